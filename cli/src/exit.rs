@@ -1,0 +1,68 @@
+//! Exit codes, and the errors that lead to them.
+
+use std::error::Error;
+use std::fmt;
+use std::process::ExitCode;
+
+/// How a command that ran to its end came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Exit code 0.
+    Done,
+    /// Exit code 1: a regression, a 500, or a fault that does not recur.
+    Finding,
+}
+
+/// Why a command stopped early.
+#[derive(Debug)]
+pub struct Stop {
+    code: u8,
+    error: Box<dyn Error + Send + Sync>,
+}
+
+impl Stop {
+    /// Exit code 2: bad input or usage.
+    pub fn bad_input(error: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+        Self {
+            code: 2,
+            error: error.into(),
+        }
+    }
+
+    /// Exit code 3: the run could not finish.
+    pub fn unfinished(error: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
+        Self {
+            code: 3,
+            error: error.into(),
+        }
+    }
+}
+
+/// Shows the error with those of its causes that it does not already quote.
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut shown = self.error.to_string();
+        for cause in std::iter::successors(self.error.source(), |&cause| cause.source()) {
+            let cause = cause.to_string();
+            if !shown.contains(&cause) {
+                shown = format!("{shown}: {cause}");
+            }
+        }
+        f.write_str(&shown)
+    }
+}
+
+/// What every command returns.
+pub type Outcome = Result<Verdict, Stop>;
+
+/// Prints the error, if there is one, and gives the code to exit with.
+pub fn code(outcome: Outcome) -> ExitCode {
+    ExitCode::from(match outcome {
+        Ok(Verdict::Done) => 0,
+        Ok(Verdict::Finding) => 1,
+        Err(stop) => {
+            eprintln!("error: {stop}");
+            stop.code
+        }
+    })
+}

@@ -1,0 +1,5 @@
+//! Tests of the binary, as a user runs it.
+#![allow(clippy::unwrap_used)]
+
+mod binary;
+mod usage;

@@ -1,0 +1,1 @@
+//! Expands an experiment into trials, leases their shards and stores the results.

@@ -1,0 +1,1 @@
+//! Groups 500 responses into faults by their cause.

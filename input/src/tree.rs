@@ -1,0 +1,131 @@
+//! Builds a document's tree within the limits, and refuses a key that is given twice.
+
+use std::cell::Cell;
+use std::fmt;
+
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde_json::{Map, Value};
+
+use crate::{MAX_BYTES, MAX_DEPTH, MAX_NODES};
+
+/// What a document has used so far. YAML aliases can make a small file use a great deal.
+#[derive(Default)]
+pub(crate) struct Used {
+    nodes: Cell<usize>,
+    bytes: Cell<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Tree<'a> {
+    used: &'a Used,
+    depth: usize,
+}
+
+impl<'a> Tree<'a> {
+    pub(crate) fn new(used: &'a Used) -> Self {
+        Self { used, depth: 0 }
+    }
+
+    fn deeper<E: Error>(self) -> Result<Self, E> {
+        if self.depth == MAX_DEPTH {
+            return Err(E::custom(format!(
+                "nested deeper than the limit of {MAX_DEPTH} levels"
+            )));
+        }
+        Ok(Self {
+            depth: self.depth + 1,
+            ..self
+        })
+    }
+
+    fn count_text<E: Error>(self, text: &str) -> Result<(), E> {
+        self.used.bytes.update(|bytes| bytes + text.len());
+        if self.used.bytes.get() > 2 * MAX_BYTES {
+            let limit = (2 * MAX_BYTES) >> 20;
+            return Err(E::custom(format!(
+                "aliases expand to more than the limit of {limit} MiB"
+            )));
+        }
+        Ok(())
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Tree<'_> {
+    type Value = Value;
+
+    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<Value, D::Error> {
+        self.used.nodes.update(|nodes| nodes + 1);
+        if self.used.nodes.get() > MAX_NODES {
+            return Err(D::Error::custom(format!(
+                "more than the limit of {MAX_NODES} values, with any aliases expanded"
+            )));
+        }
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Tree<'_> {
+    type Value = Value;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_none<E>(self) -> Result<Value, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_i128<E>(self, value: i128) -> Result<Value, E> {
+        Ok((value as f64).into())
+    }
+
+    fn visit_u128<E>(self, value: u128) -> Result<Value, E> {
+        Ok((value as f64).into())
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Value, E> {
+        Ok(value.into())
+    }
+
+    fn visit_str<E: Error>(self, value: &str) -> Result<Value, E> {
+        self.count_text(value).map(|()| value.into())
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
+        let (inner, mut items) = (self.deeper()?, Vec::new());
+        while let Some(item) = source.next_element_seed(inner)? {
+            items.push(item);
+        }
+        items.shrink_to_fit();
+        Ok(items.into())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
+        let (inner, mut entries) = (self.deeper()?, Vec::new());
+        let mut keys = std::collections::HashSet::new();
+        while let Some(key) = source.next_key::<String>()? {
+            self.count_text(&key)?;
+            if !keys.insert(key.clone()) {
+                return Err(A::Error::custom(format!("the key `{key}` is given twice")));
+            }
+            entries.push((key, source.next_value_seed(inner)?));
+        }
+        Ok(Map::from_iter(entries).into())
+    }
+}

@@ -1,0 +1,1 @@
+//! JaCoCo, Maven and the JDK.

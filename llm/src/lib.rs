@@ -1,0 +1,1 @@
+//! The provider that asks a language model for values.

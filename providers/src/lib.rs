@@ -1,0 +1,1 @@
+//! Chooses providers by name and generates a suite with them.

@@ -1,0 +1,1 @@
+//! Samplers that combine guarded factors into k-way rows.

@@ -1,0 +1,1 @@
+//! Service descriptors, and the files that an instance is started from.

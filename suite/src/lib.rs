@@ -1,0 +1,21 @@
+//! The formats that generator, worker, coordinator and report share.
+
+pub mod coverage;
+pub mod exchange;
+pub mod fault;
+pub mod file;
+pub mod hash;
+pub mod manifest;
+pub mod peer;
+pub mod run;
+pub mod test;
+pub mod trial;
+
+pub use coverage::{Counter, Coverage};
+pub use exchange::Exchange;
+pub use fault::Fault;
+pub use manifest::Manifest;
+pub use peer::Peer;
+pub use run::Run;
+pub use test::{Test, User};
+pub use trial::Trial;

@@ -1,0 +1,1 @@
+//! Runs shards on fresh instances and gathers coverage and faults.
