@@ -1,0 +1,51 @@
+//! The JaCoCo agent: how a JVM is told to load it, and its socket protocol.
+
+use std::io;
+use std::net::SocketAddr;
+
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+
+use crate::probes::HEADER;
+use crate::{ExecError, Probes};
+
+/// Asks for a dump, without a reset.
+const DUMP: [u8; 3] = [0x40, 1, 0];
+/// Far above a real dump: a service of 50,000 lines gives about 100 KB.
+const MAX_DUMP_BYTES: usize = 256 << 20;
+
+/// The JVM argument that instruments `includes` and serves dumps on `listen`.
+/// The agent has no authentication, so that address should be reachable from the worker alone.
+pub fn argument(jar: &str, listen: SocketAddr, includes: &str) -> String {
+    let (address, port) = (listen.ip(), listen.port());
+    format!(
+        "-javaagent:{jar}=output=tcpserver,address={address},port={port},dumponexit=false,includes={includes}"
+    )
+}
+
+/// Every probe that has fired since the JVM started, over a new connection to its agent.
+/// It waits for as long as the agent does, so callers set a deadline.
+pub async fn dump(mut agent: impl AsyncRead + AsyncWrite + Unpin) -> Result<Probes, ExecError> {
+    // Some versions send their header only with their first answer, so we must write first.
+    agent.write_all(&[&HEADER[..], &DUMP].concat()).await?;
+    let (mut probes, mut received, mut parsed) = (Probes::default(), Vec::new(), 0);
+    while received.len() < MAX_DUMP_BYTES {
+        received.reserve(1 << 16);
+        if agent.read_buf(&mut received).await? == 0 {
+            return Err(ExecError::Truncated);
+        }
+        if received[0] != HEADER[0] {
+            return Err(ExecError::Header);
+        }
+        let mut rest = &received[parsed..];
+        loop {
+            match probes.take_block(&mut rest) {
+                Ok(true) => return Ok(probes),
+                Ok(false) => {}
+                Err(ExecError::Truncated) => break,
+                Err(error) => return Err(error),
+            }
+        }
+        parsed = received.len() - rest.len();
+    }
+    Err(io::Error::from(io::ErrorKind::FileTooLarge).into())
+}

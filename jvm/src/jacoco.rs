@@ -1,0 +1,50 @@
+//! JaCoCo's jars, at one version.
+
+use std::path::PathBuf;
+
+use crate::ToolError;
+use crate::maven::{self, Dependencies};
+
+/// JaCoCo's version: 0.8.12, or `$TECTON_JACOCO_VERSION` for classes newer than Java 22.
+/// Versions differ in the code that they filter out, so their totals should not be compared.
+pub fn version() -> String {
+    std::env::var("TECTON_JACOCO_VERSION").unwrap_or_else(|_| "0.8.12".to_owned())
+}
+
+/// The agent's jar, for `-javaagent`.
+pub fn agent_jar() -> Result<PathBuf, ToolError> {
+    first(&coordinates(), Dependencies::With)
+}
+
+/// JaCoCo's command line tool, for `java -jar`.
+pub fn cli_jar() -> Result<PathBuf, ToolError> {
+    let cli = format!("org.jacoco:org.jacoco.cli:{}:nodeps", version());
+    first(&[cli], Dependencies::Without)
+}
+
+/// Whether the agent and the analyser's libraries are there without `mvn`.
+pub fn is_cached() -> Result<bool, ToolError> {
+    maven::is_cached(&coordinates(), Dependencies::With)
+}
+
+/// The analyser's class path.
+pub(crate) fn libraries() -> Result<Vec<PathBuf>, ToolError> {
+    let jars = maven::resolve(&coordinates(), Dependencies::With)?;
+    Ok(jars.into_iter().skip(1).collect())
+}
+
+/// The agent and then the libraries, in one list because each run of `mvn` takes seconds.
+fn coordinates() -> [String; 2] {
+    let version = version();
+    [
+        format!("org.jacoco:org.jacoco.agent:{version}:runtime"),
+        format!("org.jacoco:org.jacoco.report:{version}"),
+    ]
+}
+
+fn first(coordinates: &[String], dependencies: Dependencies) -> Result<PathBuf, ToolError> {
+    let jar = maven::resolve(coordinates, dependencies)?
+        .into_iter()
+        .next();
+    Ok(jar.ok_or_else(|| std::io::Error::other("mvn listed no JaCoCo jar"))?)
+}
