@@ -1,0 +1,24 @@
+<!-- What scripts/lint-java needs: Checkstyle, and the libraries that our Java code imports. -->
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>tecton</groupId>
+  <artifactId>lint-java</artifactId>
+  <version>1</version>
+  <dependencies>
+    <dependency>
+      <groupId>com.puppycrawl.tools</groupId>
+      <artifactId>checkstyle</artifactId>
+      <version>12.3.1</version>
+    </dependency>
+    <dependency>
+      <groupId>com.google.code.gson</groupId>
+      <artifactId>gson</artifactId>
+      <version>2.11.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jacoco</groupId>
+      <artifactId>org.jacoco.report</artifactId>
+      <version>0.8.12</version>
+    </dependency>
+  </dependencies>
+</project>
