@@ -14,8 +14,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
         [0xFF, 0xFE, 0, 0, rest @ ..] => return utf32(rest, u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, rest @ ..] => return utf32(rest, u32::from_be_bytes),
         // The formats that we read start with ASCII, so zeros there give unmarked UTF-16 away.
-        [1.., 0, 1.., 0, ..] => (UTF_16LE, bytes),
-        [0, 1.., 0, 1.., ..] => (UTF_16BE, bytes),
+        [1..=0xFF, 0, 1..=0xFF, 0, ..] => (UTF_16LE, bytes),
+        [0, 1..=0xFF, 0, 1..=0xFF, ..] => (UTF_16BE, bytes),
         _ => {
             Encoding::for_bom(bytes).map_or((UTF_8, bytes), |(found, mark)| (found, &bytes[mark..]))
         }
