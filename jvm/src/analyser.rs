@@ -150,7 +150,7 @@ impl Analyser {
         }
         self.requests.write_all(&request)?;
         let (mut analysis, mut mismatched) = (Analysis::default(), Vec::new());
-        for line in self.answers.by_ref().lines() {
+        for line in (&mut self.answers).lines() {
             match line?.split_once(' ') {
                 Some(("class", rest)) => {
                     let (coverage, name) = counters(rest)?;
