@@ -7,7 +7,7 @@ use serde::de::DeserializeSeed;
 /// The deepest nesting that a document may have.
 pub const MAX_DEPTH: usize = 128;
 /// The most values that a document may hold, with its aliases expanded.
-pub const MAX_NODES: usize = 4_000_000;
+pub const MAX_NODES: usize = 3_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
@@ -33,11 +33,12 @@ impl Syntax {
 
     pub(crate) fn parse<S, T>(self, text: &str, seed: S) -> Result<T, Refusal>
     where
-        S: for<'de> DeserializeSeed<'de, Value = T>,
+        S: for<'de> DeserializeSeed<'de, Value = T> + Send,
+        T: Send,
     {
         match self {
             Self::Json => json(text, seed),
-            Self::Yaml => yaml(text, seed),
+            Self::Yaml => on_deep_stack(|| yaml(text, seed)),
             Self::Toml => toml::Deserializer::parse(text)
                 .and_then(|parser| seed.deserialize(parser))
                 .map_err(|error| Refusal {
@@ -98,6 +99,20 @@ fn yaml<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> Result<S::Valu
                     .map_or(0, |(at, _)| at);
             at..at + place.span().byte_len().unwrap_or(1).max(1) as usize
         }),
+    })
+}
+
+/// The YAML parser's frames are so large that [`MAX_DEPTH`] of them overflow an ordinary thread.
+fn on_deep_stack<T: Send>(parse: impl FnOnce() -> Result<T, Refusal> + Send) -> Result<T, Refusal> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(64 << 20);
+        let running = thread.spawn_scoped(scope, parse).map_err(|error| Refusal {
+            message: error.to_string(),
+            span: None,
+        })?;
+        running
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 

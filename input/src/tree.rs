@@ -1,7 +1,8 @@
 //! Builds a document's tree within the limits, and refuses a key that is given twice.
 
-use std::cell::Cell;
+use std::collections::HashSet;
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
@@ -11,8 +12,8 @@ use crate::{MAX_BYTES, MAX_DEPTH, MAX_NODES};
 /// What a document has used so far. YAML aliases can make a small file use a great deal.
 #[derive(Default)]
 pub(crate) struct Used {
-    nodes: Cell<usize>,
-    bytes: Cell<usize>,
+    nodes: AtomicUsize,
+    bytes: AtomicUsize,
 }
 
 #[derive(Clone, Copy)]
@@ -39,8 +40,7 @@ impl<'a> Tree<'a> {
     }
 
     fn count_text<E: Error>(self, text: &str) -> Result<(), E> {
-        self.used.bytes.update(|bytes| bytes + text.len());
-        if self.used.bytes.get() > 2 * MAX_BYTES {
+        if self.used.bytes.fetch_add(text.len(), Relaxed) > 2 * MAX_BYTES {
             let limit = (2 * MAX_BYTES) >> 20;
             return Err(E::custom(format!(
                 "aliases expand to more than the limit of {limit} MiB"
@@ -54,8 +54,7 @@ impl<'de> DeserializeSeed<'de> for Tree<'_> {
     type Value = Value;
 
     fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<Value, D::Error> {
-        self.used.nodes.update(|nodes| nodes + 1);
-        if self.used.nodes.get() > MAX_NODES {
+        if self.used.nodes.fetch_add(1, Relaxed) >= MAX_NODES {
             return Err(D::Error::custom(format!(
                 "more than the limit of {MAX_NODES} values, with any aliases expanded"
             )));
@@ -118,7 +117,7 @@ impl<'de> Visitor<'de> for Tree<'_> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
         let (inner, mut entries) = (self.deeper()?, Vec::new());
-        let mut keys = std::collections::HashSet::new();
+        let mut keys = HashSet::new();
         while let Some(key) = source.next_key::<String>()? {
             self.count_text(&key)?;
             if !keys.insert(key.clone()) {
