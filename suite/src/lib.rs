@@ -8,6 +8,7 @@ pub mod hash;
 pub mod manifest;
 pub mod peer;
 pub mod run;
+pub mod suite;
 pub mod test;
 pub mod trial;
 
@@ -17,5 +18,6 @@ pub use fault::Fault;
 pub use manifest::Manifest;
 pub use peer::Peer;
 pub use run::Run;
+pub use suite::{Suite, SuiteError};
 pub use test::{Test, User};
 pub use trial::Trial;

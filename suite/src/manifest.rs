@@ -42,6 +42,13 @@ pub struct OperationSummary {
     pub tests: u64,
     /// The share of feasible k-tuples covered: below 1 when the budget bit.
     pub tuple_share: f64,
+    /// The number of sampled tests in which some value was changed, so that they keep a
+    /// constraint between components. The tuples that they held before count as covered.
+    #[serde(default)]
+    pub mended: u64,
+    /// What the bounds on depth and size left out of its requests.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut: Option<String>,
 }
 
 /// An operation for which no request could be formed.
