@@ -17,7 +17,7 @@ pub use exchange::Exchange;
 pub use fault::Fault;
 pub use manifest::Manifest;
 pub use peer::Peer;
-pub use run::Run;
+pub use run::{Arm, Run, Service};
 pub use suite::{Suite, SuiteError};
 pub use test::{Test, User};
 pub use trial::Trial;
