@@ -5,16 +5,55 @@ use std::path::{Path, PathBuf};
 
 use tecton_suite::Run;
 
-/// Why a report could not be written.
+use crate::grid::Grid;
+use crate::{export, section};
+
+/// The folders inside `report/` that are ours, and are made anew each time.
+const PARTS: [&str; 4] = ["plots", "tables", "exports", "source"];
+
+/// Why a report or a comparison could not be made.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReportError {
-    /// A file could not be read or written.
+    /// A file could not be written.
     #[error(transparent)]
     Io(#[from] io::Error),
+    /// The exchanges that a comparison depends on could not be read.
+    #[error(
+        "the runs' seeds or settings differ, so comparing them takes the requests that each sent: \
+         {source}. Keep a run's whole folder"
+    )]
+    Exchanges {
+        /// The cause, which names the file.
+        source: io::Error,
+    },
 }
 
-/// Writes `trials.csv` and the report into the run's `folder`, and gives the path to show. It blocks.
+/// What a report holds.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Export every trial as HAR and as a Web Fuzzing Commons report, not only each service's best.
+    pub all_trials: bool,
+}
+
+/// Writes `trials.csv` and `report/` into the run's `folder`, and gives the page's path. It blocks.
 pub fn write(run: &Run, folder: &Path) -> Result<PathBuf, ReportError> {
-    crate::write_trials(run, folder)
+    write_with(run, folder, &Options::default())
+}
+
+/// As [`write`], with options.
+pub fn write_with(run: &Run, folder: &Path, options: &Options) -> Result<PathBuf, ReportError> {
+    crate::write_trials(run, folder)?;
+    let out = folder.join("report");
+    for part in PARTS
+        .map(|part| out.join(part))
+        .iter()
+        .filter(|part| part.is_dir())
+    {
+        fs_err::remove_dir_all(part)?;
+    }
+    let grid = Grid::new(run);
+    let exported = export::write(&grid, folder, &out, options)?;
+    Ok(section::page(&grid, folder, &exported).write(&out)?)
 }

@@ -2,10 +2,28 @@
 //!
 //! Everything here is a function of a [`tecton_suite::Run`] and the files in its folder.
 
+mod answer;
+mod compare;
+mod escape;
+mod export;
 mod folder;
+mod grid;
+mod mask;
+mod metric;
+mod number;
+mod page;
+mod plot;
+mod ranking;
+mod section;
+mod stats;
+mod stored;
+mod table;
 mod terminal;
+mod trend;
 mod trials;
 
-pub use folder::{ReportError, write};
+pub use compare::{Accepted, Comparison, Rules, Side, compare};
+pub use folder::{Options, ReportError, write, write_with};
 pub use terminal::summary;
+pub use trend::write_trend;
 pub use trials::write_trials;

@@ -2,17 +2,78 @@
 
 use tecton_suite::Run;
 
-/// The short table that ends a run.
+use crate::answer::Answer;
+use crate::escape;
+use crate::grid::Grid;
+use crate::metric::{BRANCHES, FAULTS, LINES, OPS_2XX, OPS_500, STARTUP, TESTS};
+use crate::ranking::Ranking;
+use crate::section::failures;
+use crate::table::{Cell, Table};
+
+const FAILURES_SHOWN: usize = 8;
+
+/// The medians of each service and arm, the trials that failed, and the answer.
 pub fn summary(run: &Run) -> String {
-    let line = |trial: &tecton_suite::Trial| {
-        let lines = trial.figures().and_then(|f| f.coverage?.lines.percent());
-        let lines = lines.map_or(String::new(), |percent| format!("{percent:.1}% of lines"));
-        format!(
-            "{} {} {} {lines}\n",
-            trial.service,
-            trial.arm,
-            trial.status()
-        )
-    };
-    run.trials.iter().map(line).collect()
+    let grid = Grid::new(run);
+    let mut text = medians(&grid).text();
+    let failures = failures::grouped(&grid);
+    if !failures.is_empty() {
+        text.push('\n');
+    }
+    for group in failures.iter().take(FAILURES_SHOWN) {
+        let cause = group.message.lines().next().unwrap_or_default();
+        let line = format!(
+            "{}: {}, {}: {cause}",
+            group.status, group.service, group.arm
+        );
+        text += &format!("{}\n", escape::shortened(&escape::line(&line), 200));
+    }
+    if failures.len() > FAILURES_SHOWN {
+        text += &format!(
+            "{} more are in the report.\n",
+            failures.len() - FAILURES_SHOWN
+        );
+    }
+    let answer = Answer::new(&grid, &Ranking::new(&grid));
+    text += &format!("\n{}.\n", escape::line(&answer.headline));
+    for sentence in answer.findings.iter().chain(&answer.caveats) {
+        text += &format!("{}\n", escape::line(sentence));
+    }
+    text
+}
+
+fn medians(grid: &Grid) -> Table {
+    let columns = [
+        "service",
+        "arm",
+        "trials",
+        "tests",
+        "lines %",
+        "start-up %",
+        "branches %",
+        "ops 2xx",
+        "ops 500",
+        "faults",
+    ];
+    let mut table = Table::new("summary", "Medians", &columns);
+    for (service, arm) in grid.cells() {
+        let trials = grid.trials(service, arm);
+        let finished = trials.len() - grid.failed(service, arm);
+        let median = |metric| Cell::of(metric, grid.median(service, arm, metric));
+        let reached = (trials.iter().find_map(|trial| trial.figures()))
+            .map(|figures| format!("{}/{}", median(OPS_2XX).shown, figures.operations.len()));
+        table.push([
+            Cell::name(&service.name),
+            Cell::name(grid.label(&arm.name)),
+            Cell::tally(format!("{finished}/{}", trials.len())),
+            median(TESTS),
+            median(LINES),
+            median(STARTUP),
+            median(BRANCHES),
+            Cell::tally(reached.unwrap_or_default()),
+            median(OPS_500),
+            median(FAULTS),
+        ]);
+    }
+    table.pruned()
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use tecton_suite::trial::{Figures, Generation, ModelUsage};
 use tecton_suite::{Arm, Coverage, Run, Trial};
 
-use crate::ReportError;
+use crate::{ReportError, escape};
 
 /// One trial, seen from each side that a column reads.
 struct Row<'a> {
@@ -112,7 +112,7 @@ pub fn write_trials(run: &Run, folder: &Path) -> Result<PathBuf, ReportError> {
 }
 
 fn text(text: &str) -> Option<String> {
-    Some(text.to_owned())
+    Some(escape::spreadsheet(text))
 }
 
 fn exact(value: impl ToString) -> Option<String> {

@@ -1,0 +1,194 @@
+//! The page and the files beside it.
+
+use std::fs::read_to_string;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::LazyLock;
+
+use tecton_report::{summary, write, write_trend};
+use tecton_suite::Run;
+
+use crate::synthetic::{self, SECRET, arm, failure, figures, service};
+
+/// The large run's folder. It is kept under `target/`, for a look at the page.
+static LARGE: LazyLock<PathBuf> = LazyLock::new(|| {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("made-up");
+    let run = synthetic::large();
+    synthetic::store_exchanges(&run, &folder, &[("/a?q=1", 500), ("/a", 200)]);
+    write(&run, &folder).unwrap();
+    folder
+});
+
+fn large(file: &str) -> String {
+    read_to_string(LARGE.join("report").join(file)).unwrap()
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let paths = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    paths
+        .flat_map(|path| {
+            if path.is_dir() {
+                files_below(&path)
+            } else {
+                vec![path]
+            }
+        })
+        .collect()
+}
+
+fn headings(page: &str) -> Vec<&str> {
+    page.lines()
+        .filter_map(|line| line.strip_prefix("<h2>")?.strip_suffix("</h2>"))
+        .collect()
+}
+
+fn small() -> Run {
+    synthetic::run(
+        vec![service("s")],
+        vec![arm("a", "random", 2)],
+        1,
+        |_, _, _| 40.0,
+    )
+}
+
+#[test]
+fn a_full_run_has_every_section_and_every_link_leads_to_a_file() {
+    let page = large("index.html");
+    assert!(page.contains("<h1>llm+mock (replay) wins on line coverage</h1>"));
+    assert!(page.find("login_failed").unwrap() < page.find("<h2>").unwrap());
+    let all = "Coverage, Statistics, Faults, Ablations, Models, Growth, Latency, What to do next, Reproduce";
+    assert_eq!(headings(&page).join(", "), all);
+    let links = page
+        .split("<a href=\"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap());
+    let files: Vec<&str> = links.filter(|link| !link.starts_with('#')).collect();
+    assert!(files.len() > 80);
+    for file in files {
+        assert!(LARGE.join("report").join(file).is_file(), "{file}");
+    }
+    assert!(page.len() < 800_000, "{} bytes", page.len());
+}
+
+#[test]
+fn hostile_text_stays_text_and_credentials_are_masked() {
+    let terminal = summary(&synthetic::large());
+    assert!(!terminal.contains(['\u{1b}', '\0']) && !terminal.contains(SECRET));
+    for path in files_below(&LARGE.join("report"))
+        .into_iter()
+        .chain([LARGE.join("trials.csv")])
+    {
+        let bytes = std::fs::read(&path).unwrap();
+        let text = String::from_utf8_lossy(&bytes);
+        let safe = match path.extension().unwrap().to_str().unwrap() {
+            "png" => {
+                png::Decoder::new(&bytes[..]).read_info().unwrap();
+                continue;
+            }
+            "svg" | "xml" => roxmltree::Document::parse(&text).is_ok() && !text.contains("<script"),
+            "html" | "md" => !text.contains("<script>"),
+            "tex" => !text.contains("\\input") && !text.contains('雪'),
+            "csv" => (csv::ReaderBuilder::new()
+                .has_headers(false)
+                .from_reader(&bytes[..])
+                .records())
+            .all(|row| row.unwrap().iter().all(|field| !field.starts_with('='))),
+            _ => true,
+        };
+        assert!(
+            safe && !text.contains(['\u{1b}', '\0']),
+            "{}",
+            path.display()
+        );
+        assert!(!text.contains(SECRET), "{}", path.display());
+    }
+}
+
+#[test]
+fn ablations_hold_everything_else_fixed() {
+    let levels = |file| -> Vec<String> {
+        let table = large(file);
+        table
+            .lines()
+            .skip(1)
+            .map(|row| row.split(',').next().unwrap().to_owned())
+            .collect()
+    };
+    assert_eq!(levels("tables/ablation-k.csv"), ["k = 1", "k = 2"]);
+    let providers = [
+        "random",
+        "llm (replay)",
+        "llm+mock (replay)",
+        "random",
+        "llm",
+    ];
+    assert_eq!(levels("tables/ablation-provider.csv"), providers);
+}
+
+#[test]
+fn a_replay_has_estimated_tokens_and_no_cost() {
+    let table = large("tables/models.csv");
+    let row: Vec<&str> = table.lines().nth(1).unwrap().split(',').collect();
+    assert!(
+        table.starts_with("Arm,Model,Token counts,Lines %,\"Cost, USD\""),
+        "{table}"
+    );
+    assert_eq!([row[0], row[2], row[4]], ["llm (replay)", "estimated", ""]);
+}
+
+#[test]
+fn sections_without_data_are_left_out_and_leave_no_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let page = |run: &Run| read_to_string(write(run, folder.path()).unwrap()).unwrap();
+    let mut run = small();
+    assert_eq!(headings(&page(&run)), ["Coverage", "Faults", "Reproduce"]);
+    assert_eq!(page(&run), page(&run));
+
+    figures(&mut run.trials[0]).coverage = None;
+    assert!(page(&run).contains("a reaches 100.0% operation coverage"));
+    assert!(!folder.path().join("report/plots/lines.svg").exists());
+
+    run.trials[0].outcome = failure("not_ready", "no answer");
+    assert!(page(&run).contains("<h1>No trial finished</h1>"));
+    assert_eq!(headings(&page(&Run::default())), ["Reproduce"]);
+}
+
+fn trend(folder: &Path, days: u32) -> PathBuf {
+    let night = |day: u32| {
+        let arms = vec![arm("a", "random", 2), arm("b", "mock", 2)];
+        let lines = |_, arm, _| f64::from(50 + day % 7) + 9.0 * arm as f64;
+        let mut run = synthetic::run(vec![service("s")], arms, 1, lines);
+        run.started = format!("2026-03-{day:02}T02:00:00Z");
+        if day == 2 {
+            run.trials[0].outcome = failure("not_ready", "no answer");
+        }
+        run
+    };
+    write_trend(&(1..=days).rev().map(night).collect::<Vec<_>>(), folder).unwrap()
+}
+
+#[test]
+fn a_trend_orders_runs_by_their_start_and_shows_gaps() {
+    let folder = tempfile::tempdir().unwrap();
+    trend(folder.path(), 3);
+    let table = read_to_string(folder.path().join("tables/trend.csv")).unwrap();
+    let rows = table.lines().map(|row| row.split(',').collect::<Vec<_>>());
+    let of_a: Vec<_> = rows
+        .filter(|row| row[3] == "a")
+        .map(|row| (row[4], row[5]))
+        .collect();
+    assert_eq!(of_a, [("0", "51"), ("1", ""), ("0", "53")]);
+    assert!(folder.path().join("plots/trend-lines.png").is_file());
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn needs_browser_nothing_overlaps_in_a_large_report_or_a_long_trend() {
+    let trend = trend(&Path::new(env!("CARGO_TARGET_TMPDIR")).join("trend"), 30);
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../scripts/check-page");
+    let pages = [LARGE.join("report/index.html"), trend];
+    assert!(Command::new(script).args(pages).status().unwrap().success());
+}
