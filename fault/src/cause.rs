@@ -1,0 +1,129 @@
+//! The cause of one 500 response.
+
+use tecton_suite::{Exchange, hash};
+
+use crate::own::is_platform;
+use crate::trace::{self, Frame, Trace};
+use crate::{OwnCode, body};
+
+/// The hex digits of an id. Two of a thousand faults share one with a chance of 1 in two million.
+const ID_DIGITS: usize = 10;
+
+/// The most characters of a body that the line for a cause shows.
+const LINE_CHARACTERS: usize = 200;
+
+/// Exceptions that only carry another across a boundary.
+const WRAPPERS: &[&str] = &[
+    "ServletException",
+    ".MappableException",
+    ".ContainerException",
+    ".UnhandledException",
+    ".InvocationTargetException",
+    ".UndeclaredThrowableException",
+    ".ExecutionException",
+    ".CompletionException",
+    ".RuntimeException",
+];
+
+pub(crate) struct Cause {
+    pub id: String,
+    /// The cause in one line.
+    pub line: String,
+    /// The trace, or the body.
+    pub evidence: String,
+    /// Whether a trace gave it.
+    pub traced: bool,
+    /// The words of the body, without what varies.
+    pub words: String,
+}
+
+impl Cause {
+    /// Nothing, unless the response is a 500.
+    pub fn of(exchange: &Exchange, own: &OwnCode) -> Option<Self> {
+        let response = exchange
+            .response
+            .as_ref()
+            .filter(|response| response.status == 500)?;
+        let log = exchange.log.as_deref().unwrap_or_default();
+        let message = body::message(&exchange.test, &response.body);
+        let words = body::words(&message);
+
+        let mut traces = trace::in_response(&response.body);
+        traces.extend(trace::in_text(log));
+        let (key, line, evidence, traced) = match blame(traces, &response.body, own) {
+            Some((line, trace)) => (line.clone(), line, trace.text, true),
+            None => (words.clone(), shown(&message), response.body.clone(), false),
+        };
+        Some(Self {
+            id: hash::of_bytes(key)[..ID_DIGITS].to_owned(),
+            line,
+            evidence,
+            traced,
+            words,
+        })
+    }
+}
+
+fn shown(message: &str) -> String {
+    match message.char_indices().nth(LINE_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &message[..end]),
+        None if message.is_empty() => "no trace and no message".to_owned(),
+        None => message.to_owned(),
+    }
+}
+
+/// The trace behind the response, and its exception and frame.
+///
+/// A log can also hold exceptions that the service recovered from, which come earlier, and a
+/// failure of the framework's error page, which comes later and has no frame of the service's.
+fn blame(traces: Vec<Trace>, body: &str, own: &OwnCode) -> Option<(String, Trace)> {
+    let ranked = traces.into_iter().enumerate().filter_map(|(place, trace)| {
+        let named = trace
+            .chain
+            .iter()
+            .any(|thrown| body.contains(&thrown.exception));
+        let in_own = in_own_code(&trace, own);
+        let order = if in_own.is_some() {
+            place
+        } else {
+            usize::MAX - place
+        };
+        let rank = (named, in_own.is_some(), order);
+        Some((rank, in_own.or_else(|| in_library(&trace))?, trace))
+    });
+    let (_, line, trace) = ranked.max_by_key(|(rank, ..)| *rank)?;
+    Some((line, trace))
+}
+
+/// The root cause, at the first frame of the service's. A cause leaves out the frames that it shares
+/// with its wrapper, so the search goes on outwards.
+fn in_own_code(trace: &Trace, own: &OwnCode) -> Option<String> {
+    let frame = trace.chain.iter().rev().find_map(|thrown| {
+        let callees = std::iter::once(None).chain(thrown.frames.iter().map(Some));
+        let mut calls = thrown.frames.iter().zip(callees);
+        calls.find(|&(frame, callee)| own.holds(frame) && !callee.is_some_and(is_filter_chain))
+    });
+    Some(format!(
+        "{} at {}",
+        trace.chain.last()?.exception,
+        frame?.0.name()
+    ))
+}
+
+/// A servlet filter that has passed the request on lies beneath every exception, and causes none.
+fn is_filter_chain(callee: &Frame) -> bool {
+    matches!(callee, Frame::Jvm { method, .. } if method == "doFilter")
+}
+
+/// The exception that a framework raised and the service left unhandled. Its root causes differ
+/// with each malformed input, while one handler would mend them all.
+fn in_library(trace: &Trace) -> Option<String> {
+    let wraps = |exception: &str| WRAPPERS.iter().any(|name| exception.ends_with(name));
+    let thrown =
+        (trace.chain.iter().find(|thrown| !wraps(&thrown.exception))).or(trace.chain.last())?;
+    let telling = |frame: &&Frame| !is_platform(frame) && !frame.is_generated();
+    Some(match thrown.frames.iter().find(telling) {
+        Some(frame) => format!("{} at {}", thrown.exception, frame.name()),
+        None => thrown.exception.clone(),
+    })
+}

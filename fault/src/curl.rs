@@ -1,0 +1,118 @@
+//! Writes a test as a curl command for a POSIX shell.
+
+use tecton_suite::{Test, User};
+
+/// The longest body that is passed as an argument. Linux refuses one above 128 KiB.
+const MAX_ARGUMENT: usize = 32 * 1024;
+
+/// A command of one line, in printable ASCII, that sends the same bytes as the test.
+///
+/// `users` are the names in the auth file. The command takes the header that logs its user in from
+/// the variable that [`credential_variable`] names, and sends none if that is not set.
+pub fn curl(base_url: &str, test: &Test, users: &[String]) -> String {
+    let body = test.body_bytes().ok().flatten();
+    let mut words = vec!["curl -i".to_owned()];
+    match test.method.as_str() {
+        "GET" if body.is_none() => {}
+        // With `-X HEAD`, curl would wait for a body.
+        "HEAD" if body.is_none() => words.push("--head".to_owned()),
+        method => words.push(format!("-X {}", word(method))),
+    }
+
+    let url = format!("{}{}", base_url.trim_end_matches('/'), test.target);
+    if url.contains(['[', ']', '{', '}']) {
+        words.push("--globoff".to_owned());
+    }
+    if url.contains("/.") {
+        words.push("--path-as-is".to_owned());
+    }
+    if !url.starts_with("http") {
+        words.push("--url".to_owned());
+    }
+    words.push(word(&url));
+
+    if let Some(variable) = credential_variable(test, users) {
+        words.push(format!("-H \"${{{variable}:-Authorization:}}\""));
+    }
+    words.extend(headers(test, body.is_some()).map(|header| format!("-H {}", word(&header))));
+    match body.as_deref() {
+        None => words.join(" "),
+        Some(bytes) if bytes.len() <= MAX_ARGUMENT && bytes.iter().all(is_printable) => {
+            format!(
+                "{} --data-raw {}",
+                words.join(" "),
+                word(&String::from_utf8_lossy(bytes))
+            )
+        }
+        Some(bytes) => format!("{} | {} --data-binary @-", printf(bytes), words.join(" ")),
+    }
+}
+
+/// The shell variable for the header that logs in a test's user, such as `AUTH_ADMIN`.
+pub fn credential_variable(test: &Test, users: &[String]) -> Option<String> {
+    let name = match &test.user {
+        User::First => users.first()?,
+        User::Named(name) => name,
+        User::Nobody => return None,
+    };
+    let letter = |c: char| {
+        if c.is_ascii_alphanumeric() {
+            c.to_ascii_uppercase()
+        } else {
+            '_'
+        }
+    };
+    Some(format!(
+        "AUTH_{}",
+        name.chars().map(letter).collect::<String>()
+    ))
+}
+
+/// The values of `-H`.
+fn headers(test: &Test, has_body: bool) -> impl Iterator<Item = String> {
+    // No other name can have been sent, and curl would read one that starts with `@` as a file.
+    let legal = |c: char| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c);
+    let given = (test.headers.iter())
+        .filter(move |(name, _)| !name.is_empty() && name.chars().all(legal))
+        .map(|(name, value)| match value.trim_matches([' ', '\t']) {
+            "" => format!("{name};"),
+            _ => format!("{name}: {value}"),
+        });
+    // Otherwise curl would call the body a form.
+    let untyped = has_body && !test.headers.contains_key("content-type");
+    given.chain(untyped.then(|| "content-type:".to_owned()))
+}
+
+fn is_printable(byte: &u8) -> bool {
+    (b' '..=b'~').contains(byte)
+}
+
+/// One word of the shell, which expands to exactly this text.
+fn word(text: &str) -> String {
+    if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_uppercase()) {
+        text.to_owned()
+    } else if text.as_bytes().iter().all(is_printable) {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    } else {
+        format!("\"$({})\"", printf(text.as_bytes()))
+    }
+}
+
+/// A command that prints these bytes. Escapes survive a terminal, a web page and a clipboard, which
+/// control characters do not.
+fn printf(bytes: &[u8]) -> String {
+    let mut format = String::new();
+    for (at, byte) in bytes.iter().enumerate() {
+        match byte {
+            b'\n' => format.push_str(r"\n"),
+            b'\r' => format.push_str(r"\r"),
+            b'\\' => format.push_str(r"\\"),
+            b'%' => format.push_str("%%"),
+            // A leading dash would be an option, and an interactive shell expands `!` in `"$(…)"`.
+            b'-' if at == 0 => format.push_str(r"\055"),
+            _ if is_printable(byte) && !b"'!".contains(byte) => format.push(char::from(*byte)),
+            _ => format.push_str(&format!("\\{byte:03o}")),
+        }
+    }
+    format!("printf '{format}'")
+}

@@ -1,0 +1,113 @@
+//! Gathers exchanges into faults.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use tecton_suite::{Exchange, Fault, Test};
+
+use crate::OwnCode;
+use crate::cause::Cause;
+
+/// The id of the fault that an exchange shows, if its response is a 500.
+pub fn fault_id(exchange: &Exchange, own: &OwnCode) -> Option<String> {
+    Cause::of(exchange, own).map(|cause| cause.id)
+}
+
+/// The faults of one trial so far. It keeps one request for each, however many are added.
+#[derive(Debug)]
+pub struct Faults {
+    own: OwnCode,
+    groups: BTreeMap<String, Group>,
+}
+
+#[derive(Debug)]
+struct Group {
+    fault: Fault,
+    traced: bool,
+    /// Each operation that showed it, with the words of what it answered.
+    answers: BTreeSet<(String, String)>,
+}
+
+impl Faults {
+    /// No faults yet, for a service with this code.
+    pub fn new(own: OwnCode) -> Self {
+        Self {
+            own,
+            groups: BTreeMap::new(),
+        }
+    }
+
+    /// Counts an exchange of this shard, if its response is a 500.
+    pub fn add(&mut self, shard: u32, exchange: &Exchange) {
+        let Some(cause) = Cause::of(exchange, &self.own) else {
+            return;
+        };
+        let test = &exchange.test;
+        let example = || Fault {
+            id: cause.id.clone(),
+            cause: cause.line.clone(),
+            operations: Vec::new(),
+            count: 0,
+            test: test.clone(),
+            shard,
+            trace: cause.evidence.clone(),
+        };
+        let group = self
+            .groups
+            .entry(cause.id.clone())
+            .or_insert_with(|| Group {
+                fault: example(),
+                traced: cause.traced,
+                answers: BTreeSet::new(),
+            });
+        let count = group.fault.count + 1;
+        // The shard breaks ties, so that the order in which shards finish changes nothing.
+        if (size(test), shard) < (size(&group.fault.test), group.fault.shard) {
+            group.fault = example();
+        }
+        group.fault.count = count;
+        group.answers.insert((test.operation.clone(), cause.words));
+    }
+
+    /// The faults, in the order of their ids.
+    ///
+    /// A log can arrive too late for its response. So responses without a trace join the traced
+    /// fault that gave the same answers on the same operations, if there is exactly one.
+    pub fn finish(self) -> Vec<Fault> {
+        let (mut groups, untraced): (Vec<_>, Vec<_>) =
+            self.groups.into_values().partition(|group| group.traced);
+        for group in untraced {
+            let mut alike = (groups.iter_mut())
+                .filter(|other| other.traced && other.answers.is_superset(&group.answers));
+            match (alike.next(), alike.next()) {
+                (Some(only), None) => only.fault.count += group.fault.count,
+                _ => groups.push(group),
+            }
+        }
+        let mut faults: Vec<Fault> = groups.into_iter().map(Group::into_fault).collect();
+        faults.sort_by(|a, b| a.id.cmp(&b.id));
+        faults
+    }
+}
+
+impl Group {
+    fn into_fault(self) -> Fault {
+        let mut operations: Vec<String> = self.answers.into_iter().map(|(name, _)| name).collect();
+        operations.dedup();
+        // A peer's request can match no operation.
+        operations.retain(|name| !name.is_empty());
+        Fault {
+            operations,
+            ..self.fault
+        }
+    }
+}
+
+/// The bytes that a person has to read.
+fn size(test: &Test) -> usize {
+    let headers = test
+        .headers
+        .iter()
+        .map(|(name, value)| name.len() + value.len());
+    let body = test.body.as_ref().or(test.body_base64.as_ref());
+    test.target.len() + headers.sum::<usize>() + body.map_or(0, String::len)
+}
