@@ -1,1 +1,38 @@
 //! Turns a spec into components, values and requests.
+//!
+//! ```text
+//! let spec = Spec::load("openapi.yaml")?;                        // operations and components
+//! let pool = Pool::collect(&spec, &mut [&mut Random], &options)?; // candidate values
+//! let suite = generate(&spec, &pool, &options)?;                  // sampling and requests
+//! suite.write(Path::new("out"))?;
+//! ```
+
+mod candidate;
+mod component;
+mod constraints;
+mod decompose;
+mod generation;
+mod operation;
+mod options;
+mod plan;
+mod pool;
+mod provider;
+mod random;
+mod request;
+mod schema;
+mod seed;
+mod shape;
+mod spec;
+mod values;
+
+pub use candidate::{Candidate, Class, Joint, Reference};
+pub use component::{Component, Condition, Guard, Kind, Location};
+pub use constraints::{Bound, Constraints, Primitive};
+pub use generation::{GenerateError, MAX_SUITE_BYTES, MAX_TESTS, generate, records};
+pub use operation::{Definition, Operation};
+pub use options::{Options, Sampler};
+pub use pool::Pool;
+pub use provider::{Provider, ProviderError};
+pub use random::Random;
+pub use spec::{Loading, Spec, SpecError};
+pub use values::{Entry, Item, Listing, Replay, Resolver, Values};

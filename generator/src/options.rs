@@ -1,0 +1,87 @@
+//! The settings of generation.
+
+use std::fmt;
+use std::str::FromStr;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+/// The rule that combines candidates into tests.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Sampler {
+    /// A covering array of the feasible k-tuples.
+    #[default]
+    Covering,
+    /// The paper's GenKWay: one test for each feasible k-tuple, with a uniform fill.
+    Kway,
+}
+
+impl fmt::Display for Sampler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Covering => "covering",
+            Self::Kway => "kway",
+        })
+    }
+}
+
+impl FromStr for Sampler {
+    type Err = serde::de::value::Error;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::deserialize(serde::de::value::StrDeserializer::new(name))
+    }
+}
+
+/// How candidates become a suite. Start from `default()` or `paper()` and set fields.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// The rule that combines candidates into tests.
+    pub sampler: Sampler,
+    /// The strength: every combination of this many components' values is tested.
+    #[schemars(range(min = 1, max = 6))]
+    pub k: u8,
+    /// The most tests that an operation gets. 0 lifts the cap.
+    pub budget: usize,
+    /// The seed of every random choice.
+    pub seed: u64,
+    /// The most values that a component keeps, apart from enums and those in a values file.
+    /// 0 chooses by operation: the fewer its components, the more values each keeps.
+    pub max_values: usize,
+    /// The share of an operation's tests that is built from values that belong together, such as
+    /// the keys of one row of mock data. 0 switches this off.
+    #[schemars(range(min = 0.0, max = 0.9))]
+    pub joint_share: f64,
+    /// The names in the auth file, in its order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub users: Vec<String>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            sampler: Sampler::Covering,
+            k: 2,
+            budget: 300,
+            seed: 0,
+            max_values: 0,
+            joint_share: 0.25,
+            users: Vec::new(),
+        }
+    }
+}
+
+impl Options {
+    /// The paper's method as written: `kway` at k=2, with every improvement off.
+    pub fn paper() -> Self {
+        Self {
+            sampler: Sampler::Kway,
+            joint_share: 0.0,
+            ..Self::default()
+        }
+    }
+}

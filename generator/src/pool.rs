@@ -1,0 +1,200 @@
+//! The candidates that providers gave, for every component of a spec.
+
+use indexmap::{IndexMap, IndexSet};
+use serde_json::Value;
+
+use crate::{
+    Candidate, Class, Component, Joint, Operation, Options, Primitive, Provider, ProviderError,
+    Spec, random,
+};
+
+/// Candidates by operation and component. It coerces, classes and deduplicates what it is given.
+#[derive(Clone, Debug, Default)]
+pub struct Pool {
+    stocks: IndexMap<String, Stock>,
+    warnings: IndexSet<String>,
+}
+
+/// One operation's part of a pool.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stock {
+    pub(crate) candidates: Vec<Vec<Candidate>>,
+    /// The components that take exactly their candidates: none is dropped and none added.
+    pub(crate) exact: Vec<bool>,
+    pub(crate) joints: Vec<Joint>,
+}
+
+impl Pool {
+    /// Asks each provider in turn, which is what joining them with `+` means.
+    pub fn collect(
+        spec: &Spec,
+        providers: &mut [&mut dyn Provider],
+        options: &Options,
+    ) -> Result<Self, ProviderError> {
+        let mut pool = Self::default();
+        for provider in providers {
+            provider.provide(spec, options, &mut pool)?;
+        }
+        Ok(pool)
+    }
+
+    /// Offers a value for the component at `index`, and tells the class that it was given.
+    /// `None` means that no request can carry it, as with an empty path value.
+    pub fn add(
+        &mut self,
+        operation: &Operation,
+        index: usize,
+        candidate: Candidate,
+    ) -> Option<Class> {
+        let candidate = admit(operation, index, candidate)?;
+        let class = candidate.class;
+        push_new(&mut self.stock(operation).candidates[index], candidate);
+        Some(class)
+    }
+
+    /// Offers values that belong together. They are left out unless all of them can be sent.
+    pub fn add_joint(&mut self, operation: &Operation, joint: Joint) {
+        let admitted: Option<Joint> = joint
+            .into_iter()
+            .map(|(index, candidate)| Some((index, admit(operation, index, candidate)?)))
+            .collect();
+        let joints = &mut self.stock(operation).joints;
+        if let Some(joint) = admitted.filter(|joint| !joint.is_empty() && !joints.contains(joint)) {
+            joints.push(joint);
+        }
+    }
+
+    /// Records something wrong that does not stop generation. `generate` shows it, once.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.insert(warning.into());
+    }
+
+    /// The candidates of the component at `index`, in the order that they were given.
+    pub fn candidates(&self, operation: &Operation, index: usize) -> &[Candidate] {
+        let stock = self.stocks.get(&operation.name);
+        let candidates = stock.and_then(|stock| stock.candidates.get(index));
+        candidates.map_or(&[], Vec::as_slice)
+    }
+
+    /// The sets of values that belong together.
+    pub fn joints(&self, operation: &Operation) -> &[Joint] {
+        let stock = self.stocks.get(&operation.name);
+        stock.map_or(&[], |stock| &stock.joints)
+    }
+
+    /// What providers warned of.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.warnings.iter().map(String::as_str)
+    }
+
+    /// The candidates that `generate` really samples: capped, with `random` filling each component
+    /// that has no valid value. Saved and replayed, they give the same suite.
+    pub fn completed(&self, spec: &Spec, options: &Options) -> Self {
+        let complete = |op: &Operation| (op.name.clone(), self.complete(op, options));
+        Self {
+            stocks: spec.operations().iter().map(complete).collect(),
+            warnings: self.warnings.clone(),
+        }
+    }
+
+    pub(crate) fn complete(&self, operation: &Operation, options: &Options) -> Stock {
+        let mut stock = self.stocks.get(&operation.name).cloned().unwrap_or_default();
+        stock.fit(operation);
+        let (cap, fill) = (value_cap(operation, options), random::count(operation, options));
+        for (index, component) in operation.components.iter().enumerate() {
+            let candidates = &mut stock.candidates[index];
+            if stock.exact[index] && !candidates.is_empty() {
+                continue;
+            }
+            *candidates = fair_share(std::mem::take(candidates), cap);
+            if !component.is_open() || !candidates.iter().any(Candidate::is_valid) {
+                for candidate in random::candidates(operation, component, fill, options.seed) {
+                    push_new(candidates, candidate);
+                }
+            }
+        }
+        stock
+    }
+
+    pub(crate) fn make_exact(&mut self, operation: &Operation, index: usize) {
+        self.stock(operation).exact[index] = true;
+    }
+
+    fn stock(&mut self, operation: &Operation) -> &mut Stock {
+        let stock = self.stocks.entry(operation.name.clone()).or_default();
+        stock.fit(operation);
+        stock
+    }
+}
+
+impl Stock {
+    fn fit(&mut self, operation: &Operation) {
+        self.candidates.resize(operation.components.len(), Vec::new());
+        self.exact.resize(operation.components.len(), false);
+    }
+}
+
+/// The candidate as the component takes it, or `None` if it cannot be sent there.
+fn admit(operation: &Operation, index: usize, mut candidate: Candidate) -> Option<Candidate> {
+    let component = operation.components.get(index)?;
+    if candidate.is_valid() || !keeps_types(component) {
+        candidate.value = component.coerce(candidate.value);
+    }
+    let accepted = operation.accepts(component, &candidate.value);
+    if !accepted {
+        candidate.class = Class::Invalid;
+    }
+    let sendable = match component.primitive() {
+        Some(_) => component.inner.medium.carries(&candidate.value),
+        None => accepted,
+    };
+    sendable.then_some(candidate)
+}
+
+/// Whether the service can tell `"1"` from `1` there, so that a wrong type can be meant.
+fn keeps_types(component: &Component) -> bool {
+    component.primitive().is_some() && component.inner.medium.is_json()
+}
+
+pub(crate) fn push_new(candidates: &mut Vec<Candidate>, candidate: Candidate) {
+    let same = |value: &Value| crate::schema::equal(value, &candidate.value);
+    if !candidates.iter().any(|known| same(&known.value)) {
+        candidates.push(candidate);
+    }
+}
+
+/// Tests grow with the square of this, unless a component has no other to be paired with.
+pub(crate) fn value_cap(operation: &Operation, options: &Options) -> usize {
+    let varied = |component: &&Component| {
+        component.primitive().is_some_and(|p| p != Primitive::Boolean)
+    };
+    match (options.max_values, operation.components.iter().filter(varied).count()) {
+        (0, 0 | 1) => 36,
+        (0, 2) => 10,
+        (0, _) => 8,
+        (cap, _) => cap,
+    }
+}
+
+/// Keeps `cap` candidates, taking from each provider's classes in turn, so that one long list
+/// crowds out neither another provider nor the invalid values. Typical values get two turns.
+fn fair_share(candidates: Vec<Candidate>, cap: usize) -> Vec<Candidate> {
+    if candidates.len() <= cap {
+        return candidates;
+    }
+    let mut taken = IndexMap::<(&str, Class), usize>::new();
+    let mut turns = Vec::new();
+    for (index, candidate) in candidates.iter().enumerate() {
+        let count = taken.entry((&candidate.origin, candidate.class)).or_default();
+        let turn = match candidate.class {
+            Class::Typical => *count,
+            Class::Boundary | Class::Invalid => 2 * *count + 1,
+        };
+        turns.push((turn, index));
+        *count += 1;
+    }
+    turns.sort_unstable();
+    let mut kept = Vec::from_iter(turns[..cap].iter().map(|&(_, index)| index));
+    kept.sort_unstable();
+    kept.iter().map(|&index| candidates[index].clone()).collect()
+}

@@ -1,0 +1,96 @@
+//! Writes a value as XML, following OpenAPI's `xml` keyword.
+
+use serde_json::Value;
+
+use super::style;
+use crate::schema::{Merged, Xml};
+
+pub(super) fn document(merged: Merged<'_>, value: &Value) -> String {
+    // A string that is markup is the document itself.
+    if let Some(markup) = value.as_str().filter(|text| text.trim_start().starts_with('<')) {
+        return markup.to_owned();
+    }
+    let mut out = String::new();
+    element(&merged, merged.name().map_or("root", |name| name), value, true, &mut out);
+    out
+}
+
+/// The rules of all parts, where the more specific win.
+fn rules(merged: &Merged<'_>) -> Xml {
+    let stated = merged.iter().filter_map(|part| part.xml.as_deref());
+    stated.fold(Xml::default(), |rules, next| Xml {
+        name: rules.name.or(next.name.clone()),
+        namespace: rules.namespace.or(next.namespace.clone()),
+        prefix: rules.prefix.or(next.prefix.clone()),
+        attribute: rules.attribute || next.attribute,
+        wrapped: rules.wrapped || next.wrapped,
+    })
+}
+
+/// The qualified name, and the declaration of its namespace. A prefix needs one.
+fn qualified(rules: &Xml, usual: &str) -> (String, String) {
+    let name = legal(rules.name.as_deref().unwrap_or(usual));
+    match (rules.prefix.as_deref().map(legal), rules.namespace.as_deref().map(escape)) {
+        (Some(prefix), Some(uri)) => (format!("{prefix}:{name}"), format!(" xmlns:{prefix}=\"{uri}\"")),
+        (None, Some(uri)) if !rules.attribute => (name, format!(" xmlns=\"{uri}\"")),
+        _ => (name, String::new()),
+    }
+}
+
+fn element(merged: &Merged<'_>, usual: &str, value: &Value, alone: bool, out: &mut String) {
+    let own = rules(merged);
+    let (name, mut attributes) = qualified(&own, usual);
+    let mut content = String::new();
+    let wrapped = own.wrapped || alone;
+    match value {
+        Value::Array(items) => {
+            let usual = own.name.as_deref().filter(|_| wrapped).unwrap_or(usual);
+            for (index, item) in items.iter().enumerate() {
+                let inner = Merged::new(merged.schemas, &merged.item(index)).describing(item);
+                let usual = inner.name().filter(|_| alone).map_or(usual, |name| name);
+                element(&inner, usual, item, item.is_array(), &mut content);
+            }
+            if !wrapped {
+                return out.push_str(&content);
+            }
+        }
+        Value::Object(fields) => {
+            for (key, field) in fields {
+                let inner = Merged::new(merged.schemas, &merged.property(key)).describing(field);
+                let rules = rules(&inner);
+                if !rules.attribute {
+                    element(&inner, key, field, false, &mut content);
+                    continue;
+                }
+                let (name, namespace) = qualified(&rules, key);
+                if !attributes.contains(&namespace) {
+                    attributes += &namespace;
+                }
+                attributes += &format!(" {name}=\"{}\"", escape(&style::text(field)));
+            }
+        }
+        _ => content = escape(&style::text(value)),
+    }
+    out.push_str(&format!("<{name}{attributes}>{content}</{name}>"));
+}
+
+fn legal(name: &str) -> String {
+    let name = name.replace(|c: char| !c.is_alphabetic() && !c.is_ascii_digit() && !"-_.".contains(c), "_");
+    match name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        true => name,
+        false => format!("_{name}"),
+    }
+}
+
+/// White space is escaped too, since parsers would normalise it.
+fn escape(text: &str) -> String {
+    let pieces = text.chars().map(|character| match character {
+        '&' => "&amp;".to_owned(),
+        '<' => "&lt;".to_owned(),
+        '>' => "&gt;".to_owned(),
+        '"' => "&quot;".to_owned(),
+        '\t' | '\n' | '\r' => format!("&#{};", u32::from(character)),
+        other => other.to_string(),
+    });
+    pieces.collect()
+}

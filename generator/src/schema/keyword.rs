@@ -1,0 +1,145 @@
+//! The keywords that hold no schema, read forgivingly.
+
+use std::cmp::Ordering;
+
+use serde_json::{Number, Value};
+
+use super::{Schema, Span, Type, number};
+use crate::{Bound, Primitive};
+
+/// The keys of a schema, and of a Swagger 2 parameter, which is read as one.
+pub(super) const KNOWN: &str = "$ref $id $schema $anchor $defs $comment $dynamicRef $dynamicAnchor \
+    definitions title description default example examples deprecated externalDocs readOnly \
+    writeOnly xml type nullable enum const format contentEncoding contentMediaType contentSchema \
+    minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength pattern items \
+    prefixItems additionalItems unevaluatedItems minItems maxItems uniqueItems contains minContains \
+    maxContains properties required patternProperties additionalProperties unevaluatedProperties \
+    propertyNames minProperties maxProperties dependencies dependentRequired dependentSchemas allOf \
+    anyOf oneOf not if then else discriminator id name in schema collectionFormat allowEmptyValue \
+    style explode";
+
+/// A flag, also where it is given as text.
+pub(crate) fn flag(value: &Value) -> bool {
+    *value == true || *value == "true"
+}
+
+fn numeric(value: &Value) -> Option<Number> {
+    let number = value.as_number().cloned();
+    number.or_else(|| number::parse(value.as_str()?)).map(number::tidy)
+}
+
+pub(super) fn span(node: &Value, min: &str, max: &str) -> Span {
+    let count = |key: &str| {
+        let count = numeric(&node[key])?.as_f64().filter(|count| *count >= 0.0)?;
+        Some(count as usize)
+    };
+    Span {
+        min: count(min).unwrap_or(0),
+        max: count(max),
+    }
+}
+
+pub(super) fn strings(value: &Value) -> Vec<String> {
+    let items = value.as_array().into_iter().flatten();
+    items.filter_map(|item| Some(item.as_str()?.to_owned())).collect()
+}
+
+/// The keywords that say what a schema is for, and count even beside a `$ref`.
+pub(super) fn annotations(node: &Value) -> Schema {
+    let doc = ["description", "title"].into_iter().find_map(|key| node[key].as_str());
+    let single = ["default", "example", "x-example"].map(|key| &node[key]);
+    let listed = node["examples"].as_array().into_iter().flatten();
+    Schema {
+        doc: doc.map(str::trim).filter(|doc| !doc.is_empty()).map(Into::into),
+        examples: single.into_iter().chain(listed).filter(|v| !v.is_null()).cloned().collect(),
+        read_only: flag(&node["readOnly"]),
+        xml: node.get("xml").and_then(|xml| serde::Deserialize::deserialize(xml).ok()),
+        ..Schema::default()
+    }
+}
+
+/// Reads the constraints on primitives, and returns the type names that mean nothing.
+pub(super) fn constraints(node: &Value, has_nullable: bool, schema: &mut Schema) -> Vec<String> {
+    let names = match &node["type"] {
+        Value::Array(names) => names.iter().map(|n| n.as_str().unwrap_or("null")).collect(),
+        name => Vec::from_iter(name.as_str()),
+    };
+    let (known, unknown): (Vec<_>, Vec<_>) = names.iter().partition(|n| type_named(n).is_some());
+    if unknown.is_empty() && !known.is_empty() {
+        let mut types = Vec::from_iter(known.into_iter().filter_map(type_named));
+        if has_nullable && (flag(&node["nullable"]) || flag(&node["x-nullable"])) {
+            types.push(Type::Null);
+        }
+        schema.types = Some(types);
+    }
+    let format = node["format"].as_str().or(node["contentEncoding"].as_str());
+    let is_file = names == ["file"] || node.get("contentMediaType").is_some();
+    schema.format = format.or(is_file.then_some("binary")).map(str::to_owned);
+    schema.choices = choices(node, schema.types.as_deref());
+    schema.minimum = bound(node, "minimum", "exclusiveMinimum", Ordering::Greater);
+    schema.maximum = bound(node, "maximum", "exclusiveMaximum", Ordering::Less);
+    schema.multiple_of = numeric(&node["multipleOf"]).filter(|n| n.as_f64() > Some(0.0));
+    schema.length = span(node, "minLength", "maxLength");
+    schema.size = span(node, "minItems", "maxItems");
+    schema.entries = span(node, "minProperties", "maxProperties");
+    schema.unique = flag(&node["uniqueItems"]);
+    schema.required = strings(&node["required"]);
+    unknown.into_iter().map(str::to_owned).collect()
+}
+
+fn type_named(name: &str) -> Option<Type> {
+    Some(match name.to_lowercase().as_str() {
+        "object" => Type::Object,
+        "array" => Type::Array,
+        "string" | "file" => Type::String,
+        "number" | "float" | "double" => Type::Number,
+        "integer" | "int" | "long" => Type::Integer,
+        "boolean" | "bool" => Type::Boolean,
+        "null" => Type::Null,
+        _ => return None,
+    })
+}
+
+/// Generators of specs often list an integer's choices as text, or an array's on the array.
+fn choices(node: &Value, types: Option<&[Type]>) -> Option<Vec<Value>> {
+    let listed = match node.get("const") {
+        Some(only) => std::slice::from_ref(only),
+        None => node["enum"].as_array().filter(|listed| !listed.is_empty())?,
+    };
+    let Some(types) = types else {
+        return Some(listed.to_vec());
+    };
+    let fits = |value: &Value| Type::of(value).is_in(types);
+    if listed.iter().any(fits) {
+        return Some(listed.to_vec());
+    }
+    let primitive = match types.first()? {
+        Type::String => Primitive::String,
+        Type::Number => Primitive::Number,
+        Type::Integer => Primitive::Integer,
+        Type::Boolean => Primitive::Boolean,
+        _ => return None,
+    };
+    Some(listed.iter().map(|value| primitive.coerce(value.clone())).collect())
+}
+
+/// An exclusive bound is a flag beside the bound up to OpenAPI 3.0, and a number after it.
+fn bound(node: &Value, key: &str, exclusive_key: &str, tighter: Ordering) -> Option<Bound> {
+    let plain = numeric(&node[key]).map(|value| Bound {
+        value,
+        exclusive: flag(&node[exclusive_key]),
+    });
+    let exclusive = numeric(&node[exclusive_key]).map(|value| Bound {
+        value,
+        exclusive: true,
+    });
+    tightest(plain.into_iter().chain(exclusive), tighter)
+}
+
+pub(super) fn tightest(bounds: impl Iterator<Item = Bound>, tighter: Ordering) -> Option<Bound> {
+    bounds.reduce(|best, next| match number::compare(&next.value, &best.value) {
+        Ordering::Equal if next.exclusive => next,
+        order if order == tighter => next,
+        _ => best,
+    })
+}

@@ -1,0 +1,44 @@
+//! Reads a spec, or a file that it refers to, from a URL.
+
+use std::error::Error;
+use std::io::Read;
+use std::time::Duration;
+
+use tecton_input::{MAX_BYTES, Source};
+use url::Url;
+
+const DEADLINE: Duration = Duration::from_secs(60);
+
+/// A URL that gave no text.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot download {url}: {cause}")]
+pub struct DownloadError {
+    url: String,
+    cause: String,
+}
+
+/// The text, and the URL that it came from after any redirects.
+pub(super) fn source(url: &Url) -> Result<(Source, Url), DownloadError> {
+    let mut shown = url.clone();
+    let _ = shown.set_password(None);
+    let fetch = || -> Result<_, Box<dyn Error + Send + Sync>> {
+        let mut client = reqwest::blocking::Client::builder();
+        if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
+            client = client.no_proxy();
+        }
+        let response = client.build()?.get(url.clone()).timeout(DEADLINE).send()?;
+        let response = response.error_for_status().map_err(reqwest::Error::without_url)?;
+        let (url, mut bytes) = (response.url().clone(), Vec::new());
+        response.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        Ok((Source::from_bytes(shown.as_str(), &bytes)?, url))
+    };
+    // The blocking client may not run on a thread of the caller's async runtime.
+    let fetched = std::thread::scope(|scope| scope.spawn(fetch).join());
+    fetched.unwrap_or_else(|panic| std::panic::resume_unwind(panic)).map_err(|error| {
+        let causes = std::iter::successors(Some(&*error as &dyn Error), |&error| error.source());
+        DownloadError {
+            url: shown.to_string(),
+            cause: causes.last().map(ToString::to_string).unwrap_or_default(),
+        }
+    })
+}

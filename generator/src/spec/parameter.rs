@@ -1,0 +1,185 @@
+//! Parameters, from either family of specs.
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::Version;
+use super::paths::{Node, Reader, Skip};
+use crate::Location;
+use crate::request::{Input, Parameter, Piece, Serialisation, Style, Syntax, Template, encoding};
+use crate::schema::{Schema, Type, flag};
+
+const KEYS: &str = "name in description required deprecated allowEmptyValue style explode \
+    allowReserved schema example examples content type format items collectionFormat default enum \
+    minimum maximum exclusiveMinimum exclusiveMaximum minLength maxLength pattern minItems maxItems \
+    uniqueItems multipleOf";
+
+/// OpenAPI says to ignore the first three, and the rest belong to the transport.
+const NOT_OURS: [&str; 7] = [
+    "accept",
+    "content-type",
+    "authorization",
+    "host",
+    "content-length",
+    "transfer-encoding",
+    "connection",
+];
+
+/// An operation's parameters by their `in` and their name.
+pub(super) type Declared = IndexMap<(String, String), Node>;
+
+impl Reader<'_> {
+    /// The parameters of the path item and then of the operation, which overrides them.
+    pub(super) fn declared(&mut self, owners: &[&Node]) -> Result<Declared, Skip> {
+        let mut declared = Declared::new();
+        for owner in owners {
+            let list = self.follow(&owner.child("parameters"))?;
+            let count = match list.value() {
+                Value::Array(items) => items.len(),
+                Value::Null => 0,
+                _ => return Err(self.misshapen(&list, "a list of parameters")),
+            };
+            for item in (0..count).map(|index| list.child(&index.to_string())) {
+                let node = match self.follow(&item) {
+                    Ok(node) => node,
+                    Err(Skip::Reference { cause, .. }) => {
+                        self.warn(&item, format!("{cause}, so the parameter is left out"));
+                        continue;
+                    }
+                    Err(other) => return Err(other),
+                };
+                self.check_keys(&node, KEYS);
+                let location = node.text("in").unwrap_or_default().to_lowercase();
+                let name = match (location.as_str(), node.text("name")) {
+                    ("body", name) => name.unwrap_or("body").to_owned(),
+                    ("header", Some(name)) => name.to_lowercase(),
+                    ("path" | "query" | "cookie" | "formdata", Some(name)) => name.to_owned(),
+                    _ if flag(&node.value()["required"]) => {
+                        return Err(self.misshapen(&node, "a `name`, and an `in` such as `query`"));
+                    }
+                    _ => {
+                        self.warn(&node, "a parameter with no `name` or no known `in` is left out");
+                        continue;
+                    }
+                };
+                declared.insert((location, name), node);
+            }
+        }
+        Ok(declared)
+    }
+
+    pub(super) fn parameters(&mut self, operation: &Node, declared: &Declared, template: &Template) -> Vec<Parameter> {
+        let mut in_path = indexmap::IndexSet::<_>::from_iter(template.pieces.iter().filter_map(|piece| match piece {
+            Piece::Parameter(name) => Some(name),
+            Piece::Text(_) => None,
+        }));
+        let mut parameters = Vec::new();
+        for ((location, name), node) in declared {
+            let location = match location.as_str() {
+                "path" if in_path.shift_remove(name) => Location::Path,
+                "path" => {
+                    self.warn(node, format!("the path has no `{{{name}}}`, so the parameter is left out"));
+                    continue;
+                }
+                "query" => Location::Query,
+                "cookie" => Location::Cookie,
+                "header" if !encoding::is_token(name) => {
+                    self.warn(node, format!("`{name}` is no legal header name, and is left out"));
+                    continue;
+                }
+                "header" if !NOT_OURS.contains(&name.as_str()) => Location::Header,
+                _ => continue,
+            };
+            parameters.push(self.parameter(node, location));
+        }
+        for name in in_path {
+            self.warn(operation, format!("`{{{name}}}` is not declared, and is taken as a string"));
+            parameters.push(Parameter {
+                input: Input {
+                    name: name.clone(),
+                    required: true,
+                    doc: None,
+                },
+                location: Location::Path,
+                schema: self.lowering.add(Schema::of_type(Type::String)),
+                examples: Vec::new(),
+                serialisation: Serialisation::plain(Style::Simple),
+                syntax: None,
+                allow_empty: false,
+            });
+        }
+        parameters
+    }
+
+    fn parameter(&mut self, node: &Node, location: Location) -> Parameter {
+        let content = node.child("content");
+        let media = content.members().next();
+        let holder = media.as_ref().map_or(node, |(_, media)| media);
+        // Swagger 2 has a schema's keywords on the parameter itself, and some later specs do too.
+        let schema = match holder.value().get("schema") {
+            None if media.is_none() => node.place.clone(),
+            _ => holder.place.child("schema"),
+        };
+        let mut examples = self.examples(node);
+        examples.extend(media.iter().flat_map(|(_, media)| self.examples(media)));
+        Parameter {
+            input: Input {
+                name: node.text("name").unwrap_or_default().to_owned(),
+                required: location == Location::Path || flag(&node.value()["required"]),
+                doc: node.text("description").map(Into::into),
+            },
+            location,
+            schema: self.lowering.schema(schema),
+            examples,
+            serialisation: self.serialisation(node, location),
+            syntax: media.map(|(name, _)| Syntax::of(name)),
+            allow_empty: flag(&node.value()["allowEmptyValue"]),
+        }
+    }
+
+    /// Reads `collectionFormat`, or `style` and `explode`, of a parameter or of a form's field.
+    pub(super) fn serialisation(&mut self, node: &Node, location: Location) -> Serialisation {
+        let usual = match location {
+            Location::Path | Location::Header => Style::Simple,
+            _ => Style::Form,
+        };
+        let stated = match self.version {
+            Version::Swagger => node.text("collectionFormat").or(Some("csv")),
+            _ => node.text("style"),
+        };
+        let (style, delimiter) = match (stated, location) {
+            (Some("ssv" | "spaceDelimited"), _) => (usual, ' '),
+            (Some("pipes" | "pipeDelimited"), _) => (usual, '|'),
+            (Some("tsv"), _) => (usual, '\t'),
+            (Some("label"), Location::Path) => (Style::Label, ','),
+            (Some("matrix"), Location::Path) => (Style::Matrix, ','),
+            (Some("deepObject"), Location::Query | Location::Body) => (Style::DeepObject, ','),
+            (None | Some("csv" | "multi" | "simple" | "form" | "cookie"), _) => (usual, ','),
+            (Some(other), _) => {
+                self.warn(node, format!("`{other}` is no style for a {location} parameter, and is ignored"));
+                (usual, ',')
+            }
+        };
+        let inner = Some(node.child("items")).filter(|items| items.text("collectionFormat").is_some());
+        Serialisation {
+            style,
+            delimiter,
+            inner_delimiter: inner.map_or(',', |items| self.serialisation(&items, location).delimiter),
+            explode: match node.value().get("explode") {
+                Some(explode) => flag(explode),
+                None => style == Style::Form && matches!(stated, None | Some("form" | "cookie" | "multi")),
+            },
+            allow_reserved: flag(&node.value()["allowReserved"]),
+        }
+    }
+
+    /// The `example` and `examples` of a parameter or a media type.
+    pub(super) fn examples(&mut self, node: &Node) -> Vec<Value> {
+        let mut examples = Vec::from_iter(["example", "x-example"].map(|key| node.value()[key].clone()));
+        for (_, example) in node.child("examples").members() {
+            examples.extend(self.follow(&example).map(|example| example.value()["value"].clone()));
+        }
+        examples.retain(|example| !example.is_null());
+        examples
+    }
+}

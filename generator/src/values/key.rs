@@ -1,0 +1,40 @@
+//! Which operations and components the keys of a values file stand for.
+
+use crate::{Component, Operation};
+
+/// The keys that name `operation`, the most specific first.
+pub(super) fn of_operation(operation: &Operation, base_path: &str) -> [String; 3] {
+    let Operation { method, path, .. } = operation;
+    [
+        operation.name.clone(),
+        format!("{method} {base_path}{path}"),
+        "*".to_owned(),
+    ]
+}
+
+/// An operation's key as a person may type it, in the form that [`of_operation`] gives.
+pub(super) fn tidy_operation(key: &str) -> String {
+    match key.trim().split_once(char::is_whitespace) {
+        Some((method, path)) => format!("{} {}", method.to_uppercase(), path.trim()),
+        None => key.trim().to_owned(),
+    }
+}
+
+/// The keys that name `component`, the most specific first.
+pub(super) fn of_component(component: &Component) -> Vec<String> {
+    let Component { location, name, .. } = component;
+    let mut keys = Vec::new();
+    for path in [&component.path, &component.family] {
+        keys.extend([format!("{location}.{path}"), path.clone()]);
+    }
+    // A structural component goes by its field's name and its own last word: `hourly.size`.
+    let name = match component.path.rsplit_once('.') {
+        Some((_, word)) if component.primitive().is_none() => format!("{name}.{word}"),
+        _ => name.clone(),
+    };
+    // The items of a nested array go by the array's path.
+    keys.extend(component.family.strip_suffix(".*").map(str::to_owned));
+    keys.extend(component.owner.iter().map(|owner| format!("{owner}.{name}")));
+    keys.extend([format!("{location}.{name}"), name]);
+    keys
+}
