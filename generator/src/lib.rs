@@ -22,6 +22,7 @@ mod request;
 mod schema;
 mod seed;
 mod shape;
+mod sharing;
 mod spec;
 mod values;
 

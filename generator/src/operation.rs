@@ -47,7 +47,14 @@ impl Operation {
     pub fn accepts(&self, component: &Component, value: &Value) -> bool {
         match component.kind {
             Kind::Value(_) => {
+                let splits = |delimiter| {
+                    let text = value
+                        .as_str()
+                        .map_or_else(|| value.to_string(), str::to_owned);
+                    text.is_empty() || text.contains(delimiter)
+                };
                 component.inner.medium.allows(value)
+                    && !component.inner.delimiter.is_some_and(splits)
                     && self.schemas.accepts(&component.inner.schemas, value)
             }
             _ => component.constraints.choices.contains(value),

@@ -56,6 +56,21 @@ pub struct Options {
     /// the keys of one row of mock data. 0 switches this off.
     #[schemars(range(min = 0.0, max = 0.9))]
     pub joint_share: f64,
+    /// Samples valid values only, and sends each invalid one in an otherwise valid request.
+    pub isolate_invalid: bool,
+    /// Adds requests with one flaw each: a value out of range or of a wrong type, null, a missing
+    /// required field, a broken body or a wrong media type.
+    pub malformed: bool,
+    /// Adds the minimal request, the full one, and one for each optional part alone.
+    pub optionals: bool,
+    /// Adds creations whose names, emails and codes no other test uses.
+    pub fresh_values: bool,
+    /// Gives path parameters the values that creations send under the same name.
+    pub shared_values: bool,
+    /// Also sends requests as each further user, and as nobody.
+    pub vary_users: bool,
+    /// Writes parents first, repeats reads after the writes, and deletes children first.
+    pub ordering: bool,
     /// The names in the auth file, in its order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub users: Vec<String>,
@@ -70,6 +85,13 @@ impl Default for Options {
             seed: 0,
             max_values: 0,
             joint_share: 0.25,
+            isolate_invalid: true,
+            malformed: true,
+            optionals: true,
+            fresh_values: true,
+            shared_values: true,
+            vary_users: true,
+            ordering: true,
             users: Vec::new(),
         }
     }
@@ -81,7 +103,27 @@ impl Options {
         Self {
             sampler: Sampler::Kway,
             joint_share: 0.0,
+            isolate_invalid: false,
+            malformed: false,
+            optionals: false,
+            fresh_values: false,
+            shared_values: false,
+            vary_users: false,
+            ordering: false,
             ..Self::default()
         }
+    }
+
+    /// Whether an operation may get requests beyond those that are sampled.
+    pub(crate) fn has_extras(&self, has_joints: bool) -> bool {
+        let users = self.vary_users && !self.users.is_empty();
+        let joints = has_joints && self.joint_share > 0.0;
+        self.isolate_invalid
+            || self.malformed
+            || self.optionals
+            || self.fresh_values
+            || self.ordering
+            || users
+            || joints
     }
 }

@@ -3,16 +3,22 @@
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
+use crate::sharing::Shared;
 use crate::{
     Candidate, Class, Component, Joint, Operation, Options, Primitive, Provider, ProviderError,
     Spec, random,
 };
+
+/// The origin of a value that a file lists without naming another.
+pub(crate) const LISTED: &str = "values";
 
 /// Candidates by operation and component. It coerces, classes and deduplicates what it is given.
 #[derive(Clone, Debug, Default)]
 pub struct Pool {
     stocks: IndexMap<String, Stock>,
     warnings: IndexSet<String>,
+    /// Whether `random` adds to every component, and not only to those without a valid value.
+    pub(crate) with_random: bool,
 }
 
 /// One operation's part of a pool.
@@ -22,6 +28,7 @@ pub(crate) struct Stock {
     /// The components that take exactly their candidates: none is dropped and none added.
     pub(crate) exact: Vec<bool>,
     pub(crate) joints: Vec<Joint>,
+    is_complete: bool,
 }
 
 impl Pool {
@@ -90,29 +97,74 @@ impl Pool {
     /// The candidates that `generate` really samples: capped, with `random` filling each component
     /// that has no valid value. Saved and replayed, they give the same suite.
     pub fn completed(&self, spec: &Spec, options: &Options) -> Self {
-        let complete = |op: &Operation| (op.name.clone(), self.complete(op, options));
+        let shared = Shared::new(spec, self, options);
+        let complete = |op: &Operation| (op.name.clone(), self.complete(op, options, &shared));
         Self {
             stocks: spec.operations().iter().map(complete).collect(),
             warnings: self.warnings.clone(),
+            with_random: false,
         }
     }
 
-    pub(crate) fn complete(&self, operation: &Operation, options: &Options) -> Stock {
-        let mut stock = self.stocks.get(&operation.name).cloned().unwrap_or_default();
+    /// In the result, `exact` marks the components whose values a person listed.
+    pub(crate) fn complete(
+        &self,
+        operation: &Operation,
+        options: &Options,
+        shared: &Shared,
+    ) -> Stock {
+        let mut stock = self
+            .stocks
+            .get(&operation.name)
+            .cloned()
+            .unwrap_or_default();
+        if stock.is_complete {
+            return stock;
+        }
         stock.fit(operation);
-        let (cap, fill) = (value_cap(operation, options), random::count(operation, options));
+        let cap = value_cap(operation, options);
+        let count = random::count(cap, options);
         for (index, component) in operation.components.iter().enumerate() {
             let candidates = &mut stock.candidates[index];
-            if stock.exact[index] && !candidates.is_empty() {
+            let is_listed = stock.exact[index] && !candidates.is_empty();
+            // Values that another provider first gave are a recording, which replays as it ran.
+            let is_final = is_listed && !(self.with_random && component.is_open());
+            stock.exact[index] = is_final
+                && candidates
+                    .iter()
+                    .any(|candidate| candidate.origin == LISTED);
+            if is_final {
                 continue;
             }
-            *candidates = fair_share(std::mem::take(candidates), cap);
-            if !component.is_open() || !candidates.iter().any(Candidate::is_valid) {
-                for candidate in random::candidates(operation, component, fill, options.seed) {
-                    push_new(candidates, candidate);
+            let random = || random::candidates(operation, component, count, options);
+            if !component.is_open() {
+                *candidates = with_all(fair_share(std::mem::take(candidates), cap), random());
+                continue;
+            }
+            let (given, lacks_valid) = (
+                candidates.len(),
+                !candidates.iter().any(Candidate::is_valid),
+            );
+            let created = shared.of(operation, component);
+            let drawn = if self.with_random || lacks_valid {
+                random()
+            } else {
+                Vec::new()
+            };
+            for candidate in created.iter().cloned().chain(drawn) {
+                push_new(candidates, candidate);
+            }
+            if !is_listed {
+                *candidates = fair_share(std::mem::take(candidates), cap);
+                if given > 0 && !candidates.iter().any(Candidate::is_valid) {
+                    candidates.extend(random().into_iter().take(1));
                 }
+                created
+                    .into_iter()
+                    .for_each(|candidate| push_new(candidates, candidate));
             }
         }
+        stock.is_complete = true;
         stock
     }
 
@@ -123,13 +175,15 @@ impl Pool {
     fn stock(&mut self, operation: &Operation) -> &mut Stock {
         let stock = self.stocks.entry(operation.name.clone()).or_default();
         stock.fit(operation);
+        stock.is_complete = false;
         stock
     }
 }
 
 impl Stock {
     fn fit(&mut self, operation: &Operation) {
-        self.candidates.resize(operation.components.len(), Vec::new());
+        self.candidates
+            .resize(operation.components.len(), Vec::new());
         self.exact.resize(operation.components.len(), false);
     }
 }
@@ -163,12 +217,28 @@ pub(crate) fn push_new(candidates: &mut Vec<Candidate>, candidate: Candidate) {
     }
 }
 
+/// `candidates`, and after them the rest of an enum, which may be long.
+fn with_all(mut candidates: Vec<Candidate>, mut listed: Vec<Candidate>) -> Vec<Candidate> {
+    listed.retain(|next| {
+        !candidates
+            .iter()
+            .any(|known| crate::schema::equal(&known.value, &next.value))
+    });
+    candidates.append(&mut listed);
+    candidates
+}
+
 /// Tests grow with the square of this, unless a component has no other to be paired with.
-pub(crate) fn value_cap(operation: &Operation, options: &Options) -> usize {
+fn value_cap(operation: &Operation, options: &Options) -> usize {
     let varied = |component: &&Component| {
-        component.primitive().is_some_and(|p| p != Primitive::Boolean)
+        component
+            .primitive()
+            .is_some_and(|p| p != Primitive::Boolean)
     };
-    match (options.max_values, operation.components.iter().filter(varied).count()) {
+    match (
+        options.max_values,
+        operation.components.iter().filter(varied).count(),
+    ) {
         (0, 0 | 1) => 36,
         (0, 2) => 10,
         (0, _) => 8,
@@ -185,7 +255,9 @@ fn fair_share(candidates: Vec<Candidate>, cap: usize) -> Vec<Candidate> {
     let mut taken = IndexMap::<(&str, Class), usize>::new();
     let mut turns = Vec::new();
     for (index, candidate) in candidates.iter().enumerate() {
-        let count = taken.entry((&candidate.origin, candidate.class)).or_default();
+        let count = taken
+            .entry((&candidate.origin, candidate.class))
+            .or_default();
         let turn = match candidate.class {
             Class::Typical => *count,
             Class::Boundary | Class::Invalid => 2 * *count + 1,
@@ -196,5 +268,7 @@ fn fair_share(candidates: Vec<Candidate>, cap: usize) -> Vec<Candidate> {
     turns.sort_unstable();
     let mut kept = Vec::from_iter(turns[..cap].iter().map(|&(_, index)| index));
     kept.sort_unstable();
-    kept.iter().map(|&index| candidates[index].clone()).collect()
+    kept.iter()
+        .map(|&index| candidates[index].clone())
+        .collect()
 }

@@ -12,19 +12,33 @@ use crate::schema::{Merged, Schemas, Type};
 pub(crate) const BYTES_PREFIX: &str = "base64:";
 
 /// The content type and the bytes. `None` if the body's charset lacks a character.
-pub(super) fn write(schemas: &Schemas, media: &Media, value: &Value, boundary: &str) -> Option<(String, Vec<u8>)> {
+pub(super) fn write(
+    schemas: &Schemas,
+    media: &Media,
+    value: &Value,
+    boundary: &str,
+) -> Option<(String, Vec<u8>)> {
     let merged = || Merged::new(schemas, &[media.schema]).describing(value);
     let text = match (media.syntax, value) {
-        (Syntax::Multipart, Value::Object(fields)) => return Some(multipart(&merged(), media, fields, boundary)),
-        (Syntax::Raw, _) if is_binary(&merged()) => return Some((media.content_type.clone(), bytes(value))),
+        (Syntax::Multipart, Value::Object(fields)) => {
+            return Some(multipart(&merged(), media, fields, boundary));
+        }
+        (Syntax::Raw, _) if is_binary(&merged()) => {
+            return Some((media.content_type.clone(), bytes(value)));
+        }
         (Syntax::Form, Value::Object(fields)) => form(media, fields),
-        (Syntax::Lines, Value::Array(items)) => items.iter().map(|item| format!("{item}\n")).collect(),
+        (Syntax::Lines, Value::Array(items)) => {
+            items.iter().map(|item| format!("{item}\n")).collect()
+        }
         (Syntax::Lines, _) => format!("{value}\n"),
         (Syntax::Json, _) => serde_json::to_string(value).ok()?,
-        (Syntax::Xml, _) => xml::document(merged(), value),
+        (Syntax::Xml, _) => xml::document(merged(), value)?,
         _ => style::text(value).into_owned(),
     };
-    Some((media.content_type.clone(), in_charset(&media.content_type, text)?))
+    Some((
+        media.content_type.clone(),
+        in_charset(&media.content_type, text)?,
+    ))
 }
 
 fn in_charset(content_type: &str, text: String) -> Option<Vec<u8>> {
@@ -32,14 +46,22 @@ fn in_charset(content_type: &str, text: String) -> Option<Vec<u8>> {
         return Some(text.into_bytes());
     };
     let parameters = parameters.to_lowercase();
-    let label = parameters.split(';').find_map(|pair| pair.trim().strip_prefix("charset="));
-    let units = |order: fn(u16) -> [u8; 2], mark: &str| mark.encode_utf16().chain(text.encode_utf16()).flat_map(order).collect();
+    let label = parameters
+        .split(';')
+        .find_map(|pair| pair.trim().strip_prefix("charset="));
+    let units = |order: fn(u16) -> [u8; 2], mark: &str| {
+        mark.encode_utf16()
+            .chain(text.encode_utf16())
+            .flat_map(order)
+            .collect()
+    };
     match label.map(|label| label.trim_matches('"')) {
         Some("utf-16") => Some(units(u16::to_be_bytes, "\u{FEFF}")),
         Some("utf-16be") => Some(units(u16::to_be_bytes, "")),
         Some("utf-16le") => Some(units(u16::to_le_bytes, "")),
         label => {
-            let charset = label.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
+            let charset =
+                label.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
             let (bytes, _, lacking) = charset.unwrap_or(encoding_rs::UTF_8).encode(&text);
             (!lacking).then(|| bytes.into_owned())
         }
@@ -52,15 +74,20 @@ fn is_binary(merged: &Merged<'_>) -> bool {
 
 fn bytes(value: &Value) -> Vec<u8> {
     let text = style::text(value);
-    let decoded = text.strip_prefix(BYTES_PREFIX).and_then(|rest| STANDARD.decode(rest).ok());
+    let decoded = text
+        .strip_prefix(BYTES_PREFIX)
+        .and_then(|rest| STANDARD.decode(rest).ok());
     decoded.unwrap_or_else(|| text.as_bytes().to_vec())
 }
 
 /// Whether a field of a form is written as one JSON text, rather than by a style.
-pub(crate) fn is_json_field(field: Option<&Field>, is_object: bool) -> bool {
+fn is_json_field(field: Option<&Field>, is_object: bool) -> bool {
     match field {
         Some(field) if field.serialisation.is_some() => false,
-        Some(Field { content_type: Some(name), .. }) => Syntax::of(name) == Syntax::Json,
+        Some(Field {
+            content_type: Some(name),
+            ..
+        }) => Syntax::of(name) == Syntax::Json,
         _ => is_object,
     }
 }
@@ -78,7 +105,12 @@ fn form(media: &Media, fields: &Map<String, Value>) -> String {
     Vec::from_iter(pairs.map(super::pair)).join("&")
 }
 
-fn multipart(merged: &Merged<'_>, media: &Media, fields: &Map<String, Value>, boundary: &str) -> (String, Vec<u8>) {
+fn multipart(
+    merged: &Merged<'_>,
+    media: &Media,
+    fields: &Map<String, Value>,
+    boundary: &str,
+) -> (String, Vec<u8>) {
     let mut parts = Vec::new();
     for (name, value) in fields {
         let field = media.fields.get(name);
@@ -87,24 +119,43 @@ fn multipart(merged: &Merged<'_>, media: &Media, fields: &Map<String, Value>, bo
         if schema.only_type() == Some(Type::Array) {
             schema = Merged::new(merged.schemas, &schema.item(0));
         }
-        let items = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        let items = value
+            .as_array()
+            .map_or(std::slice::from_ref(value), Vec::as_slice);
         if schema.format() == Some("binary") {
             let content_type = stated.or(Some("application/octet-stream"));
-            parts.extend(items.iter().map(|item| part(name, true, content_type, bytes(item))));
+            parts.extend(
+                items
+                    .iter()
+                    .map(|item| part(name, true, content_type, bytes(item))),
+            );
         } else if let Some(serialisation) = field.and_then(|field| field.serialisation) {
             let pairs = serialisation.pairs(name, value, str::to_owned).into_iter();
             parts.extend(pairs.map(|(name, text)| part(&name, false, None, text.into())));
         } else if is_json_field(field, value.is_object()) {
-            parts.push(part(name, false, stated.or(Some("application/json")), value.to_string().into()));
+            parts.push(part(
+                name,
+                false,
+                stated.or(Some("application/json")),
+                value.to_string().into(),
+            ));
         } else {
             for item in items {
                 let nested = (item.is_object() || item.is_array()).then_some("application/json");
-                parts.push(part(name, false, stated.or(nested), style::text(item).as_bytes().into()));
+                parts.push(part(
+                    name,
+                    false,
+                    stated.or(nested),
+                    style::text(item).as_bytes().into(),
+                ));
             }
         }
     }
     let mut boundary = boundary.to_owned();
-    let occurs = |part: &Vec<u8>, boundary: &str| part.windows(boundary.len()).any(|w| w == boundary.as_bytes());
+    let occurs = |part: &Vec<u8>, boundary: &str| {
+        part.windows(boundary.len())
+            .any(|w| w == boundary.as_bytes())
+    };
     while parts.iter().any(|part| occurs(part, &boundary)) {
         boundary = tecton_suite::hash::of_bytes(&boundary);
     }
@@ -116,12 +167,21 @@ fn multipart(merged: &Merged<'_>, media: &Media, fields: &Map<String, Value>, bo
     if !parts.is_empty() {
         body.extend(format!("--{boundary}--\r\n").into_bytes());
     }
-    let kept = media.content_type.split(';').filter(|piece| !piece.trim().starts_with("boundary="));
-    (format!("{}; boundary={boundary}", Vec::from_iter(kept).join(";")), body)
+    let kept = media
+        .content_type
+        .split(';')
+        .filter(|piece| !piece.trim().starts_with("boundary="));
+    (
+        format!("{}; boundary={boundary}", Vec::from_iter(kept).join(";")),
+        body,
+    )
 }
 
 fn part(name: &str, is_file: bool, content_type: Option<&str>, content: Vec<u8>) -> Vec<u8> {
-    let name = name.replace('"', "%22").replace('\r', "%0D").replace('\n', "%0A");
+    let name = name
+        .replace('"', "%22")
+        .replace('\r', "%0D")
+        .replace('\n', "%0A");
     let mut head = format!("Content-Disposition: form-data; name=\"{name}\"");
     if is_file {
         head += &format!("; filename=\"{name}\"");

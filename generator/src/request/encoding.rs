@@ -3,7 +3,11 @@
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 /// All but the unreserved characters of RFC 3986.
-const STRICT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const STRICT: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b'~');
 
 /// A value, encoded once. A space is `%20` everywhere.
 pub(crate) fn strict(text: &str) -> String {
@@ -36,12 +40,18 @@ fn keeping(text: &str, kept: &str) -> String {
 
 /// Whether `text` can be a header's name.
 pub(crate) fn is_token(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c))
+    !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c))
 }
 
 /// Whether `text` reaches a service unchanged as a header's value.
 pub(crate) fn is_header_value(text: &str) -> bool {
-    text.trim() == text && text.chars().all(|c| c.is_ascii_graphic() || c == ' ' || c == '\t')
+    text.trim() == text
+        && text
+            .chars()
+            .all(|c| c.is_ascii_graphic() || c == ' ' || c == '\t')
 }
 
 /// JSON text in ASCII alone, as a header needs it.

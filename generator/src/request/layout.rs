@@ -69,7 +69,7 @@ impl Parameter {
             _ if self.syntax == Some(Syntax::Json) => Medium::Json,
             Location::Path => Medium::Path,
             Location::Header => Medium::Header,
-            Location::Query if !self.allow_empty => Medium::Query,
+            Location::Query if !self.allow_empty => Medium::Filled,
             _ => Medium::Text,
         }
     }
@@ -114,7 +114,12 @@ pub(crate) enum Syntax {
 
 impl Syntax {
     pub(crate) fn of(content_type: &str) -> Self {
-        let essence = content_type.split(';').next().unwrap_or_default().trim().to_lowercase();
+        let essence = content_type
+            .split(';')
+            .next()
+            .unwrap_or_default()
+            .trim()
+            .to_lowercase();
         match essence.rsplit(['/', '+']).next().unwrap_or_default() {
             _ if essence.starts_with("multipart/") => Self::Multipart,
             _ if essence.starts_with("image/") => Self::Raw,
@@ -125,6 +130,16 @@ impl Syntax {
             "xml" => Self::Xml,
             other if other.starts_with("x-amz-json") => Self::Json,
             _ => Self::Raw,
+        }
+    }
+
+    /// How the primitives of such a body travel.
+    pub(crate) fn medium(self) -> Medium {
+        match self {
+            Self::Json | Self::Lines => Medium::Json,
+            Self::Form | Self::Multipart => Medium::Text,
+            Self::Xml => Medium::Xml,
+            Self::Raw => Medium::Filled,
         }
     }
 

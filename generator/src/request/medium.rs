@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::encoding;
+use super::{encoding, xml};
 
 /// How a primitive travels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,8 +11,8 @@ pub(crate) enum Medium {
     Json,
     /// As part of a path segment.
     Path,
-    /// As a query value that the spec does not allow to be empty.
-    Query,
+    /// As text that may not be empty, such as most query values.
+    Filled,
     Header,
     Xml,
     /// As any other text.
@@ -30,16 +30,14 @@ impl Medium {
             (Self::Json, _) | (_, Value::Bool(_) | Value::Number(_)) => true,
             (Self::Path, Value::String(text)) => !matches!(text.as_str(), "" | "." | ".."),
             (Self::Header, Value::String(text)) => encoding::is_header_value(text),
-            (Self::Xml, Value::String(text)) => text.chars().all(|c| {
-                matches!(c, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
-            }),
-            (Self::Query | Self::Text, Value::String(_)) => true,
+            (Self::Xml, Value::String(text)) => text.chars().all(xml::is_legal),
+            (Self::Filled | Self::Text, Value::String(_)) => true,
             _ => false,
         }
     }
 
     /// Whether `value` may be sent here in a valid request.
     pub(crate) fn allows(self, value: &Value) -> bool {
-        self.carries(value) && (self != Self::Query || value != "")
+        self.carries(value) && (self != Self::Filled || value != "")
     }
 }

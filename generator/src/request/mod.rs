@@ -12,8 +12,10 @@ use indexmap::IndexMap;
 use serde_json::Value;
 use tecton_suite::{Test, User};
 
-pub(crate) use body::{BYTES_PREFIX, is_json_field};
-pub(crate) use layout::{Body, BodyLayout, Field, Input, Layout, Media, Parameter, Piece, Syntax, Template};
+pub(crate) use body::BYTES_PREFIX;
+pub(crate) use layout::{
+    Body, BodyLayout, Field, Input, Layout, Media, Parameter, Piece, Syntax, Template,
+};
 pub(crate) use medium::Medium;
 pub(crate) use style::{Serialisation, Style};
 
@@ -31,7 +33,9 @@ pub(crate) struct Inputs {
 /// The test, without an id, or `None` if no request can carry the values to this operation.
 /// It is valid if the values satisfy their schemas and nothing required vanished in writing.
 pub(crate) fn write(operation: &Operation, inputs: &Inputs, boundary: &str) -> Option<Test> {
-    let Operation { layout, schemas, .. } = operation;
+    let Operation {
+        layout, schemas, ..
+    } = operation;
     let mut test = Test {
         id: String::new(),
         operation: operation.name.clone(),
@@ -43,26 +47,43 @@ pub(crate) fn write(operation: &Operation, inputs: &Inputs, boundary: &str) -> O
         user: User::First,
         valid: true,
     };
-    let (mut segments, mut query, mut cookies) = (Vec::new(), layout.template.query.clone(), Vec::new());
+    let (mut segments, mut query, mut cookies) =
+        (Vec::new(), layout.template.query.clone(), Vec::new());
     for ((parameter, _), value) in layout.parameters.iter().zip(&inputs.parameters) {
-        let Parameter { input, serialisation, .. } = parameter;
+        let Parameter {
+            input,
+            serialisation,
+            ..
+        } = parameter;
         let Some(value) = value else {
             test.valid &= !input.required;
             continue;
         };
         test.valid &= schemas.accepts(&[parameter.schema], value);
-        let json = parameter.medium().is_json().then(|| encoding::ascii_json(&value.to_string()).into());
+        let json = parameter
+            .medium()
+            .is_json()
+            .then(|| encoding::ascii_json(&value.to_string()).into());
         let (name, value) = (&input.name, json.as_ref().unwrap_or(value));
         match parameter.location {
-            Location::Path => segments.push((name, serialisation.inline(name, value, encoding::strict))),
+            Location::Path => {
+                segments.push((name, serialisation.inline(name, value, encoding::strict)))
+            }
             Location::Header => {
                 let text = Some(serialisation.inline(name, value, str::to_owned));
-                test.headers.insert(name.to_lowercase(), text.filter(|text| encoding::is_header_value(text))?);
+                test.headers.insert(
+                    name.to_lowercase(),
+                    text.filter(|text| encoding::is_header_value(text))?,
+                );
             }
             location => {
                 let pairs = serialisation.pairs(name, value, escape(*serialisation));
                 test.valid &= !(input.required && pairs.is_empty());
-                let list = if location == Location::Cookie { &mut cookies } else { &mut query };
+                let list = if location == Location::Cookie {
+                    &mut cookies
+                } else {
+                    &mut query
+                };
                 list.extend(pairs.into_iter().map(pair));
             }
         }
@@ -98,7 +119,9 @@ fn path(template: &Template, values: &[(&String, String)]) -> Option<String> {
         path += match piece {
             Piece::Text(text) => text,
             Piece::Parameter(name) => {
-                let value = values.iter().find(|(known, value)| *known == name && !value.is_empty());
+                let value = values
+                    .iter()
+                    .find(|(known, value)| *known == name && !value.is_empty());
                 &value?.1
             }
         };

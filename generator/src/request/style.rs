@@ -50,11 +50,22 @@ impl Serialisation {
         }
     }
 
+    /// What a reader splits a list at, and so what an item cannot hold.
+    pub(crate) fn separator(self) -> Option<char> {
+        match (self.style, self.explode) {
+            (Style::Label, true) => Some('.'),
+            (Style::DeepObject, _) | (Style::Form | Style::Matrix, true) => None,
+            _ => Some(self.delimiter),
+        }
+    }
+
     /// The text of a path parameter or a header.
     pub(super) fn inline(self, name: &str, value: &Value, escape: Escape) -> String {
         let exploded = |between: &str| match value {
             Value::Object(fields) if self.explode => {
-                let pair = |(key, field): (&String, &Value)| format!("{}={}", escape(key), self.item(field, escape));
+                let pair = |(key, field): (&String, &Value)| {
+                    format!("{}={}", escape(key), self.item(field, escape))
+                };
                 Vec::from_iter(fields.iter().map(pair)).join(between)
             }
             Value::Array(items) if self.explode => {
@@ -66,7 +77,10 @@ impl Serialisation {
             Style::Label => format!(".{}", exploded(".")),
             Style::Matrix => {
                 let pairs = self.pairs(name, value, escape);
-                pairs.iter().map(|(name, value)| format!(";{}={value}", escape(name))).collect()
+                pairs
+                    .iter()
+                    .map(|(name, value)| format!(";{}={value}", escape(name)))
+                    .collect()
             }
             _ => exploded(","),
         }
@@ -94,9 +108,10 @@ impl Serialisation {
                 };
                 fields.iter().flat_map(inner).collect()
             }
-            Value::Array(items) if self.explode => {
-                items.iter().map(|item| (name.to_owned(), self.item(item, escape))).collect()
-            }
+            Value::Array(items) if self.explode => items
+                .iter()
+                .map(|item| (name.to_owned(), self.item(item, escape)))
+                .collect(),
             Value::Object(fields) if fields.is_empty() => Vec::new(),
             Value::Array(items) if items.is_empty() => Vec::new(),
             _ => vec![(name.to_owned(), self.joined(value, escape))],
@@ -106,9 +121,11 @@ impl Serialisation {
     fn joined(self, value: &Value, escape: Escape) -> String {
         let items = match value {
             Value::Array(items) => Vec::from_iter(items.iter().map(|item| self.item(item, escape))),
-            Value::Object(fields) => {
-                Vec::from_iter(fields.iter().flat_map(|(key, field)| [escape(key), self.item(field, escape)]))
-            }
+            Value::Object(fields) => Vec::from_iter(
+                fields
+                    .iter()
+                    .flat_map(|(key, field)| [escape(key), self.item(field, escape)]),
+            ),
             _ => return escape(&text(value)),
         };
         items.join(&separator(self.delimiter, escape))

@@ -5,14 +5,28 @@ use serde_json::Value;
 use super::style;
 use crate::schema::{Merged, Xml};
 
-pub(super) fn document(merged: Merged<'_>, value: &Value) -> String {
+/// `None` if the value has a character that XML cannot hold.
+pub(super) fn document(merged: Merged<'_>, value: &Value) -> Option<String> {
     // A string that is markup is the document itself.
-    if let Some(markup) = value.as_str().filter(|text| text.trim_start().starts_with('<')) {
-        return markup.to_owned();
+    if let Some(markup) = value
+        .as_str()
+        .filter(|text| text.trim_start().starts_with('<'))
+    {
+        return Some(markup.to_owned());
     }
     let mut out = String::new();
-    element(&merged, merged.name().map_or("root", |name| name), value, true, &mut out);
-    out
+    element(
+        &merged,
+        merged.name().map_or("root", |name| name),
+        value,
+        true,
+        &mut out,
+    );
+    out.chars().all(is_legal).then_some(out)
+}
+
+pub(super) fn is_legal(character: char) -> bool {
+    matches!(character, '\t' | '\n' | '\r' | ' '..='\u{FFFD}' | '\u{10000}'..)
 }
 
 /// The rules of all parts, where the more specific win.
@@ -30,8 +44,14 @@ fn rules(merged: &Merged<'_>) -> Xml {
 /// The qualified name, and the declaration of its namespace. A prefix needs one.
 fn qualified(rules: &Xml, usual: &str) -> (String, String) {
     let name = legal(rules.name.as_deref().unwrap_or(usual));
-    match (rules.prefix.as_deref().map(legal), rules.namespace.as_deref().map(escape)) {
-        (Some(prefix), Some(uri)) => (format!("{prefix}:{name}"), format!(" xmlns:{prefix}=\"{uri}\"")),
+    match (
+        rules.prefix.as_deref().map(legal),
+        rules.namespace.as_deref().map(escape),
+    ) {
+        (Some(prefix), Some(uri)) => (
+            format!("{prefix}:{name}"),
+            format!(" xmlns:{prefix}=\"{uri}\""),
+        ),
         (None, Some(uri)) if !rules.attribute => (name, format!(" xmlns=\"{uri}\"")),
         _ => (name, String::new()),
     }
@@ -69,13 +89,19 @@ fn element(merged: &Merged<'_>, usual: &str, value: &Value, alone: bool, out: &m
                 attributes += &format!(" {name}=\"{}\"", escape(&style::text(field)));
             }
         }
+        Value::Null => {
+            attributes += r#" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:nil="true""#
+        }
         _ => content = escape(&style::text(value)),
     }
     out.push_str(&format!("<{name}{attributes}>{content}</{name}>"));
 }
 
 fn legal(name: &str) -> String {
-    let name = name.replace(|c: char| !c.is_alphabetic() && !c.is_ascii_digit() && !"-_.".contains(c), "_");
+    let name = name.replace(
+        |c: char| !c.is_alphabetic() && !c.is_ascii_digit() && !"-_.".contains(c),
+        "_",
+    );
     match name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
         true => name,
         false => format!("_{name}"),

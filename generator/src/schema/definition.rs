@@ -16,7 +16,8 @@ impl Schemas {
         let schema = &self[id];
         let name = schema.name.as_deref().unwrap_or_default();
         let mut text = doc(schema, "\n") + &decorators(schema);
-        let is_own = |part: &SchemaId| self[*part].reference.is_none() && self[*part].name.is_none();
+        let is_own =
+            |part: &SchemaId| self[*part].reference.is_none() && self[*part].name.is_none();
         let (own, bases): (Vec<_>, Vec<_>) = schema.conjuncts().partition(is_own);
         let parts = [id].into_iter().chain(own);
         let fields = Vec::from_iter(parts.flat_map(|part| self.fields(&self[part], 1)));
@@ -27,7 +28,11 @@ impl Schemas {
             let bases = Vec::from_iter(bases.iter().map(|&base| self.type_text(base)));
             let extends = if bases.is_empty() { "" } else { " extends " };
             let fields: String = fields.iter().map(|field| format!(" {field}")).collect();
-            write!(text, "model {name}{extends}{} {{{fields} }}", bases.join(", "))
+            write!(
+                text,
+                "model {name}{extends}{} {{{fields} }}",
+                bases.join(", ")
+            )
         } else if is_union || schema.choices.is_some() || schema.items.is_some() {
             write!(text, "alias {name} = {};", self.spelt_out(schema, 0))
         } else {
@@ -55,7 +60,8 @@ impl Schemas {
         };
         let conjuncts = Vec::from_iter(schema.conjuncts());
         if let Some(choices) = &schema.choices {
-            let mut shown = Vec::from_iter(choices.iter().take(MAX_CHOICES_SHOWN).map(Value::to_string));
+            let mut shown =
+                Vec::from_iter(choices.iter().take(MAX_CHOICES_SHOWN).map(Value::to_string));
             shown.extend((choices.len() > MAX_CHOICES_SHOWN).then(|| "...".to_owned()));
             shown.join(" | ")
         } else if schema.one_of.len() + schema.any_of.len() > 0 {
@@ -85,19 +91,34 @@ impl Schemas {
     }
 
     fn fields(&self, schema: &Schema, depth: usize) -> Vec<String> {
-        let sent = schema.properties.iter().filter(|(_, id)| !self[**id].read_only);
+        let sent = schema
+            .properties
+            .iter()
+            .filter(|(_, id)| !self[**id].read_only);
         sent.map(|(name, &id)| {
-            let mark = if schema.required.contains(name) { "" } else { "?" };
+            let mark = if schema.required.contains(name) {
+                ""
+            } else {
+                "?"
+            };
             let (doc, decorators) = (doc(&self[id], " "), decorators(&self[id]));
-            format!("{doc}{decorators}{name}{mark}: {};", self.mention(id, depth))
+            format!(
+                "{doc}{decorators}{name}{mark}: {};",
+                self.mention(id, depth)
+            )
         })
         .collect()
     }
 }
 
 fn doc(schema: &Schema, end: &str) -> String {
-    let words = schema.doc.as_ref().map(|doc| Vec::from_iter(doc.split_whitespace()));
-    words.map_or(String::new(), |words| format!("/** {} */{end}", words.join(" ")))
+    let words = schema
+        .doc
+        .as_ref()
+        .map(|doc| Vec::from_iter(doc.split_whitespace()));
+    words.map_or(String::new(), |words| {
+        format!("/** {} */{end}", words.join(" "))
+    })
 }
 
 fn decorators(schema: &Schema) -> String {
@@ -105,13 +126,20 @@ fn decorators(schema: &Schema) -> String {
     let mut add = |name: &str, argument: &dyn std::fmt::Display| {
         let _ = write!(text, "@{name}({argument}) ");
     };
-    let is_text = schema.types.iter().flatten().any(|&only| only == Type::String);
+    let is_text = schema
+        .types
+        .iter()
+        .flatten()
+        .any(|&only| only == Type::String);
     if let Some(format) = schema.format.as_deref().filter(|_| is_text) {
         add("format", &Value::from(format));
     }
     for (name, bound) in [("minValue", &schema.minimum), ("maxValue", &schema.maximum)] {
         if let Some(bound) = bound {
-            add(&format!("{name}{}", if bound.exclusive { "Exclusive" } else { "" }), &bound.value);
+            add(
+                &format!("{name}{}", if bound.exclusive { "Exclusive" } else { "" }),
+                &bound.value,
+            );
         }
     }
     if let Some(step) = &schema.multiple_of {

@@ -18,7 +18,10 @@ impl Lowering {
         place: &Place,
     ) -> Option<Discriminator> {
         let given = node.get("discriminator")?;
-        let property = given.as_str().or(given["propertyName"].as_str())?.to_owned();
+        let property = given
+            .as_str()
+            .or(given["propertyName"].as_str())?
+            .to_owned();
         let mut tagged = Vec::new();
         for (tag, target) in given["mapping"].as_object().into_iter().flatten() {
             let target = target.as_str().unwrap_or_default();
@@ -26,18 +29,29 @@ impl Lowering {
             let found = self.documents.resolve(place, &named);
             match found.or_else(|_| self.documents.resolve(place, target)) {
                 Ok(target) => tagged.push((Value::from(tag.as_str()), target)),
-                Err(error) => self.documents.warn(place, format!("{error}, so `{tag}` is left out")),
+                Err(error) => self
+                    .documents
+                    .warn(place, format!("{error}, so `{tag}` is left out")),
             }
         }
-        let members = match ["oneOf", "anyOf"].into_iter().find(|key| node[key].is_array()) {
+        let members = match ["oneOf", "anyOf"]
+            .into_iter()
+            .find(|key| node[key].is_array())
+        {
             Some(key) => self.members(&node[key], &place.child(key)),
             None => self.descendants(place),
         };
         for member in members {
             if tagged.iter().all(|(_, known)| *known != member) {
                 let document = self.documents.tree(&member);
-                let stated = member.in_tree(&document).get("x-discriminator-value").cloned();
-                tagged.push((stated.unwrap_or(self.documents.type_name(&member).into()), member));
+                let stated = member
+                    .in_tree(&document)
+                    .get("x-discriminator-value")
+                    .cloned();
+                tagged.push((
+                    stated.unwrap_or(self.documents.type_name(&member).into()),
+                    member,
+                ));
             }
         }
         let variants = Vec::from_iter(tagged.into_iter().map(|(tag, at)| (tag, self.schema(at))));
@@ -51,7 +65,9 @@ impl Lowering {
         members
             .map(|(index, member)| {
                 let at = place.child(&index.to_string());
-                let target = member["$ref"].as_str().map(|to| self.documents.resolve(&at, to));
+                let target = member["$ref"]
+                    .as_str()
+                    .map(|to| self.documents.resolve(&at, to));
                 target.and_then(Result::ok).unwrap_or(at)
             })
             .collect()
@@ -68,7 +84,9 @@ impl Lowering {
         let mut found = IndexSet::from([base.clone()]);
         let mut next = 0;
         while let Some(parent) = found.get_index(next).cloned() {
-            let heirs = documents.iter().filter_map(|document| self.heirs[document].get(&parent));
+            let heirs = documents
+                .iter()
+                .filter_map(|document| self.heirs[document].get(&parent));
             found.extend(heirs.flatten().cloned());
             next += 1;
         }
@@ -79,7 +97,11 @@ impl Lowering {
         let root = Place::root(document);
         let tree = self.documents.tree(&root);
         let mut heirs = HashMap::<_, Vec<_>>::new();
-        let sections = [root.child("components").child("schemas"), root.child("definitions"), root];
+        let sections = [
+            root.child("components").child("schemas"),
+            root.child("definitions"),
+            root,
+        ];
         for section in sections {
             for (name, node) in section.in_tree(&tree).as_object().into_iter().flatten() {
                 let heir = section.child(name);
@@ -100,10 +122,14 @@ impl Lowering {
                 continue;
             };
             let checked: Option<Vec<_>> = (variants.into_iter())
-                .map(|(tag, variant)| Some((self.allowed_tag(tag, &property, [variant, id])?, variant)))
+                .map(|(tag, variant)| {
+                    Some((self.allowed_tag(tag, &property, [variant, id])?, variant))
+                })
                 .collect();
             if checked.is_none() {
-                let message = format!("`{property}` allows no tag for some variant, so the discriminator is ignored");
+                let message = format!(
+                    "`{property}` allows no tag for some variant, so the discriminator is ignored"
+                );
                 self.documents.warn(&place, message);
             }
             self.schemas.0[id.0].discriminator =
@@ -121,6 +147,8 @@ impl Lowering {
         choices.retain(allows);
         let spelling = |tag: &Value| tag.to_string().to_lowercase().replace(['"', '_', '-'], "");
         let only = choices.len() == 1;
-        choices.into_iter().find(|choice| only || spelling(choice) == spelling(&tag))
+        choices
+            .into_iter()
+            .find(|choice| only || spelling(choice) == spelling(&tag))
     }
 }

@@ -31,7 +31,9 @@ pub(super) fn translate(source: &str) -> Translation {
             '[' => class(&mut rest),
             '.' => r"[^\n\r\u2028\u2029]".to_owned(),
             '(' => {
-                let around = ["?=", "?!", "?<=", "?<!"].iter().any(|mark| rest.starts_with(mark));
+                let around = ["?=", "?!", "?<=", "?<!"]
+                    .iter()
+                    .any(|mark| rest.starts_with(mark));
                 groups.push(around);
                 hidden |= around;
                 next.to_string()
@@ -69,7 +71,9 @@ fn escape(rest: &mut &str) -> (String, bool) {
         return (r"\".to_owned(), false);
     };
     let not = if letter.is_ascii_uppercase() { "^" } else { "" };
-    let braced = rest.strip_prefix('{').and_then(|inner| inner.split_once('}'));
+    let braced = rest
+        .strip_prefix('{')
+        .and_then(|inner| inner.split_once('}'));
     match (letter, braced) {
         ('d' | 'D', _) => (format!("[{not}0-9]"), true),
         ('w' | 'W', _) => (format!("[{not}{WORD}]"), true),
@@ -112,7 +116,10 @@ fn class(rest: &mut &str) -> String {
     loop {
         let set_follows = ["d", "D", "w", "W", "s", "S", "p", "P"]
             .iter()
-            .any(|letter| rest.strip_prefix(r"-\").is_some_and(|after| after.starts_with(letter)));
+            .any(|letter| {
+                rest.strip_prefix(r"-\")
+                    .is_some_and(|after| after.starts_with(letter))
+            });
         let (piece, is_set) = match take(rest) {
             None => return format!("[{inside}"),
             Some(']') => break,

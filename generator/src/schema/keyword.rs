@@ -25,12 +25,16 @@ pub(crate) fn flag(value: &Value) -> bool {
 
 fn numeric(value: &Value) -> Option<Number> {
     let number = value.as_number().cloned();
-    number.or_else(|| number::parse(value.as_str()?)).map(number::tidy)
+    number
+        .or_else(|| number::parse(value.as_str()?))
+        .map(number::tidy)
 }
 
 pub(super) fn span(node: &Value, min: &str, max: &str) -> Span {
     let count = |key: &str| {
-        let count = numeric(&node[key])?.as_f64().filter(|count| *count >= 0.0)?;
+        let count = numeric(&node[key])?
+            .as_f64()
+            .filter(|count| *count >= 0.0)?;
         Some(count as usize)
     };
     Span {
@@ -41,19 +45,33 @@ pub(super) fn span(node: &Value, min: &str, max: &str) -> Span {
 
 pub(super) fn strings(value: &Value) -> Vec<String> {
     let items = value.as_array().into_iter().flatten();
-    items.filter_map(|item| Some(item.as_str()?.to_owned())).collect()
+    items
+        .filter_map(|item| Some(item.as_str()?.to_owned()))
+        .collect()
 }
 
 /// The keywords that say what a schema is for, and count even beside a `$ref`.
 pub(super) fn annotations(node: &Value) -> Schema {
-    let doc = ["description", "title"].into_iter().find_map(|key| node[key].as_str());
+    let doc = ["description", "title"]
+        .into_iter()
+        .find_map(|key| node[key].as_str());
     let single = ["default", "example", "x-example"].map(|key| &node[key]);
     let listed = node["examples"].as_array().into_iter().flatten();
     Schema {
-        doc: doc.map(str::trim).filter(|doc| !doc.is_empty()).map(Into::into),
-        examples: single.into_iter().chain(listed).filter(|v| !v.is_null()).cloned().collect(),
+        doc: doc
+            .map(str::trim)
+            .filter(|doc| !doc.is_empty())
+            .map(Into::into),
+        examples: single
+            .into_iter()
+            .chain(listed)
+            .filter(|v| !v.is_null())
+            .cloned()
+            .collect(),
         read_only: flag(&node["readOnly"]),
-        xml: node.get("xml").and_then(|xml| serde::Deserialize::deserialize(xml).ok()),
+        xml: node
+            .get("xml")
+            .and_then(|xml| serde::Deserialize::deserialize(xml).ok()),
         ..Schema::default()
     }
 }
@@ -104,7 +122,9 @@ fn type_named(name: &str) -> Option<Type> {
 fn choices(node: &Value, types: Option<&[Type]>) -> Option<Vec<Value>> {
     let listed = match node.get("const") {
         Some(only) => std::slice::from_ref(only),
-        None => node["enum"].as_array().filter(|listed| !listed.is_empty())?,
+        None => node["enum"]
+            .as_array()
+            .filter(|listed| !listed.is_empty())?,
     };
     let Some(types) = types else {
         return Some(listed.to_vec());
@@ -120,7 +140,12 @@ fn choices(node: &Value, types: Option<&[Type]>) -> Option<Vec<Value>> {
         Type::Boolean => Primitive::Boolean,
         _ => return None,
     };
-    Some(listed.iter().map(|value| primitive.coerce(value.clone())).collect())
+    Some(
+        listed
+            .iter()
+            .map(|value| primitive.coerce(value.clone()))
+            .collect(),
+    )
 }
 
 /// An exclusive bound is a flag beside the bound up to OpenAPI 3.0, and a number after it.
@@ -137,9 +162,11 @@ fn bound(node: &Value, key: &str, exclusive_key: &str, tighter: Ordering) -> Opt
 }
 
 pub(super) fn tightest(bounds: impl Iterator<Item = Bound>, tighter: Ordering) -> Option<Bound> {
-    bounds.reduce(|best, next| match number::compare(&next.value, &best.value) {
-        Ordering::Equal if next.exclusive => next,
-        order if order == tighter => next,
-        _ => best,
-    })
+    bounds.reduce(
+        |best, next| match number::compare(&next.value, &best.value) {
+            Ordering::Equal if next.exclusive => next,
+            order if order == tighter => next,
+            _ => best,
+        },
+    )
 }

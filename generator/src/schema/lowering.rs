@@ -78,14 +78,17 @@ impl Lowering {
         match node {
             Value::Bool(false) => schema.types = Some(Vec::new()),
             Value::Object(_) | Value::Bool(true) | Value::Null => {}
-            _ => self.documents.warn(place, "this is not a schema, so it stands for any value"),
+            _ => self
+                .documents
+                .warn(place, "this is not a schema, so it stands for any value"),
         }
         self.documents.check_keys(node, place, keyword::KNOWN);
         if let Some(reference) = node["$ref"].as_str().or(node["$dynamicRef"].as_str()) {
             match self.documents.resolve(place, reference) {
                 Ok(target) => schema.reference = Some(self.schema(target)),
                 Err(error) => {
-                    self.documents.warn(place, format!("{error}, so it stands for any value"));
+                    self.documents
+                        .warn(place, format!("{error}, so it stands for any value"));
                 }
             }
             if !self.modern {
@@ -93,17 +96,27 @@ impl Lowering {
             }
         }
         for name in keyword::constraints(node, !self.modern, &mut schema) {
-            self.documents.warn(place, format!("the type `{name}` is unknown, and is ignored"));
+            self.documents.warn(
+                place,
+                format!("the type `{name}` is unknown, and is ignored"),
+            );
         }
-        schema.pattern = node["pattern"].as_str().and_then(|source| self.pattern(source, place));
+        schema.pattern = node["pattern"]
+            .as_str()
+            .and_then(|source| self.pattern(source, place));
         self.array(node, place, &mut schema);
         self.object(node, place, &mut schema);
         schema.all_of = self.list(node, place, "allOf");
         schema.any_of = self.list(node, place, "anyOf");
         schema.one_of = self.list(node, place, "oneOf");
         schema.not = self.child(node, place, "not");
-        schema.condition = (self.child(node, place, "if"))
-            .map(|test| (test, self.child(node, place, "then"), self.child(node, place, "else")));
+        schema.condition = (self.child(node, place, "if")).map(|test| {
+            (
+                test,
+                self.child(node, place, "then"),
+                self.child(node, place, "else"),
+            )
+        });
         schema.discriminator = self.discriminator(id, node, place);
         schema
     }
@@ -162,7 +175,9 @@ impl Lowering {
 
     fn list(&mut self, node: &Value, place: &Place, key: &str) -> Vec<SchemaId> {
         let count = node[key].as_array().map_or(0, Vec::len);
-        (0..count).map(|index| self.schema(place.child(key).child(&index.to_string()))).collect()
+        (0..count)
+            .map(|index| self.schema(place.child(key).child(&index.to_string())))
+            .collect()
     }
 
     fn pattern(&mut self, source: &str, place: &Place) -> Option<Arc<Pattern>> {

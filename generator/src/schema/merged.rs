@@ -60,18 +60,33 @@ impl<'a> Merged<'a> {
             let is_part = |id: &SchemaId| *id != union && self.parts.contains(id);
             if let Some(discriminator) = &part.discriminator {
                 let variants = discriminator.variants.iter();
-                let open = !self.decided.contains(&union) && !variants.clone().any(|v| is_part(&v.1));
+                let open =
+                    !self.decided.contains(&union) && !variants.clone().any(|v| is_part(&v.1));
                 let mut seen = IndexSet::new();
                 let distinct = variants.filter(|(_, id)| seen.insert(*id));
-                let variant = |(tag, id): &'a (Value, SchemaId)| Variant { union, id: *id, tag: Some(tag) };
+                let variant = |(tag, id): &'a (Value, SchemaId)| Variant {
+                    union,
+                    id: *id,
+                    tag: Some(tag),
+                };
                 return open.then(|| distinct.map(variant).collect());
             }
             let chosen = |id: &SchemaId| {
                 self.parts.contains(id) || self.schemas[*id].reference.as_ref().is_some_and(is_part)
             };
             let lists = [&part.one_of, &part.any_of].into_iter();
-            let open = lists.filter(|list| !list.is_empty()).find(|list| !list.iter().any(chosen))?;
-            Some(open.iter().map(|&id| Variant { union, id, tag: None }).collect())
+            let open = lists
+                .filter(|list| !list.is_empty())
+                .find(|list| !list.iter().any(chosen))?;
+            Some(
+                open.iter()
+                    .map(|&id| Variant {
+                        union,
+                        id,
+                        tag: None,
+                    })
+                    .collect(),
+            )
         })
     }
 
@@ -87,7 +102,10 @@ impl<'a> Merged<'a> {
         while let Some(variants) = self.union() {
             let fits = |variant: &&Variant<'_>| {
                 self.schemas.accepts(&[variant.id], value)
-                    && self.choosing(variant).tags().all(|(property, tag)| value[property] == *tag)
+                    && self
+                        .choosing(variant)
+                        .tags()
+                        .all(|(property, tag)| value[property] == *tag)
             };
             match variants.iter().find(fits) {
                 Some(variant) => self = self.choosing(variant),
@@ -103,7 +121,10 @@ impl<'a> Merged<'a> {
         discriminators.filter_map(|discriminator| {
             let variants = discriminator.variants.iter();
             let ranked = variants.filter_map(|(tag, id)| Some((self.parts.get_index_of(id)?, tag)));
-            Some((discriminator.property.as_str(), ranked.min_by_key(|(rank, _)| *rank)?.1))
+            Some((
+                discriminator.property.as_str(),
+                ranked.min_by_key(|(rank, _)| *rank)?.1,
+            ))
         })
     }
 
@@ -178,10 +199,18 @@ impl<'a> Merged<'a> {
         let patterns = self.iter().filter_map(|part| part.pattern.as_ref());
         Constraints {
             format: self.format().map(str::to_owned),
-            choices: self.choices().into_iter().flatten().filter(|v| !v.is_null()).collect(),
+            choices: self
+                .choices()
+                .into_iter()
+                .flatten()
+                .filter(|v| !v.is_null())
+                .collect(),
             minimum: keyword::tightest(minima, Ordering::Greater),
             maximum: keyword::tightest(maxima, Ordering::Less),
-            multiple_of: self.iter().filter_map(|part| part.multiple_of.clone()).collect(),
+            multiple_of: self
+                .iter()
+                .filter_map(|part| part.multiple_of.clone())
+                .collect(),
             min_length: Some(length.min).filter(|&min| min > 0),
             max_length: length.max,
             patterns: patterns.map(|pattern| pattern.source.clone()).collect(),
@@ -213,6 +242,24 @@ impl<'a> Merged<'a> {
             found if found.is_empty() => self.iter().filter_map(|p| p.unevaluated_items).collect(),
             found => found,
         }
+    }
+
+    pub(crate) fn is_composite(&self) -> bool {
+        matches!(self.only_type(), Some(Type::Array | Type::Object))
+    }
+
+    /// Whether null is allowed in so many words. A schema that merely names no type is not nullable.
+    pub(crate) fn is_nullable(&self) -> bool {
+        let names_null = |part: &Schema| {
+            part.types.iter().flatten().any(|&only| only == Type::Null)
+                || part.choices.iter().flatten().any(Value::is_null)
+        };
+        let mut variants = self
+            .iter()
+            .flat_map(|part| part.any_of.iter().chain(&part.one_of));
+        (self.iter().any(names_null)
+            || variants.any(|&id| Self::new(self.schemas, &[id]).iter().any(names_null)))
+            && self.schemas.accepts(&self.roots, &Value::Null)
     }
 
     pub(crate) fn is_read_only(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod definition;
 mod discriminator;
+mod drawing;
 mod ecma;
 pub(crate) mod format;
 mod keyword;
@@ -163,7 +164,9 @@ impl Schema {
 
     /// The schemas that always apply to the same value as this one.
     fn conjuncts(&self) -> impl DoubleEndedIterator<Item = SchemaId> {
-        self.reference.into_iter().chain(self.all_of.iter().copied())
+        self.reference
+            .into_iter()
+            .chain(self.all_of.iter().copied())
     }
 }
 

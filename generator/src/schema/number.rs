@@ -41,11 +41,16 @@ impl Decimal {
     /// The shortest decimal that reads back as `number`, which is what its author wrote.
     pub(crate) fn of(number: &Number) -> Self {
         if let Some(digits) = number.as_i128() {
-            return Self { digits, exponent: 0 };
+            return Self {
+                digits,
+                exponent: 0,
+            };
         }
         let text = format!("{:e}", number.as_f64().unwrap_or_default());
         let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-        let places = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        let places = digits
+            .split_once('.')
+            .map_or(0, |(_, fraction)| fraction.len());
         Self {
             digits: digits.replace('.', "").parse().unwrap_or_default(),
             exponent: exponent.parse::<i32>().unwrap_or_default() - places as i32,

@@ -1,7 +1,6 @@
 //! A `pattern`, ready both to check strings and to draw them.
 
-use regex_syntax::hir::Hir;
-
+use super::drawing::Drawing;
 use super::ecma;
 
 /// The most memory that one compiled pattern may take.
@@ -10,8 +9,8 @@ const MAX_PROGRAM_BYTES: usize = 8 << 20;
 #[derive(Debug)]
 pub(crate) struct Pattern {
     pub(crate) source: String,
-    /// The syntax tree, without look-around. What is drawn from it must be checked.
-    pub(crate) tree: Hir,
+    /// The pattern without look-around. What is drawn from it must be checked.
+    pub(crate) drawing: Drawing,
     engine: Engine,
 }
 
@@ -42,17 +41,23 @@ impl Pattern {
         let ecma::Translation { exact, plain } = ecma::translate(source);
         let tree = regex_syntax::parse(&plain).map_err(|error| refused(&error))?;
         let engine = if exact == plain {
-            let built = regex::RegexBuilder::new(&exact).size_limit(MAX_PROGRAM_BYTES).build();
+            let built = regex::RegexBuilder::new(&exact)
+                .size_limit(MAX_PROGRAM_BYTES)
+                .build();
             Engine::Linear(built.map_err(|error| refused(&error))?)
         } else {
             // This engine knows word boundaries only in their Unicode meaning.
-            let exact = exact.replace(r"(?-u:\b)", r"\b").replace(r"(?-u:\B)", r"\B");
-            let built = fancy_regex::RegexBuilder::new(&exact).backtrack_limit(20_000).build();
+            let exact = exact
+                .replace(r"(?-u:\b)", r"\b")
+                .replace(r"(?-u:\B)", r"\B");
+            let built = fancy_regex::RegexBuilder::new(&exact)
+                .backtrack_limit(20_000)
+                .build();
             Engine::Backtracking(Box::new(built.map_err(|error| refused(&error))?))
         };
         Ok(Self {
             source: source.to_owned(),
-            tree,
+            drawing: Drawing::new(&tree),
             engine,
         })
     }

@@ -20,7 +20,9 @@ pub(crate) fn equal(a: &Value, b: &Value) -> bool {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| equal(a, b))
         }
         (Value::Object(a), Value::Object(b)) => {
-            a.len() == b.len() && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| equal(a, b)))
+            a.len() == b.len()
+                && a.iter()
+                    .all(|(key, a)| b.get(key).is_some_and(|b| equal(a, b)))
         }
         _ => a == b,
     }
@@ -68,14 +70,24 @@ impl Check<'_> {
         if self.stack[self.start..].contains(&id) {
             return true;
         }
-        self.steps += if self.stack.len() < MAX_NESTING { 1 } else { MAX_STEPS };
+        self.steps += if self.stack.len() < MAX_NESTING {
+            1
+        } else {
+            MAX_STEPS
+        };
         if self.steps > MAX_STEPS {
             return false;
         }
         let schema = &self.schemas[id];
         self.stack.push(id);
-        let valid = schema.types.as_ref().is_none_or(|types| Type::of(value).is_in(types))
-            && schema.choices.as_ref().is_none_or(|list| list.iter().any(|c| equal(c, value)))
+        let valid = schema
+            .types
+            .as_ref()
+            .is_none_or(|types| Type::of(value).is_in(types))
+            && schema
+                .choices
+                .as_ref()
+                .is_none_or(|list| list.iter().any(|c| equal(c, value)))
             && match value {
                 Value::Number(number) => fits_number(schema, number),
                 Value::String(text) => fits_text(schema, text),
@@ -96,12 +108,17 @@ impl Check<'_> {
                 Some(discriminator) if value.is_object() => self.tagged(id, discriminator, value),
                 _ => {
                     (any.is_empty() || any.iter().any(|&id| self.same(id, value)))
-                        && (one.is_empty() || one.iter().filter(|&&id| self.same(id, value)).count() == 1)
+                        && (one.is_empty()
+                            || one.iter().filter(|&&id| self.same(id, value)).count() == 1)
                 }
             }
             && schema.not.is_none_or(|not| !self.same(not, value))
             && schema.condition.is_none_or(|(test, then, otherwise)| {
-                let branch = if self.same(test, value) { then } else { otherwise };
+                let branch = if self.same(test, value) {
+                    then
+                } else {
+                    otherwise
+                };
                 branch.is_none_or(|branch| self.same(branch, value))
             })
     }
@@ -109,7 +126,10 @@ impl Check<'_> {
     /// The tag picks the variant. A subtype that led here must be that variant, or a base of it.
     fn tagged(&mut self, base: SchemaId, discriminator: &Discriminator, value: &Value) -> bool {
         let Discriminator { property, variants } = discriminator;
-        let Some(&(_, chosen)) = variants.iter().find(|(tag, _)| equal(tag, &value[property])) else {
+        let Some(&(_, chosen)) = variants
+            .iter()
+            .find(|(tag, _)| equal(tag, &value[property]))
+        else {
             return false;
         };
         let lineage = Merged::new(self.schemas, &[chosen, base]).parts;
@@ -131,7 +151,11 @@ impl Check<'_> {
             })
             && schema.unevaluated_items.is_none_or(|rest| {
                 let merged = Merged::new(self.schemas, &[id]);
-                let prefix = merged.iter().map(|part| part.prefix.len()).max().unwrap_or(0);
+                let prefix = merged
+                    .iter()
+                    .map(|part| part.prefix.len())
+                    .max()
+                    .unwrap_or(0);
                 merged.iter().any(|part| part.items.is_some())
                     || items.iter().skip(prefix).all(|item| self.inner(rest, item))
             })
@@ -140,9 +164,17 @@ impl Check<'_> {
     fn object(&mut self, id: SchemaId, fields: &Map<String, Value>, value: &Value) -> bool {
         let schema = &self.schemas[id];
         schema.entries.holds(fields.len())
-            && schema.required.iter().all(|name| fields.contains_key(name) || self.is_read_only(name))
-            && fields.iter().all(|(name, field)| self.field(schema, name, field))
-            && schema.dependents.iter().all(|(name, id)| !fields.contains_key(name) || self.same(*id, value))
+            && schema
+                .required
+                .iter()
+                .all(|name| fields.contains_key(name) || self.is_read_only(name))
+            && fields
+                .iter()
+                .all(|(name, field)| self.field(schema, name, field))
+            && schema
+                .dependents
+                .iter()
+                .all(|(name, id)| !fields.contains_key(name) || self.same(*id, value))
             && schema.unevaluated.is_none_or(|rest| {
                 let parts = self.applying(id, value);
                 fields.iter().all(|(name, field)| {
@@ -161,9 +193,17 @@ impl Check<'_> {
     fn field(&mut self, schema: &Schema, name: &str, field: &Value) -> bool {
         let own = schema.properties.get(name).copied();
         let patterned = self.schemas.patterned(schema, name);
-        let other = schema.additional.filter(|_| own.is_none() && patterned.is_empty());
-        schema.keys.is_none_or(|keys| self.inner(keys, &name.into()))
-            && own.into_iter().chain(patterned).chain(other).all(|id| self.inner(id, field))
+        let other = schema
+            .additional
+            .filter(|_| own.is_none() && patterned.is_empty());
+        schema
+            .keys
+            .is_none_or(|keys| self.inner(keys, &name.into()))
+            && own
+                .into_iter()
+                .chain(patterned)
+                .chain(other)
+                .all(|id| self.inner(id, field))
     }
 
     /// The schemas under `id` that apply to `value` itself, and so evaluate its properties.
@@ -176,10 +216,17 @@ impl Check<'_> {
             let alternatives = schema.any_of.iter().chain(&schema.one_of);
             found.extend(alternatives.filter(|&&id| self.same(id, value)));
             if let Some((test, then, otherwise)) = schema.condition {
-                let taken = if self.same(test, value) { [Some(test), then] } else { [otherwise, None] };
+                let taken = if self.same(test, value) {
+                    [Some(test), then]
+                } else {
+                    [otherwise, None]
+                };
                 found.extend(taken.into_iter().flatten());
             }
-            let dependents = schema.dependents.iter().filter(|(name, _)| value.get(name).is_some());
+            let dependents = schema
+                .dependents
+                .iter()
+                .filter(|(name, _)| value.get(name).is_some());
             found.extend(dependents.map(|(_, id)| *id));
             next += 1;
         }
@@ -195,21 +242,30 @@ impl Check<'_> {
 
 fn fits_number(schema: &Schema, value: &Number) -> bool {
     let within = |bound: &Option<Bound>, inside: Ordering| {
-        bound.as_ref().is_none_or(|bound| match number::compare(value, &bound.value) {
-            Ordering::Equal => !bound.exclusive,
-            side => side == inside,
-        })
+        bound
+            .as_ref()
+            .is_none_or(|bound| match number::compare(value, &bound.value) {
+                Ordering::Equal => !bound.exclusive,
+                side => side == inside,
+            })
     };
     within(&schema.minimum, Ordering::Greater)
         && within(&schema.maximum, Ordering::Less)
-        && (schema.multiple_of.as_ref()).is_none_or(|step| Decimal::of(value).divide(Decimal::of(step)).1)
-        && schema.format.as_ref().is_none_or(|format| format::allows_number(format, value))
+        && (schema.multiple_of.as_ref())
+            .is_none_or(|step| Decimal::of(value).divide(Decimal::of(step)).1)
+        && schema
+            .format
+            .as_ref()
+            .is_none_or(|format| format::allows_number(format, value))
 }
 
 fn fits_text(schema: &Schema, text: &str) -> bool {
     // An enum's members are valid whatever format is stated beside them.
     let format = schema.format.as_ref().filter(|_| schema.choices.is_none());
     schema.length.holds(text.chars().count())
-        && schema.pattern.as_ref().is_none_or(|pattern| pattern.matches(text))
+        && schema
+            .pattern
+            .as_ref()
+            .is_none_or(|pattern| pattern.matches(text))
         && format.is_none_or(|format| format::allows_text(format, text))
 }

@@ -27,7 +27,9 @@ pub(crate) enum ReferenceError {
     Remote { url: String },
     #[error("`{url}` is not followed: only a local file may refer to one")]
     Local { url: String },
-    #[error("`{file}` is not read: with it the spec's files pass the limits on their number or size")]
+    #[error(
+        "`{file}` is not read: with it the spec's files pass the limits on their number or size"
+    )]
     TooMuch { file: String },
     #[error("`{file}` cannot be used ({cause})")]
     Unreadable { file: String, cause: String },
@@ -77,7 +79,10 @@ impl Documents {
         self.bytes += source.text().len();
         self.nodes += count_nodes(&tree);
         self.known.insert(url.clone(), Ok(root.clone()));
-        if ["$id", "$anchor", "$dynamicAnchor"].iter().any(|key| source.text().contains(key)) {
+        if ["$id", "$anchor", "$dynamicAnchor"]
+            .iter()
+            .any(|key| source.text().contains(key))
+        {
             self.index(&tree, &root, &url);
         }
         self.loaded.push(Loaded { url, source, tree });
@@ -85,14 +90,23 @@ impl Documents {
     }
 
     fn index(&mut self, node: &Value, place: &Place, base: &Url) {
-        let id = node["$id"].as_str().and_then(|id| base.join(id.trim_end_matches('#')).ok());
+        let id = node["$id"]
+            .as_str()
+            .and_then(|id| base.join(id.trim_end_matches('#')).ok());
         if let Some(id) = &id {
             self.known.entry(id.clone()).or_insert(Ok(place.clone()));
-            self.bases.extend(id.fragment().is_none().then(|| (place.clone(), id.clone())));
+            self.bases
+                .extend(id.fragment().is_none().then(|| (place.clone(), id.clone())));
         }
         let base = id.as_ref().unwrap_or(base);
-        for anchor in ["$anchor", "$dynamicAnchor"].iter().filter_map(|key| node[key].as_str()) {
-            self.known.extend(base.join(&format!("#{anchor}")).map(|url| (url, Ok(place.clone()))));
+        for anchor in ["$anchor", "$dynamicAnchor"]
+            .iter()
+            .filter_map(|key| node[key].as_str())
+        {
+            self.known.extend(
+                base.join(&format!("#{anchor}"))
+                    .map(|url| (url, Ok(place.clone()))),
+            );
         }
         for (key, child) in node.as_object().into_iter().flatten() {
             self.index(child, &place.child(key), base);
@@ -108,10 +122,17 @@ impl Documents {
     }
 
     /// The place that `reference`, written at `from`, leads to.
-    pub(crate) fn resolve(&mut self, from: &Place, reference: &str) -> Result<Place, ReferenceError> {
+    pub(crate) fn resolve(
+        &mut self,
+        from: &Place,
+        reference: &str,
+    ) -> Result<Place, ReferenceError> {
         let own = self.loaded[from.document].url.clone();
         // Authors who give a schema an `$id` mostly still mean the file by `#/components/...`.
-        match self.base(from).map(|base| self.resolve_against(&base, from, reference)) {
+        match self
+            .base(from)
+            .map(|base| self.resolve_against(&base, from, reference))
+        {
             Some(Ok(place)) => Ok(place),
             _ => self.resolve_against(&own, from, reference),
         }
@@ -125,7 +146,12 @@ impl Documents {
         self.bases.get(&place).cloned()
     }
 
-    fn resolve_against(&mut self, base: &Url, from: &Place, reference: &str) -> Result<Place, ReferenceError> {
+    fn resolve_against(
+        &mut self,
+        base: &Url,
+        from: &Place,
+        reference: &str,
+    ) -> Result<Place, ReferenceError> {
         let nowhere = || ReferenceError::Nowhere {
             reference: reference.to_owned(),
         };
@@ -137,15 +163,25 @@ impl Documents {
             self.known.entry(url.clone()).or_insert(loaded);
         }
         let root = self.known[&url].clone()?;
-        let fragment = reference.split_once('#').map_or("", |(_, fragment)| fragment);
+        let fragment = reference
+            .split_once('#')
+            .map_or("", |(_, fragment)| fragment);
         // A name with a bare `%` in it should have been encoded, but often is not.
-        let spellings = [percent_decode_str(fragment).decode_utf8_lossy(), fragment.into()];
-        let mut places = spellings.iter().filter(|f| f.is_empty() || f.starts_with('/')).map(|pointer| Place {
-            document: root.document,
-            pointer: format!("{}{pointer}", root.pointer),
-        });
+        let spellings = [
+            percent_decode_str(fragment).decode_utf8_lossy(),
+            fragment.into(),
+        ];
+        let mut places = spellings
+            .iter()
+            .filter(|f| f.is_empty() || f.starts_with('/'))
+            .map(|pointer| Place {
+                document: root.document,
+                pointer: format!("{}{pointer}", root.pointer),
+            });
         let found = places.find(|place| !place.in_tree(&self.loaded[root.document].tree).is_null());
-        found.or_else(|| self.known.get(&anchored)?.clone().ok()).ok_or_else(nowhere)
+        found
+            .or_else(|| self.known.get(&anchored)?.clone().ok())
+            .ok_or_else(nowhere)
     }
 
     fn load(&mut self, url: &Url, from: &Place) -> Result<Place, ReferenceError> {
@@ -154,14 +190,21 @@ impl Documents {
             file: file.clone(),
             cause: Vec::from_iter(cause.to_string().lines().take(2).map(str::trim)).join(" "),
         };
-        if self.loaded.len() >= MAX_DOCUMENTS || self.bytes > MAX_BYTES || self.nodes > MAX_NODES / 2 {
+        if self.loaded.len() >= MAX_DOCUMENTS
+            || self.bytes > MAX_BYTES
+            || self.nodes > MAX_NODES / 2
+        {
             return Err(ReferenceError::TooMuch { file });
         }
         let source = match url.scheme() {
             "http" | "https" if self.remote || url.origin() == self.loaded[0].url.origin() => {
                 download::source(url).map_err(|error| unreadable(&error))?.0
             }
-            "http" | "https" => return Err(ReferenceError::Remote { url: url.to_string() }),
+            "http" | "https" => {
+                return Err(ReferenceError::Remote {
+                    url: url.to_string(),
+                });
+            }
             "file" if self.loaded[from.document].url.scheme() == "file" => {
                 // A pipe or a device would never end.
                 let path = url.to_file_path().ok().filter(|path| path.is_file());
@@ -197,9 +240,14 @@ impl Documents {
             ["components", "schemas", name] | ["definitions", name] | [.., "$defs", name] => {
                 Some(name.to_owned())
             }
-            [name] if place.document > 0 && name.starts_with(char::is_uppercase) => Some(name.to_owned()),
+            [name] if place.document > 0 && name.starts_with(char::is_uppercase) => {
+                Some(name.to_owned())
+            }
             [] if place.document > 0 => {
-                let file = self.loaded[place.document].url.path_segments()?.next_back()?;
+                let file = self.loaded[place.document]
+                    .url
+                    .path_segments()?
+                    .next_back()?;
                 file.split('.').next().map(str::to_owned)
             }
             _ => None,
@@ -207,12 +255,19 @@ impl Documents {
     }
 
     fn relative(&self, url: &Url) -> String {
-        self.loaded[0].url.make_relative(url).unwrap_or_else(|| url.to_string())
+        self.loaded[0]
+            .url
+            .make_relative(url)
+            .unwrap_or_else(|| url.to_string())
     }
 
     /// A place as a reference from the spec would name it, which is the same on every machine.
     pub(crate) fn describe(&self, place: &Place) -> String {
-        format!("{}#{}", self.relative(&self.loaded[place.document].url), place.pointer)
+        format!(
+            "{}#{}",
+            self.relative(&self.loaded[place.document].url),
+            place.pointer
+        )
     }
 
     pub(crate) fn warn(&mut self, place: &Place, message: impl Into<String>) {
@@ -224,7 +279,9 @@ impl Documents {
     /// Warns of each key of `node` that is nearly, but not quite, one of the words in `known`.
     pub(crate) fn check_keys(&mut self, node: &Value, place: &Place, known: &str) {
         let keys = node.as_object().into_iter().flat_map(|node| node.keys());
-        for key in keys.filter(|key| !key.starts_with("x-") && known.split(' ').all(|right| right != *key)) {
+        for key in
+            keys.filter(|key| !key.starts_with("x-") && known.split(' ').all(|right| right != *key))
+        {
             let absent = known.split(' ').filter(|right| node.get(right).is_none());
             if let Some(right) = nearest(key, absent) {
                 let message = format!("unknown key `{key}`; did you mean `{right}`?");
@@ -236,29 +293,48 @@ impl Documents {
     /// The hash of all the documents, and the warnings.
     pub(crate) fn finish(self) -> (String, Vec<String>) {
         let mut hasher = Sha256::new();
-        self.loaded.iter().for_each(|loaded| hasher.update(loaded.source.text()));
-        let hash = hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+        self.loaded
+            .iter()
+            .for_each(|loaded| hasher.update(loaded.source.text()));
+        let hash = hasher
+            .finalize()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect();
         let mut parsed = HashMap::new();
-        let warnings = self.warnings.iter().enumerate().map(|(index, (message, (place, more)))| {
-            let source = &self.loaded[place.document].source;
-            let line = (index < MAX_LOCATED && source.text().len() < MAX_BYTES / 4).then(|| {
-                let parse = || Document::json_or_yaml(source.clone()).ok();
-                let document = parsed.entry(place.document).or_insert_with(parse).as_ref()?;
-                document.error_at(&place.keys(), "", None).line
+        let warnings = self
+            .warnings
+            .iter()
+            .enumerate()
+            .map(|(index, (message, (place, more)))| {
+                let source = &self.loaded[place.document].source;
+                let line =
+                    (index < MAX_LOCATED && source.text().len() < MAX_BYTES / 4).then(|| {
+                        let parse = || Document::json_or_yaml(source.clone()).ok();
+                        let document = parsed
+                            .entry(place.document)
+                            .or_insert_with(parse)
+                            .as_ref()?;
+                        document.error_at(&place.keys(), "", None).line
+                    });
+                let line = line
+                    .flatten()
+                    .map_or(String::new(), |line| format!(" (line {line})"));
+                let more = match more {
+                    0 => String::new(),
+                    more => format!(" and {more} more"),
+                };
+                format!("{message}: at {}{line}{more}", self.describe(place))
             });
-            let line = line.flatten().map_or(String::new(), |line| format!(" (line {line})"));
-            let more = match more {
-                0 => String::new(),
-                more => format!(" and {more} more"),
-            };
-            format!("{message}: at {}{line}{more}", self.describe(place))
-        });
         (hash, warnings.collect())
     }
 }
 
 fn count_nodes(node: &Value) -> usize {
     let items = node.as_array().into_iter().flatten();
-    let fields = node.as_object().into_iter().flat_map(|fields| fields.values());
+    let fields = node
+        .as_object()
+        .into_iter()
+        .flat_map(|fields| fields.values());
     1 + items.chain(fields).map(count_nodes).sum::<usize>()
 }

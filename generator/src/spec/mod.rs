@@ -125,7 +125,9 @@ impl Spec {
             _ if typespec::recognises(&path, source.text()) => typespec::compile(&path, &source)?,
             other => other?,
         };
-        let url = std::path::absolute(&path).ok().and_then(|p| Url::from_file_path(p).ok());
+        let url = std::path::absolute(&path)
+            .ok()
+            .and_then(|p| Url::from_file_path(p).ok());
         Self::read(document, url, loading)
     }
 
@@ -166,21 +168,28 @@ impl Spec {
         let base_path = server::base_path(&document);
         let mut lowering = Lowering::new(documents, version == Version::Modern);
         let outlines = paths::Reader::new(&mut lowering, version).operations(&base_path);
-        let (schemas, documents) =
-            lowering.finish().ok_or_else(|| too_large("schemas", MAX_SCHEMAS))?;
+        let (schemas, documents) = lowering
+            .finish()
+            .ok_or_else(|| too_large("schemas", MAX_SCHEMAS))?;
         let (hash, mut warnings) = documents.finish();
 
         let mut decomposer = Decomposer::new(Arc::new(schemas), loading.depth.max(1));
         let (mut operations, mut skipped) = (Vec::new(), Vec::new());
         for (operation, outline) in outlines {
             let unsupported = matches!(outline, Err(paths::Skip::Method));
-            let decomposed = outline.map_err(|skip| skip.to_string()).and_then(|outline| {
-                decomposer.operation(outline, &mut warnings).map_err(|error| error.to_string())
-            });
+            let decomposed = outline
+                .map_err(|skip| skip.to_string())
+                .and_then(|outline| {
+                    decomposer
+                        .operation(outline, &mut warnings)
+                        .map_err(|error| error.to_string())
+                });
             match decomposed {
                 Ok(operation) => operations.push(operation),
                 Err(reason) => {
-                    warnings.extend((!unsupported).then(|| format!("{operation} is skipped: {reason}")));
+                    warnings.extend(
+                        (!unsupported).then(|| format!("{operation} is skipped: {reason}")),
+                    );
                     skipped.push(Skipped { operation, reason });
                 }
             }
@@ -247,7 +256,9 @@ enum Version {
 }
 
 fn stated_version(root: &Value) -> Option<(&'static str, String)> {
-    let (key, value) = ["openapi", "swagger"].into_iter().find_map(|k| Some((k, root.get(k)?)))?;
+    let (key, value) = ["openapi", "swagger"]
+        .into_iter()
+        .find_map(|k| Some((k, root.get(k)?)))?;
     // YAML reads an unquoted `2.0` as a number.
     Some((key, value.as_str().map_or(value.to_string(), str::to_owned)))
 }
@@ -256,9 +267,16 @@ impl Version {
     fn of(document: &Document) -> Result<Self, InputError> {
         let hint = Some("tecton reads Swagger 2.0, OpenAPI 3.0 and 3.1, and TypeSpec");
         let Some((key, version)) = stated_version(document.value()) else {
-            let keys = document.value().as_object().into_iter().flat_map(|root| root.keys());
+            let keys = document
+                .value()
+                .as_object()
+                .into_iter()
+                .flat_map(|root| root.keys());
             let misspelt = ["openapi", "swagger"].into_iter().find_map(|right| {
-                Some((tecton_input::nearest(right, keys.clone().map(String::as_str))?, right))
+                Some((
+                    tecton_input::nearest(right, keys.clone().map(String::as_str))?,
+                    right,
+                ))
             });
             return Err(InputError::Invalid(match misspelt {
                 Some((key, right)) => {
@@ -275,7 +293,9 @@ impl Version {
             ["2", ..] => Ok(Self::Swagger),
             ["3"] | ["3", "0", ..] => Ok(Self::OpenApi30),
             ["3", ..] => Ok(Self::Modern),
-            _ => Err(document.error_at(&[key], format!("unknown version `{version}`"), hint).into()),
+            _ => Err(document
+                .error_at(&[key], format!("unknown version `{version}`"), hint)
+                .into()),
         }
     }
 }

@@ -58,7 +58,10 @@ impl Reader<'_> {
                         return Err(self.misshapen(&node, "a `name`, and an `in` such as `query`"));
                     }
                     _ => {
-                        self.warn(&node, "a parameter with no `name` or no known `in` is left out");
+                        self.warn(
+                            &node,
+                            "a parameter with no `name` or no known `in` is left out",
+                        );
                         continue;
                     }
                 };
@@ -68,23 +71,36 @@ impl Reader<'_> {
         Ok(declared)
     }
 
-    pub(super) fn parameters(&mut self, operation: &Node, declared: &Declared, template: &Template) -> Vec<Parameter> {
-        let mut in_path = indexmap::IndexSet::<_>::from_iter(template.pieces.iter().filter_map(|piece| match piece {
-            Piece::Parameter(name) => Some(name),
-            Piece::Text(_) => None,
-        }));
+    pub(super) fn parameters(
+        &mut self,
+        operation: &Node,
+        declared: &Declared,
+        template: &Template,
+    ) -> Vec<Parameter> {
+        let mut in_path = indexmap::IndexSet::<_>::from_iter(template.pieces.iter().filter_map(
+            |piece| match piece {
+                Piece::Parameter(name) => Some(name),
+                Piece::Text(_) => None,
+            },
+        ));
         let mut parameters = Vec::new();
         for ((location, name), node) in declared {
             let location = match location.as_str() {
                 "path" if in_path.shift_remove(name) => Location::Path,
                 "path" => {
-                    self.warn(node, format!("the path has no `{{{name}}}`, so the parameter is left out"));
+                    self.warn(
+                        node,
+                        format!("the path has no `{{{name}}}`, so the parameter is left out"),
+                    );
                     continue;
                 }
                 "query" => Location::Query,
                 "cookie" => Location::Cookie,
                 "header" if !encoding::is_token(name) => {
-                    self.warn(node, format!("`{name}` is no legal header name, and is left out"));
+                    self.warn(
+                        node,
+                        format!("`{name}` is no legal header name, and is left out"),
+                    );
                     continue;
                 }
                 "header" if !NOT_OURS.contains(&name.as_str()) => Location::Header,
@@ -93,7 +109,10 @@ impl Reader<'_> {
             parameters.push(self.parameter(node, location));
         }
         for name in in_path {
-            self.warn(operation, format!("`{{{name}}}` is not declared, and is taken as a string"));
+            self.warn(
+                operation,
+                format!("`{{{name}}}` is not declared, and is taken as a string"),
+            );
             parameters.push(Parameter {
                 input: Input {
                     name: name.clone(),
@@ -156,18 +175,26 @@ impl Reader<'_> {
             (Some("deepObject"), Location::Query | Location::Body) => (Style::DeepObject, ','),
             (None | Some("csv" | "multi" | "simple" | "form" | "cookie"), _) => (usual, ','),
             (Some(other), _) => {
-                self.warn(node, format!("`{other}` is no style for a {location} parameter, and is ignored"));
+                self.warn(
+                    node,
+                    format!("`{other}` is no style for a {location} parameter, and is ignored"),
+                );
                 (usual, ',')
             }
         };
-        let inner = Some(node.child("items")).filter(|items| items.text("collectionFormat").is_some());
+        let inner =
+            Some(node.child("items")).filter(|items| items.text("collectionFormat").is_some());
         Serialisation {
             style,
             delimiter,
-            inner_delimiter: inner.map_or(',', |items| self.serialisation(&items, location).delimiter),
+            inner_delimiter: inner
+                .map_or(',', |items| self.serialisation(&items, location).delimiter),
             explode: match node.value().get("explode") {
                 Some(explode) => flag(explode),
-                None => style == Style::Form && matches!(stated, None | Some("form" | "cookie" | "multi")),
+                None => {
+                    style == Style::Form
+                        && matches!(stated, None | Some("form" | "cookie" | "multi"))
+                }
             },
             allow_reserved: flag(&node.value()["allowReserved"]),
         }
@@ -175,9 +202,13 @@ impl Reader<'_> {
 
     /// The `example` and `examples` of a parameter or a media type.
     pub(super) fn examples(&mut self, node: &Node) -> Vec<Value> {
-        let mut examples = Vec::from_iter(["example", "x-example"].map(|key| node.value()[key].clone()));
+        let mut examples =
+            Vec::from_iter(["example", "x-example"].map(|key| node.value()[key].clone()));
         for (_, example) in node.child("examples").members() {
-            examples.extend(self.follow(&example).map(|example| example.value()["value"].clone()));
+            examples.extend(
+                self.follow(&example)
+                    .map(|example| example.value()["value"].clone()),
+            );
         }
         examples.retain(|example| !example.is_null());
         examples

@@ -39,11 +39,17 @@ pub(super) enum Skip {
     #[error("only GET, POST, PATCH, PUT and DELETE are tested")]
     Method,
     #[error("{cause}: at {place}")]
-    Reference { cause: ReferenceError, place: String },
+    Reference {
+        cause: ReferenceError,
+        place: String,
+    },
     #[error("{cause}: at {place}")]
     Template { cause: TemplateError, place: String },
     #[error("expected {expected}: at {place}")]
-    Misshapen { expected: &'static str, place: String },
+    Misshapen {
+        expected: &'static str,
+        place: String,
+    },
 }
 
 /// A part of the spec, which keeps its document alive.
@@ -66,12 +72,19 @@ impl Node {
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = (&str, Self)> {
-        let keys = self.value().as_object().into_iter().flat_map(|node| node.keys());
+        let keys = self
+            .value()
+            .as_object()
+            .into_iter()
+            .flat_map(|node| node.keys());
         keys.map(|key| (key.as_str(), self.child(key)))
     }
 
     pub(super) fn text(&self, key: &str) -> Option<&str> {
-        self.value()[key].as_str().map(str::trim).filter(|text| !text.is_empty())
+        self.value()[key]
+            .as_str()
+            .map(str::trim)
+            .filter(|text| !text.is_empty())
     }
 }
 
@@ -137,8 +150,13 @@ impl<'a> Reader<'a> {
         let place = self.lowering.documents.describe(&node.place);
         let mut owners = Vec::from_iter(items.iter().rev());
         owners.push(&node);
-        let server = owners.iter().rev().find_map(|owner| server::server_path(owner.value()));
-        let below = server.as_deref().map_or(Some(""), |server| server.strip_prefix(base_path));
+        let server = owners
+            .iter()
+            .rev()
+            .find_map(|owner| server::server_path(owner.value()));
+        let below = server
+            .as_deref()
+            .map_or(Some(""), |server| server.strip_prefix(base_path));
         let prefix = below.filter(|below| below.is_empty() || below.starts_with('/'));
         if prefix.is_none() {
             self.warn(&node, "a server outside the spec's base path is ignored");
@@ -149,7 +167,11 @@ impl<'a> Reader<'a> {
             place: place.clone(),
         })?;
         let declared = self.declared(&owners)?;
-        let docs = indexmap::IndexSet::<_>::from_iter(["summary", "description"].iter().filter_map(|key| node.text(key)));
+        let docs = indexmap::IndexSet::<_>::from_iter(
+            ["summary", "description"]
+                .iter()
+                .filter_map(|key| node.text(key)),
+        );
         Ok(Outline {
             method: method.to_uppercase(),
             path: path.to_owned(),
@@ -187,6 +209,8 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn check_keys(&mut self, node: &Node, known: &str) {
-        self.lowering.documents.check_keys(node.value(), &node.place, known);
+        self.lowering
+            .documents
+            .check_keys(node.value(), &node.place, known);
     }
 }

@@ -28,7 +28,8 @@ impl Place {
     /// The keys that lead here.
     pub(crate) fn keys(&self) -> Vec<String> {
         let keys = self.pointer.split('/').skip(1);
-        keys.map(|key| key.replace("~1", "/").replace("~0", "~")).collect()
+        keys.map(|key| key.replace("~1", "/").replace("~0", "~"))
+            .collect()
     }
 
     /// What stands here, or null.

@@ -19,7 +19,8 @@ pub(super) fn server_path(node: &Value) -> Option<String> {
     }
     let url = url.split(['?', '#']).next().unwrap_or_default();
     let first = url.split('/').next().unwrap_or_default();
-    let starts_with_host = first == "localhost" || first.trim_matches('.').contains(['.', ':', '{']);
+    let starts_with_host =
+        first == "localhost" || first.trim_matches('.').contains(['.', ':', '{']);
     Some(match url.split_once("//") {
         Some((_, rest)) => tidy(rest.split_once('/').map_or("", |(_, path)| path)),
         None if starts_with_host => tidy(&url[first.len()..]),
@@ -28,6 +29,8 @@ pub(super) fn server_path(node: &Value) -> Option<String> {
 }
 
 fn tidy(path: &str) -> String {
-    let segments = path.split('/').filter(|segment| !matches!(*segment, "" | "." | ".."));
+    let segments = path
+        .split('/')
+        .filter(|segment| !matches!(*segment, "" | "." | ".."));
     segments.map(|segment| format!("/{segment}")).collect()
 }

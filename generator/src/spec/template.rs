@@ -24,7 +24,9 @@ pub(super) fn parse(path: &str) -> Result<Template, TemplateError> {
             Some('?') => {
                 let pairs = tail[1..].split('#').next().unwrap_or_default().split('&');
                 let fixed = pairs.filter(|pair| !pair.is_empty() && !pair.contains('{'));
-                template.query = fixed.map(|pair| encoding::fixed(pair).replace('\'', "%27")).collect();
+                template.query = fixed
+                    .map(|pair| encoding::fixed(pair).replace('\'', "%27"))
+                    .collect();
                 return Ok(template);
             }
             _ => return Ok(template),
@@ -37,7 +39,9 @@ pub(super) fn parse(path: &str) -> Result<Template, TemplateError> {
         let end = end.filter(|&end| end > 1).ok_or(TemplateError)?;
         let name = tail[1..end].split(':').next().unwrap_or_default();
         if !name.starts_with(['?', '&']) {
-            template.pieces.push(Piece::Parameter(name.trim_matches([' ', '*', '+']).to_owned()));
+            template.pieces.push(Piece::Parameter(
+                name.trim_matches([' ', '*', '+']).to_owned(),
+            ));
         }
         rest = &tail[end + 1..];
     }

@@ -56,9 +56,19 @@ impl TypeSpecError {
 
 /// Whether a file that is no OpenAPI document is meant as TypeSpec.
 pub(super) fn recognises(path: &Path, text: &str) -> bool {
-    let starts = ["import \"", "using ", "namespace ", "model ", "op ", "@service", "@route("];
+    let starts = [
+        "import \"",
+        "using ",
+        "namespace ",
+        "model ",
+        "op ",
+        "@service",
+        "@route(",
+    ];
     path.extension().is_some_and(|extension| extension == "tsp")
-        || text.lines().any(|line| starts.iter().any(|start| line.starts_with(start)))
+        || text
+            .lines()
+            .any(|line| starts.iter().any(|start| line.starts_with(start)))
 }
 
 pub(super) fn compile(path: &Path, source: &Source) -> Result<Document, SpecError> {
@@ -73,7 +83,8 @@ fn run_compiler(path: &Path, source: &Source) -> Result<String, TypeSpecError> {
     text.write_all(source.text().as_bytes())?;
     text.rewind()?;
     let mut node = Command::new("node");
-    node.args(["--input-type=module", "--eval", DRIVER, "--"]).arg(fs_err::canonicalize(path)?);
+    node.args(["--input-type=module", "--eval", DRIVER, "--"])
+        .arg(fs_err::canonicalize(path)?);
     let output = run("node", node.current_dir(install()?).stdin(text))?;
     match output.status.code() {
         Some(0) => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
@@ -100,7 +111,13 @@ fn install() -> Result<PathBuf, TypeSpecError> {
         let draft = tempfile::tempdir_in(&parent)?;
         fs_err::write(draft.path().join("package.json"), r#"{"private": true}"#)?;
         let mut npm = Command::new("npm");
-        npm.args(["install", "--save-exact", "--ignore-scripts", "--no-audit", "--no-fund"]);
+        npm.args([
+            "install",
+            "--save-exact",
+            "--ignore-scripts",
+            "--no-audit",
+            "--no-fund",
+        ]);
         npm.args(PACKAGES.map(|package| format!("@typespec/{package}@{VERSION}")));
         let output = run("npm", npm.current_dir(draft.path()))?;
         if !output.status.success() {
@@ -112,7 +129,9 @@ fn install() -> Result<PathBuf, TypeSpecError> {
 }
 
 fn run(program: &'static str, command: &mut Command) -> Result<Output, TypeSpecError> {
-    command.output().map_err(|cause| TypeSpecError::Missing { program, cause })
+    command
+        .output()
+        .map_err(|cause| TypeSpecError::Missing { program, cause })
 }
 
 fn failed(program: &'static str, output: &Output) -> TypeSpecError {

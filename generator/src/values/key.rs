@@ -20,6 +20,9 @@ pub(super) fn tidy_operation(key: &str) -> String {
     }
 }
 
+/// How many of a component's keys are its path, with and without its location.
+pub(super) const PATH_KEYS: usize = 2;
+
 /// The keys that name `component`, the most specific first.
 pub(super) fn of_component(component: &Component) -> Vec<String> {
     let Component { location, name, .. } = component;
@@ -34,7 +37,12 @@ pub(super) fn of_component(component: &Component) -> Vec<String> {
     };
     // The items of a nested array go by the array's path.
     keys.extend(component.family.strip_suffix(".*").map(str::to_owned));
-    keys.extend(component.owner.iter().map(|owner| format!("{owner}.{name}")));
+    keys.extend(
+        component
+            .owner
+            .iter()
+            .map(|owner| format!("{owner}.{name}")),
+    );
     keys.extend([format!("{location}.{name}"), name]);
     keys
 }

@@ -6,7 +6,9 @@ use serde::Deserialize;
 use serde_json::Value;
 use tecton_input::{Document, InputError, Source};
 
-use super::{ABOUT_KEY, Entry, FORMAT_VERSION, Item, JOINTS_KEY, Listing, VERSION_KEY, Values, key};
+use super::{
+    ABOUT_KEY, Entry, FORMAT_VERSION, Item, JOINTS_KEY, Listing, VERSION_KEY, Values, key,
+};
 use crate::{Class, Reference};
 
 /// An entry in its long form.
@@ -66,7 +68,12 @@ impl Values {
 struct Reader(Document);
 
 impl Reader {
-    fn listing(&self, operation: &str, content: &Value, into: &mut Listing) -> Result<(), InputError> {
+    fn listing(
+        &self,
+        operation: &str,
+        content: &Value,
+        into: &mut Listing,
+    ) -> Result<(), InputError> {
         let Some(content) = content.as_object() else {
             return Err(self.misshapen(&[operation], "an object with components as its keys"));
         };
@@ -86,7 +93,10 @@ impl Reader {
                     return Err(self.misshapen(&at, "an object with components as its keys"));
                 };
                 let joint = joint.iter().map(|(key, item)| {
-                    Ok((key.clone(), self.entry(&[operation, name, &index, key], item)?))
+                    Ok((
+                        key.clone(),
+                        self.entry(&[operation, name, &index, key], item)?,
+                    ))
                 });
                 into.joints.push(joint.collect::<Result<_, InputError>>()?);
             }
@@ -99,7 +109,12 @@ impl Reader {
             return Ok(Entry::new(Item::Value(item.clone()), Class::Typical));
         };
         let long: Long = self.0.typed_at(at, item)?;
-        let item = match (fields.contains_key("value"), long.table, long.column, long.row) {
+        let item = match (
+            fields.contains_key("value"),
+            long.table,
+            long.column,
+            long.row,
+        ) {
             (true, None, None, None) => Item::Value(long.value),
             (false, Some(table), Some(column), row) => {
                 Item::Reference(Reference { table, column, row })

@@ -37,7 +37,7 @@ impl Values {
         Replay {
             values: self,
             resolver: None,
-            origin: "values",
+            origin: crate::pool::LISTED,
             exact: true,
         }
     }
@@ -133,9 +133,22 @@ impl<'a> Replay<'a> {
         keys: &[Vec<String>],
     ) -> Result<Joint, ReferenceError> {
         let mut joint = Joint::new();
+        // A key that is one component's very path does not also name others of that name.
+        let is_path = |key: &String| keys.iter().any(|keys| keys[..key::PATH_KEYS].contains(key));
         for (index, keys) in keys.iter().enumerate() {
-            if let Some(entry) = keys.iter().find_map(|key| fields.get(key)) {
-                joint.extend(self.candidates(entry)?.into_iter().next().map(|c| (index, c)));
+            let (own, loose) = keys.split_at(key::PATH_KEYS);
+            let mut listed = own.iter().chain(
+                loose
+                    .iter()
+                    .filter(|key| fields.contains_key(*key) && !is_path(key)),
+            );
+            if let Some(entry) = listed.find_map(|key| fields.get(key)) {
+                joint.extend(
+                    self.candidates(entry)?
+                        .into_iter()
+                        .next()
+                        .map(|c| (index, c)),
+                );
             }
         }
         Ok(joint)
@@ -143,7 +156,11 @@ impl<'a> Replay<'a> {
 
     /// Warns of each key under `name` that none of `operations` has.
     fn report(&self, name: &str, listing: &Listing, operations: &[&Operation], pool: &mut Pool) {
-        let components = || operations.iter().flat_map(|operation| &operation.components);
+        let components = || {
+            operations
+                .iter()
+                .flat_map(|operation| &operation.components)
+        };
         let known: HashSet<String> = components().flat_map(key::of_component).collect();
         let joined = listing.joints.iter().flat_map(IndexMap::keys);
         let listed = listing.components.keys().chain(joined);
@@ -151,7 +168,9 @@ impl<'a> Replay<'a> {
             let paths = components().flat_map(|c| [c.name.as_str(), c.family.as_str()]);
             let hint = suggestion(key, paths.filter(|path| path != key));
             let file = self.values.name();
-            pool.warn(format!("{file}: `{key}` under `{name}` matches no component{hint}"));
+            pool.warn(format!(
+                "{file}: `{key}` under `{name}` matches no component{hint}"
+            ));
         }
     }
 }
@@ -165,7 +184,11 @@ impl Provider for Replay<'_> {
             for key in key::of_operation(operation, spec.base_path()) {
                 // With the base path, one operation's key can be the very name of another.
                 let taken = key != operation.name && names.contains(&key);
-                let found = self.values.operations.get_key_value(&key).filter(|_| !taken);
+                let found = self
+                    .values
+                    .operations
+                    .get_key_value(&key)
+                    .filter(|_| !taken);
                 if let Some((name, listing)) = found {
                     matched.entry(name).or_default().push(operation);
                     listings.push(listing);

@@ -12,9 +12,14 @@ use crate::{Candidate, Class, Operation, Pool, Spec};
 impl Values {
     /// All that `pool` holds. Items of an array that have the same values are listed once.
     pub fn from_pool(spec: &Spec, pool: &Pool) -> Self {
-        let listings = spec.operations().iter().map(|op| (op.name.clone(), listing(op, pool)));
+        let listings = spec
+            .operations()
+            .iter()
+            .map(|op| (op.name.clone(), listing(op, pool)));
         Self {
-            operations: listings.filter(|(_, listing)| *listing != Listing::default()).collect(),
+            operations: listings
+                .filter(|(_, listing)| *listing != Listing::default())
+                .collect(),
             ..Self::default()
         }
     }
@@ -34,17 +39,27 @@ impl Values {
         for (operation, listing) in &self.operations {
             let mut lines = Vec::new();
             for (name, entries) in &listing.components {
-                let entries = Vec::from_iter(entries.iter().map(|entry| written(entry).to_string()));
+                let entries =
+                    Vec::from_iter(entries.iter().map(|entry| written(entry).to_string()));
                 lines.push(format!("    {}: [{}]", json!(name), entries.join(", ")));
             }
             let joints = Vec::from_iter(listing.joints.iter().map(|joint| {
-                let fields = joint.iter().map(|(name, entry)| (name.clone(), written(entry)));
+                let fields = joint
+                    .iter()
+                    .map(|(name, entry)| (name.clone(), written(entry)));
                 format!("      {}", Value::from_iter(fields))
             }));
             if !joints.is_empty() {
-                lines.push(format!("    \"{JOINTS_KEY}\": [\n{}\n    ]", joints.join(",\n")));
+                lines.push(format!(
+                    "    \"{JOINTS_KEY}\": [\n{}\n    ]",
+                    joints.join(",\n")
+                ));
             }
-            top.push(format!("  {}: {{\n{}\n  }}", json!(operation), lines.join(",\n")));
+            top.push(format!(
+                "  {}: {{\n{}\n  }}",
+                json!(operation),
+                lines.join(",\n")
+            ));
         }
         format!("{{\n{}\n}}\n", top.join(",\n"))
     }
@@ -63,7 +78,11 @@ fn listing(operation: &Operation, pool: &Pool) -> Listing {
     }
     let mut listing = Listing::default();
     for (family, mut members) in families {
-        let size = operation.components.iter().filter(|c| c.family == family).count();
+        let size = operation
+            .components
+            .iter()
+            .filter(|c| c.family == family)
+            .count();
         if size == members.len() && members.iter().all(|member| member.1 == members[0].1) {
             members = vec![(family, members[0].1)];
         }
@@ -74,7 +93,9 @@ fn listing(operation: &Operation, pool: &Pool) -> Listing {
     }
     for joint in pool.joints(operation) {
         let path = |index: usize| operation.components[index].path.clone();
-        let fields = joint.iter().map(|(index, candidate)| (path(*index), candidate.into()));
+        let fields = joint
+            .iter()
+            .map(|(index, candidate)| (path(*index), candidate.into()));
         listing.joints.push(fields.collect());
     }
     listing
@@ -108,6 +129,11 @@ fn written(entry: &Entry) -> Value {
     if entry.class != Class::Typical {
         fields.insert("class".to_owned(), json!(entry.class));
     }
-    fields.extend(entry.origin.iter().map(|origin| ("origin".to_owned(), json!(origin))));
+    fields.extend(
+        entry
+            .origin
+            .iter()
+            .map(|origin| ("origin".to_owned(), json!(origin))),
+    );
     fields.into()
 }

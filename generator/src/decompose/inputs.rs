@@ -1,0 +1,199 @@
+//! An operation's parameters and body, where a walk starts.
+
+use indexmap::{IndexMap, IndexSet};
+use serde_json::Value;
+
+use super::site::Site;
+use super::walk::{Stop, Walk};
+use crate::request::{Body, BodyLayout, Input, Layout, Media, Medium, Parameter, Syntax};
+use crate::schema::{Merged, SchemaId, Schemas, Type};
+use crate::shape::Shape;
+use crate::spec::Outline;
+use crate::{Condition, Kind, Location};
+
+impl<'a> Walk<'a> {
+    pub(super) fn inputs(&mut self, outline: &'a Outline) -> Result<Layout, Stop> {
+        let mut parameters = Vec::new();
+        for parameter in &outline.parameters {
+            let shape = match self.attempt(|walk| walk.parameter(parameter))? {
+                Some(shape) => shape,
+                None if self.bounds.lenient && parameter.location != Location::Path => {
+                    Shape::Absent
+                }
+                None => return Err(Stop::Impossible),
+            };
+            parameters.push((parameter.clone(), shape));
+        }
+        let body = outline
+            .body
+            .as_ref()
+            .map(|body| self.body(body))
+            .transpose()?;
+        Ok(Layout {
+            template: outline.template.clone(),
+            parameters,
+            body,
+        })
+    }
+
+    fn parameter(&mut self, parameter: &'a Parameter) -> Result<Shape, Stop> {
+        let Parameter {
+            input, location, ..
+        } = parameter;
+        let medium = parameter.medium();
+        let mut site = self.descend(&Site::new(input, *location, medium), &input.name);
+        site.examples = parameter.examples.iter().collect();
+        if !medium.is_json() {
+            site.solid = input.required || *location == Location::Header;
+            let is_list = Merged::new(self.schemas, &[parameter.schema]).is_composite();
+            site.delimiter = parameter.serialisation.separator().filter(|_| is_list);
+        }
+        self.slot(&[parameter.schema], site, input.required)
+    }
+
+    fn body(&mut self, body: &'a Body) -> Result<BodyLayout, Stop> {
+        let Input { name, required, .. } = &body.input;
+        let mut site = Site::new(&body.input, Location::Body, Medium::Json);
+        let first = self.components.len();
+        let presence = (!required && !name.is_empty()).then(|| {
+            self.choice(
+                &site,
+                "present",
+                Kind::Presence,
+                vec![true.into(), false.into()],
+            )
+        });
+        if let Some(presence) = presence {
+            site = site.guarded(presence, Condition::Present);
+        }
+        let selector =
+            (body.media.len() > 1).then(|| self.choice(&site, "media", Kind::Variant, Vec::new()));
+        // JSON and XML of one schema share their components, and so do both kinds of form.
+        let mut groups = IndexMap::<(SchemaId, bool), Vec<&Media>>::new();
+        for media in &body.media {
+            groups
+                .entry((media.schema, media.syntax == Syntax::Raw))
+                .or_default()
+                .push(media);
+        }
+        let mut shaped = Vec::new();
+        for (index, (&(schema, _), group)) in groups.iter().enumerate() {
+            let lead = group
+                .iter()
+                .find(|media| media.syntax == Syntax::Json)
+                .unwrap_or(&group[0]);
+            let mut site = if index == 0 {
+                site.clone()
+            } else {
+                site.named(lead.syntax.label())
+            };
+            if let Some(selector) = selector.filter(|_| groups.len() > 1) {
+                site = site.guarded(
+                    selector,
+                    Condition::OneOf(
+                        group
+                            .iter()
+                            .map(|media| media.content_type.clone())
+                            .collect(),
+                    ),
+                );
+            }
+            site.medium = lead.syntax.medium();
+            site.solid = lead.syntax == Syntax::Lines;
+            site.examples = group.iter().flat_map(|media| &media.examples).collect();
+            self.form = Some(&lead.fields);
+            if let Some(shape) = self.attempt(|walk| walk.slot(&[schema], site, true))? {
+                shaped.extend(group.iter().map(|&media| (media.clone(), shape.clone())));
+            }
+        }
+        if shaped.is_empty() {
+            if *required && !self.bounds.lenient {
+                return Err(Stop::Impossible);
+            }
+            self.components.truncate(first);
+            return Ok(BodyLayout {
+                required: *required,
+                presence: None,
+                selector: None,
+                media: shaped,
+            });
+        }
+        if let Some(selector) = selector {
+            self.restrict(
+                selector,
+                shaped
+                    .iter()
+                    .map(|(media, _)| Value::from(media.content_type.as_str()))
+                    .collect(),
+            );
+        }
+        Ok(BodyLayout {
+            required: *required,
+            presence,
+            selector,
+            media: shaped,
+        })
+    }
+}
+
+/// Drops the media types that cannot hold the body's schema, and names them.
+pub(super) fn keep_writable(schemas: &Schemas, outline: &mut Outline) -> Option<String> {
+    let (mut kept, mut dropped) = (IndexSet::new(), Vec::new());
+    outline.body.as_mut()?.media.retain_mut(|media| {
+        let merged = Merged::new(schemas, &[media.schema]);
+        if media.open && merged.only_type() == Some(Type::String) {
+            let is_binary = merged.format() == Some("binary");
+            media.content_type = if is_binary {
+                "application/octet-stream"
+            } else {
+                "text/plain"
+            }
+            .to_owned();
+            media.syntax = Syntax::Raw;
+        }
+        let writable = match media.syntax {
+            Syntax::Raw => !merged.is_composite(),
+            Syntax::Form | Syntax::Multipart => merged.only_type() == Some(Type::Object),
+            _ => true,
+        };
+        dropped.extend((!writable).then(|| media.content_type.clone()));
+        writable && kept.insert(media.content_type.clone())
+    });
+    (!dropped.is_empty()).then(|| dropped.join(" or "))
+}
+
+/// The inputs in the manner of TypeSpec.
+pub(super) fn signature(schemas: &Schemas, outline: &Outline) -> String {
+    let written = |location: Location, input: &Input, schema: SchemaId| {
+        let name = if input.name.is_empty() {
+            "body"
+        } else {
+            &input.name
+        };
+        let mark = if input.required || input.name.is_empty() {
+            ""
+        } else {
+            "?"
+        };
+        format!("@{location} {name}{mark}: {}", schemas.type_text(schema))
+    };
+    let parameters = outline
+        .parameters
+        .iter()
+        .map(|p| written(p.location, &p.input, p.schema));
+    let body = outline.body.iter().filter_map(|body| {
+        Some(written(
+            Location::Body,
+            &body.input,
+            body.media.first()?.schema,
+        ))
+    });
+    let name = outline
+        .id
+        .clone()
+        .unwrap_or_else(|| outline.method.to_lowercase());
+    format!(
+        "op {name}({})",
+        Vec::from_iter(parameters.chain(body)).join(", ")
+    )
+}

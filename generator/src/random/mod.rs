@@ -1,0 +1,176 @@
+//! The `random` provider: seeded values within each component's constraints.
+
+mod number;
+mod text;
+
+use rand::RngExt;
+use serde_json::{Value, json};
+
+pub(crate) use text::MAX_LENGTH;
+
+use crate::pool::push_new;
+use crate::schema::Merged;
+use crate::seed::{self, Rng};
+use crate::{
+    Candidate, Class, Component, Operation, Options, Pool, Primitive, Provider, ProviderError, Spec,
+};
+
+/// The draws that may fail, beyond a few for each value that is wanted.
+const PATIENCE: usize = 60;
+
+/// Seeded values within each component's constraints and format, with the spec's enums, examples
+/// and defaults. They are drawn an operation at a time, by `generate` or [`Pool::completed`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Random;
+
+impl Provider for Random {
+    fn provide(&mut self, _: &Spec, _: &Options, pool: &mut Pool) -> Result<(), ProviderError> {
+        pool.with_random = true;
+        Ok(())
+    }
+}
+
+/// How many values a component gets: about half of what it may keep, which leaves room for those
+/// of other providers.
+pub(crate) fn count(cap: usize, options: &Options) -> usize {
+    match options.max_values {
+        0 => (cap / 2 + 1).min(12),
+        _ => cap,
+    }
+}
+
+/// All the values that the spec lists, or else `count` of its examples, typical values and edges.
+pub(crate) fn candidates(
+    operation: &Operation,
+    component: &Component,
+    count: usize,
+    options: &Options,
+) -> Vec<Candidate> {
+    let accepts = |value: &Value| operation.accepts(component, value);
+    let mut found = Vec::new();
+    if !component.is_open() {
+        let listed = listed(component).into_iter().filter(accepts);
+        return listed.map(|value| Candidate::new(value, "spec")).collect();
+    }
+    let examples = component
+        .constraints
+        .examples
+        .iter()
+        .filter(|example| accepts(example));
+    for example in examples.take(count.div_ceil(2)) {
+        push_new(&mut found, Candidate::new(example.clone(), "spec"));
+    }
+    let mut rng = seed::rng(options.seed, &[&operation.name, &component.path]);
+    let mut edges = edges(operation, component, &mut rng);
+    edges.retain(accepts);
+    // Each component starts at another edge, so that an operation as a whole meets them all.
+    let kept = edges.len().min(count * 2 / 5);
+    if let Some(rest) = edges.get_mut(1..).filter(|rest| !rest.is_empty()) {
+        let turn = rng.random_range(0..rest.len());
+        rest.rotate_left(turn);
+    }
+    let mut typical = Vec::from_iter(usual(component).into_iter().filter(accepts));
+    typical.extend(distinct(operation, component, count, &mut rng));
+    for value in typical {
+        if found.len() < count - kept && !edges[..kept].contains(&value) {
+            push_new(&mut found, Candidate::new(value, "random"));
+        }
+    }
+    for value in edges {
+        if found.len() < count {
+            push_new(
+                &mut found,
+                Candidate::new(value, "random").classed(Class::Boundary),
+            );
+        }
+    }
+    found
+}
+
+/// Up to `count` different values that the component accepts.
+pub(crate) fn distinct(
+    operation: &Operation,
+    component: &Component,
+    count: usize,
+    rng: &mut Rng,
+) -> Vec<Value> {
+    if !component.is_open() {
+        let listed = listed(component).into_iter();
+        return listed
+            .filter(|value| operation.accepts(component, value))
+            .take(count)
+            .collect();
+    }
+    let merged = Merged::new(&operation.schemas, &component.inner.schemas);
+    let mut found = indexmap::IndexSet::new();
+    let mut failures = 0;
+    while found.len() < count && failures < PATIENCE + 4 * found.len() {
+        let value = draw(component, &merged, failures, rng);
+        let is_new = value
+            .filter(|value| operation.accepts(component, value))
+            .is_some_and(|value| found.insert(value));
+        failures += usize::from(!is_new);
+    }
+    found.into_iter().collect()
+}
+
+fn listed(component: &Component) -> Vec<Value> {
+    let constraints = &component.constraints;
+    let mut listed = match constraints.choices.is_empty() {
+        true => vec![true.into(), false.into()],
+        false => constraints.choices.clone(),
+    };
+    // A default goes first, where the plainest requests take their values from.
+    listed.sort_by_key(|value| !constraints.examples.contains(value));
+    listed
+}
+
+/// The first row of a table has the id 1, and a body of unknown type is most often an object.
+fn usual(component: &Component) -> Vec<Value> {
+    let constraints = &component.constraints;
+    let is_id = component.name == "id"
+        || ["Id", "ID", "_id", "-id"]
+            .iter()
+            .any(|end| component.name.ends_with(end));
+    match component.primitive() {
+        Some(Primitive::Integer) => vec![json!(1)],
+        Some(Primitive::String) if is_id && constraints.format.is_none() => vec![json!("1")],
+        Some(Primitive::Any) => vec![json!({})],
+        _ => Vec::new(),
+    }
+}
+
+fn edges(operation: &Operation, component: &Component, rng: &mut Rng) -> Vec<Value> {
+    match component.primitive() {
+        Some(Primitive::Integer) => number::edges(&component.constraints, true),
+        Some(Primitive::Number) => number::edges(&component.constraints, false),
+        Some(Primitive::String) => text::edges(
+            component,
+            &Merged::new(&operation.schemas, &component.inner.schemas),
+            rng,
+        ),
+        _ => vec![json!([]), json!(0), json!("")],
+    }
+}
+
+/// One value that is likely to be accepted. After more `failures` it looks further afield.
+fn draw(
+    component: &Component,
+    merged: &Merged<'_>,
+    failures: usize,
+    rng: &mut Rng,
+) -> Option<Value> {
+    let constraints = &component.constraints;
+    match component.primitive()? {
+        Primitive::Integer => number::draw(constraints, true, failures, rng),
+        Primitive::Number => number::draw(constraints, false, failures, rng),
+        Primitive::Boolean => Some(rng.random_bool(0.5).into()),
+        Primitive::String => text::draw(component, merged, failures, rng).map(Value::from),
+        Primitive::Any => match rng.random_range(0..if failures == 0 { 3 } else { 5 }) {
+            0 | 1 => text::draw(component, merged, failures, rng).map(Value::from),
+            2 => number::draw(constraints, true, failures, rng),
+            3 => Some(json!({text::word(4, rng): text::word(5, rng)})),
+            _ => Some(rng.random_bool(0.5).into()),
+        },
+    }
+}
