@@ -93,9 +93,9 @@ pub fn each_exchange(
     trial: &Trial,
     mut take: impl FnMut(Exchange),
 ) -> io::Result<()> {
-    for line in fs_err::read_to_string(folder.join(&trial.folder).join("exchanges.jsonl"))?.lines()
-    {
-        take(serde_json::from_str(line)?);
+    let path = folder.join(&trial.folder).join(tecton_suite::exchanges::FILE);
+    for exchange in tecton_suite::exchanges::read(&path)? {
+        take(exchange?);
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 pub mod coverage;
 pub mod exchange;
+pub mod exchanges;
 pub mod fault;
 pub mod file;
 pub mod hash;
