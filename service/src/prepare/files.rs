@@ -1,0 +1,70 @@
+//! The files of a bundle, as they are gathered.
+
+use std::collections::BTreeMap;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use tecton_suite::hash;
+
+use super::PrepareError;
+use crate::bundle::File;
+
+/// A bundle lists its files in one message, whose size is bounded.
+pub(super) const MAX_FILES: usize = 10_000;
+
+#[derive(Default)]
+pub(super) struct Files {
+    pub(super) list: Vec<File>,
+    pub(super) paths: BTreeMap<String, PathBuf>,
+    pub(super) named: IndexMap<String, String>,
+}
+
+pub(super) fn file_name(path: &Path) -> String {
+    let name = path.file_name().unwrap_or("file".as_ref());
+    name.to_string_lossy().into_owned()
+}
+
+impl Files {
+    /// Puts a file or a whole folder into `folder`, under its own name, and gives its path.
+    pub(super) fn add(&mut self, folder: &str, local: &Path) -> Result<String, PrepareError> {
+        let path = format!("{folder}/{}", file_name(local));
+        let metadata = fs_err::metadata(local)?;
+        if metadata.is_dir() {
+            let entries = fs_err::read_dir(local)?.map(|entry| Ok(entry?.path()));
+            let mut entries = entries.collect::<std::io::Result<Vec<_>>>()?;
+            entries.sort();
+            for entry in entries
+                .iter()
+                .filter(|entry| entry.is_dir() || entry.is_file())
+            {
+                self.add(&path, entry)?;
+            }
+        } else if self.list.len() == MAX_FILES {
+            let path = local.to_owned();
+            return Err(PrepareError::TooManyFiles { path });
+        } else {
+            let hash = hash::of_file(local)?;
+            self.paths.insert(hash.clone(), local.to_owned());
+            self.list.push(File {
+                path: path.clone(),
+                hash,
+                size: metadata.len(),
+                executable: metadata.permissions().mode() & 0o111 != 0,
+            });
+        }
+        Ok(path)
+    }
+
+    pub(super) fn add_named(&mut self, name: &str, local: &Path) -> Result<(), PrepareError> {
+        let path = self.add(&format!("named/{name}"), local)?;
+        self.named.insert(name.to_owned(), path);
+        Ok(())
+    }
+
+    /// Adds jars, each in a folder of its own, since two of a class path may share a name.
+    pub(super) fn add_jars(&mut self, jars: &[PathBuf]) -> Result<Vec<String>, PrepareError> {
+        let each = |jar: &PathBuf| self.add(&format!("jars/{}", self.list.len()), jar);
+        jars.iter().map(each).collect()
+    }
+}
