@@ -14,11 +14,12 @@ const DUMP: [u8; 3] = [0x40, 1, 0];
 const MAX_DUMP_BYTES: usize = 256 << 20;
 
 /// The JVM argument that instruments `includes` and serves dumps on `listen`.
+/// A JVM that exits in order writes a last dump to the client that is connected, if there is one.
 /// The agent has no authentication, so that address should be reachable from the worker alone.
 pub fn argument(jar: &str, listen: SocketAddr, includes: &str) -> String {
     let (address, port) = (listen.ip(), listen.port());
     format!(
-        "-javaagent:{jar}=output=tcpserver,address={address},port={port},dumponexit=false,includes={includes}"
+        "-javaagent:{jar}=output=tcpserver,address={address},port={port},dumponexit=true,includes={includes}"
     )
 }
 

@@ -1,1 +1,18 @@
 //! Runs shards on fresh instances and gathers coverage and faults.
+//!
+//! A [`Shard`] starts an instance from a bundle through a [`runtime`], logs in, sends tests with
+//! a [`Sender`] and keeps JaCoCo's probes. Nothing here knows of specs or providers.
+
+mod cache;
+mod guard;
+mod instance;
+mod log;
+pub mod runtime;
+mod sender;
+mod shard;
+mod stage;
+
+pub use cache::{Cache, CacheError, Draft};
+pub use guard::Guard;
+pub use sender::{Answer, BadTest, BadUrl, BaseUrl, LoginError, Sender, Sent, check_tests};
+pub use shard::{Checkpoint, Host, Reply, Shard, ShardError, ShardResult, run_shard};

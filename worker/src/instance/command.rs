@@ -1,0 +1,152 @@
+//! A program's command lines and environment, with placeholders filled in.
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+
+use tecton_service::bundle::{Agent, Java, Launch, Program};
+use tecton_service::{Bundle, placeholder};
+
+use crate::runtime::{Place, Script};
+
+/// An instance lives for seconds, so compiling well never pays back, and its classes were
+/// verified when they were built. None of this changes which of the service's lines run.
+const QUICK_START: [&str; 8] = [
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:TieredStopAtLevel=1",
+    "-XX:-BytecodeVerificationRemote",
+    "-XX:-UsePerfData",
+    "-Xshare:auto",
+    "-XX:MetaspaceSize=256m",
+    "-XX:NewSize=128m",
+    // Spring Boot would warm up, on a second core, libraries that the service may never use.
+    "-Dspring.backgroundpreinitializer.ignore=true",
+];
+
+/// A JVM refuses two collectors, so this one yields to a descriptor's.
+const COLLECTOR: &str = "-XX:+UseSerialGC";
+
+/// The JVM drops the trace of an exception that is thrown often, which would split its fault.
+const KEEP_TRACES: &str = "-XX:-OmitStackTraceInFastThrow";
+
+/// The same on every machine, so that the same suite gives the same figures.
+const ENVIRONMENT: [(&str, &str); 2] = [("LANG", "C.UTF-8"), ("TZ", "UTC")];
+
+pub(super) struct Commands<'a> {
+    pub(super) bundle: &'a Bundle,
+    pub(super) program: &'a Program,
+    pub(super) place: &'a Place,
+    pub(super) agent: Option<&'a Agent>,
+    /// The hosts and ports of the sidecars that are up, by their placeholders.
+    pub(super) addresses: &'a HashMap<String, String>,
+}
+
+impl Commands<'_> {
+    /// What starts the program.
+    pub(super) fn main(&self) -> Script {
+        let mut command = match &self.program.launch {
+            Launch::Java(java) => self.java(java),
+            Launch::Command(words) => self.fill_all(words),
+            Launch::Image => Vec::new(),
+        };
+        command.extend(self.fill_all(&self.program.args));
+        let setup = self.program.setup.iter().map(|words| self.fill_all(words));
+        Script {
+            setup: setup.collect(),
+            command,
+            stdin: None,
+        }
+    }
+
+    /// A command that checks or loads the program.
+    pub(super) fn beside(&self, command: &[String], stdin: Option<&str>) -> Script {
+        Script {
+            setup: Vec::new(),
+            command: self.fill_all(command),
+            stdin: stdin.map(|file| self.fill(file)),
+        }
+    }
+
+    pub(super) fn env(&self) -> Vec<(String, String)> {
+        let own = &self.program.env;
+        let defaults = ENVIRONMENT
+            .iter()
+            .filter(|(name, _)| !own.contains_key(*name));
+        let mut env =
+            Vec::from_iter(defaults.map(|&(name, value)| (name.to_owned(), value.to_owned())));
+        env.extend(
+            own.iter()
+                .map(|(name, value)| (name.clone(), self.fill(value))),
+        );
+        let words = match &self.program.launch {
+            Launch::Java(_) => return env,
+            Launch::Command(words) => &words[..],
+            Launch::Image => &[],
+        };
+        let placed = (words.iter().chain(&self.program.args).chain(own.values()))
+            .any(|text| text.contains("{agent}"));
+        if let Some(agent) = self.agent_argument().filter(|_| !placed) {
+            const NAME: &str = "JAVA_TOOL_OPTIONS";
+            let given = env
+                .extract_if(.., |(name, _)| name == NAME)
+                .next()
+                .unwrap_or_default()
+                .1;
+            env.push((
+                NAME.to_owned(),
+                format!("\"{agent}\" {KEEP_TRACES} {given}"),
+            ));
+        }
+        env
+    }
+
+    fn java(&self, java: &Java) -> Vec<String> {
+        let path =
+            |jars: &[String]| Vec::from_iter(jars.iter().map(|jar| self.file(jar))).join(":");
+        let mut words = vec![self.place.java.clone(), KEEP_TRACES.to_owned()];
+        words.push(format!("-Djava.io.tmpdir={}", self.place.temporary));
+        if java.tune {
+            words.extend(QUICK_START.map(String::from));
+            let collector = |word: &String| word.starts_with("-XX:+Use") && word.ends_with("GC");
+            words.extend((!java.jvm_args.iter().any(collector)).then(|| COLLECTOR.to_owned()));
+        }
+        if !java.jvm_args.iter().any(|word| word.contains("{agent}")) {
+            words.extend(self.agent_argument());
+        }
+        if !java.boot.is_empty() {
+            words.push(format!("-Xbootclasspath/a:{}", path(&java.boot)));
+        }
+        words.extend(self.fill_all(&java.jvm_args));
+        match &java.main {
+            Some(main) => words.extend(["-cp".to_owned(), path(&java.classpath), main.clone()]),
+            None => words.extend(["-jar".to_owned(), path(&java.classpath)]),
+        }
+        words
+    }
+
+    fn agent_argument(&self) -> Option<String> {
+        let listen = SocketAddr::new(self.place.host, self.place.agent_port);
+        (self.agent).map(|agent| {
+            tecton_jvm::agent::argument(&self.file(&agent.jar), listen, &agent.includes)
+        })
+    }
+
+    fn file(&self, path: &str) -> String {
+        format!("{}/{path}", self.place.files)
+    }
+
+    fn fill_all(&self, words: &[String]) -> Vec<String> {
+        words.iter().map(|word| self.fill(word)).collect()
+    }
+
+    fn fill(&self, text: &str) -> String {
+        placeholder::fill(text, |word| match (word, self.bundle.named.get(word)) {
+            (_, Some(path)) => Some(self.file(path)),
+            ("host", _) => Some(self.place.host.to_string()),
+            ("port", _) => Some(self.place.port.to_string()),
+            ("data" | "synthesised", _) => Some(self.place.data.clone()),
+            ("rows", _) => Some("/dev/null".to_owned()),
+            ("agent", _) => self.agent_argument(),
+            _ => self.addresses.get(word).cloned(),
+        })
+    }
+}

@@ -1,0 +1,105 @@
+//! One program of an instance, from its start to the end of its loading.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use tecton_service::Bundle;
+use tecton_service::bundle::Program;
+
+use super::command::Commands;
+use super::ready;
+use crate::ShardError;
+use crate::log::Log;
+use crate::runtime::{Relay, Running, Sandbox};
+
+pub(super) struct Member {
+    pub(super) name: String,
+    pub(super) running: Box<dyn Running>,
+    pub(super) relay: Relay,
+    pub(super) log: Log,
+    pub(super) port: u16,
+    pub(super) agent_port: u16,
+    /// What is asked of it to see that it answers.
+    pub(super) probe_path: String,
+}
+
+impl Member {
+    pub(super) async fn start(
+        sandbox: &mut dyn Sandbox,
+        bundle: &Bundle,
+        program: &Program,
+        is_service: bool,
+        addresses: &HashMap<String, String>,
+    ) -> Result<Self, ShardError> {
+        let program = sandbox.variant(program);
+        let place = sandbox.place(program).await?;
+        let agent = bundle.agent.as_ref().filter(|_| is_service);
+        let commands = Commands {
+            bundle,
+            program,
+            place: &place,
+            agent,
+            addresses,
+        };
+        let running = sandbox
+            .start(program, &place, commands.main(), commands.env())
+            .await?;
+        let member = Self {
+            name: program.name.clone(),
+            relay: running.route().publish(place.port).await?,
+            log: Log::open(&place.log, running.log_delay())?,
+            port: place.port,
+            agent_port: place.agent_port,
+            probe_path: program.ready.path.clone().unwrap_or_else(|| "/".to_owned()),
+            running,
+        };
+        let seconds = program.ready.timeout;
+        let mut awaited = String::new();
+        let coming_up = async {
+            ready::wait(&member, &commands, is_service, &mut awaited).await?;
+            member.load(&commands, &mut awaited).await
+        };
+        match tokio::time::timeout(crate::shard::duration(seconds), coming_up).await {
+            Ok(outcome) => outcome.map(|()| member),
+            Err(_) => {
+                Err(member.never_started(format!("was not ready after {seconds} s: {awaited}")))
+            }
+        }
+    }
+
+    async fn load(&self, commands: &Commands<'_>, awaited: &mut String) -> Result<(), ShardError> {
+        for load in &commands.program.load {
+            let command = load.command.first().cloned().unwrap_or_default();
+            *awaited = format!("`{command}` was still loading it");
+            let finished = self
+                .running
+                .run(commands.beside(&load.command, load.stdin.as_deref()))
+                .await?;
+            if !finished.success {
+                let output = finished.output.trim_end();
+                let output = output
+                    [output.floor_char_boundary(output.len().saturating_sub(4000))..]
+                    .to_owned();
+                return Err(ShardError::Load {
+                    program: self.name.clone(),
+                    command,
+                    output,
+                });
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn never_started(&self, cause: String) -> ShardError {
+        ShardError::NeverStarted {
+            program: self.name.clone(),
+            cause,
+            log: self.log.tail(),
+        }
+    }
+
+    /// Whether it gives any answer at all.
+    pub(super) async fn answers(&self, patience: Duration) -> bool {
+        ready::status(self, patience).await.is_ok()
+    }
+}

@@ -1,0 +1,80 @@
+//! The URL that targets are appended to.
+
+use std::fmt;
+use std::net::SocketAddr;
+use std::str::FromStr;
+
+use url::{Position, Url};
+
+/// An origin and a base path, such as `http://localhost:8080/api`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BaseUrl {
+    pub(super) origin: String,
+    pub(super) path: String,
+}
+
+/// Why text is not a base URL.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BadUrl {
+    /// It is no HTTP URL.
+    #[error("write a whole http or https URL, such as http://localhost:8080/api")]
+    NotHttp,
+    /// It has a user name or password.
+    #[error("credentials belong in an auth file, not in the URL")]
+    Credentials,
+    /// It goes on after its path.
+    #[error("targets are appended to the URL, so it cannot have a query or a fragment")]
+    Query,
+}
+
+impl BaseUrl {
+    pub(crate) fn at(address: SocketAddr, path: &str) -> Self {
+        let path = path.trim_matches('/');
+        Self {
+            origin: format!("http://{address}"),
+            path: if path.is_empty() {
+                String::new()
+            } else {
+                format!("/{path}")
+            },
+        }
+    }
+
+    /// The scheme, host and port.
+    pub fn origin(&self) -> &str {
+        &self.origin
+    }
+
+    /// The base path, with no `/` at its end.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+}
+
+impl FromStr for BaseUrl {
+    type Err = BadUrl;
+
+    fn from_str(text: &str) -> Result<Self, BadUrl> {
+        let url = Url::parse(text)
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https"));
+        let url = url.ok_or(BadUrl::NotHttp)?;
+        if !url.username().is_empty() || url.password().is_some() {
+            return Err(BadUrl::Credentials);
+        }
+        if url.query().is_some() || url.fragment().is_some() {
+            return Err(BadUrl::Query);
+        }
+        Ok(Self {
+            origin: url[..Position::BeforePath].to_owned(),
+            path: url.path().trim_end_matches('/').to_owned(),
+        })
+    }
+}
+
+impl fmt::Display for BaseUrl {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.origin, self.path)
+    }
+}

@@ -1,0 +1,103 @@
+//! What makes a request a user's, and keeping it out of all that is recorded.
+
+use http::header::COOKIE;
+use http::{HeaderMap, HeaderName, HeaderValue};
+
+use super::wire::Request;
+
+/// What stands in for a credential.
+pub(super) const MASK: &str = "***";
+/// Masking anything shorter would garble ordinary text.
+const MIN_SECRET: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Credentials {
+    headers: HeaderMap,
+    cookies: Vec<String>,
+    query: Option<String>,
+    secrets: Vec<String>,
+}
+
+impl Credentials {
+    /// Gives `None` where HTTP does not allow the name or the value.
+    pub(super) fn add_header(&mut self, name: &str, value: &str) -> Option<()> {
+        let name = HeaderName::try_from(name).ok()?;
+        let legal = HeaderValue::from_bytes(value.as_bytes()).ok()?;
+        if name == COOKIE {
+            value
+                .split(';')
+                .for_each(|cookie| self.add_cookie(cookie.trim()));
+        } else {
+            self.headers.append(name, legal);
+            // What follows `Basic` or `Bearer` is the secret, and may be echoed alone.
+            self.add_secret(value.rsplit(' ').next().unwrap_or(value));
+        }
+        Some(())
+    }
+
+    /// Adds `name=value`, in place of an earlier cookie of that name.
+    pub(super) fn add_cookie(&mut self, cookie: &str) {
+        let (name, value) = cookie.split_once('=').unwrap_or((cookie, ""));
+        self.cookies
+            .retain(|earlier| earlier.split('=').next() != Some(name));
+        self.cookies.push(cookie.to_owned());
+        self.add_secret(value);
+    }
+
+    pub(super) fn add_parameter(&mut self, name: &str, value: &str) {
+        let encode = |text: &str| {
+            String::from_iter(url::form_urlencoded::byte_serialize(text.as_bytes()))
+                .replace('+', "%20")
+        };
+        self.query = Some(format!("{}={}", encode(name), encode(value)));
+        self.add_secret(&encode(value));
+    }
+
+    pub(super) fn add_secret(&mut self, secret: &str) {
+        if secret.len() >= MIN_SECRET && !self.secrets.iter().any(|known| known == secret) {
+            self.secrets.push(secret.to_owned());
+        }
+    }
+
+    /// Adds them to a request. They replace its headers and cookies of the same names.
+    pub(super) fn apply(&self, request: &mut Request) {
+        if !self.headers.is_empty() {
+            request.headers.extend(self.headers.clone());
+        }
+        if !self.cookies.is_empty() {
+            let name = |cookie: &[u8]| {
+                cookie
+                    .split(|&byte| byte == b'=')
+                    .next()
+                    .map(<[u8]>::to_vec)
+            };
+            let lines = request.headers.get_all(COOKIE).into_iter();
+            let own = lines
+                .flat_map(|line| line.as_bytes().split(|&byte| byte == b';'))
+                .map(<[u8]>::trim_ascii);
+            let own = own.filter(|own| {
+                self.cookies
+                    .iter()
+                    .all(|ours| name(ours.as_bytes()) != name(own))
+            });
+            let all = Vec::from_iter(self.cookies.iter().map(String::as_bytes).chain(own));
+            if let Ok(joined) = HeaderValue::from_bytes(&all.join(&b"; "[..])) {
+                request.headers.insert(COOKIE, joined);
+            }
+        }
+        if let Some(query) = &self.query {
+            request
+                .url
+                .push(if request.url.contains('?') { '&' } else { '?' });
+            request.url.push_str(query);
+        }
+    }
+
+    pub(super) fn mask(&self, text: &mut String) {
+        for secret in &self.secrets {
+            if text.contains(secret) {
+                *text = text.replace(secret, MASK);
+            }
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! What is kept of an answer.
+
+use indexmap::IndexMap;
+use tecton_suite::exchange::Response;
+
+use super::Answer;
+use super::credentials::MASK;
+
+const MAX_KEPT: usize = 4 << 10;
+/// The body of a server error may be a stack trace, which names its fault near the end.
+const MAX_KEPT_OF_ERROR: usize = 64 << 10;
+/// Taken beyond the cap at first, so that a credential that straddles it is still masked.
+const MARGIN: usize = 4 << 10;
+
+const SECRET_HEADERS: [&str; 5] = ["authorization", "cookie", "token", "secret", "api-key"];
+
+pub(super) fn response(answer: &Answer, mask: impl Fn(&mut String)) -> Response {
+    let mut headers = IndexMap::<String, String>::with_capacity(answer.headers.len());
+    for (name, value) in &answer.headers {
+        let name = name.as_str();
+        let mut value = match SECRET_HEADERS.iter().any(|word| name.contains(word)) {
+            true => MASK.to_owned(),
+            false => String::from_utf8_lossy(value.as_bytes()).into_owned(),
+        };
+        mask(&mut value);
+        (headers.entry(name.to_owned()))
+            .and_modify(|earlier| earlier.extend([", ", &value]))
+            .or_insert(value);
+    }
+    let cap = if answer.status.is_server_error() {
+        MAX_KEPT_OF_ERROR
+    } else {
+        MAX_KEPT
+    };
+    let start = &answer.body[..answer.body.len().min(cap + MARGIN)];
+    let mut body = String::from_utf8_lossy(start).into_owned();
+    mask(&mut body);
+    body.truncate(body.floor_char_boundary(cap));
+    body.shrink_to_fit();
+    Response {
+        status: answer.status.as_u16(),
+        headers,
+        body,
+        body_size: answer.body.len() as u64,
+    }
+}

@@ -1,0 +1,71 @@
+//! The probes of a shard, over all the instances that it needed.
+
+use std::io;
+use std::time::Duration;
+
+use tecton_jvm::{ExecError, Probes, agent};
+use tokio::io::AsyncReadExt;
+use tokio::net::TcpStream;
+
+use crate::instance::Instance;
+
+/// A dump takes milliseconds, but the machine may be very busy.
+pub(super) const PATIENCE: Duration = Duration::from_secs(60);
+
+#[derive(Default)]
+pub(super) struct Coverage {
+    /// The probes of the instances that are gone.
+    past: Probes,
+    /// The latest dump of the one that runs.
+    current: Probes,
+    /// Left open, because a JVM that exits in order writes a last dump to it.
+    connection: Option<TcpStream>,
+}
+
+impl Coverage {
+    pub(super) async fn dump(
+        &mut self,
+        instance: &Instance,
+        patience: Duration,
+    ) -> Result<(), ExecError> {
+        if instance.death().is_some() && self.take_last_dump().await {
+            return Ok(());
+        }
+        // The agent serves one client at a time.
+        self.connection = None;
+        let dump = async {
+            let mut connection = instance.connect_to_agent().await?;
+            Ok::<_, ExecError>((agent::dump(&mut connection).await?, connection))
+        };
+        let (probes, connection) = tokio::time::timeout(patience, dump)
+            .await
+            .map_err(io::Error::from)??;
+        (self.current, self.connection) = (probes, Some(connection));
+        Ok(())
+    }
+
+    async fn take_last_dump(&mut self) -> bool {
+        let Some(connection) = self.connection.take() else {
+            return false;
+        };
+        // The agent sent its header with the dump before, and needs no request for this one.
+        let header = io::Cursor::new(Probes::default().to_bytes());
+        let dump = agent::dump(tokio::io::join(header.chain(connection), tokio::io::sink()));
+        let Ok(Ok(probes)) = tokio::time::timeout(Duration::from_secs(2), dump).await else {
+            return false;
+        };
+        self.current = probes;
+        true
+    }
+
+    /// Keeps what the instance gave, before another takes its place.
+    pub(super) fn retire(&mut self) -> Result<(), ExecError> {
+        self.connection = None;
+        self.past.merge(&std::mem::take(&mut self.current))
+    }
+
+    pub(super) fn total(&self) -> Result<Probes, ExecError> {
+        let mut total = self.past.clone();
+        total.merge(&self.current).map(|()| total)
+    }
+}

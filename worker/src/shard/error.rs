@@ -1,0 +1,115 @@
+//! Why a shard gave no result, and whether to try again.
+
+use std::io;
+
+use tecton_jvm::ExecError;
+use tecton_service::Missing;
+
+use crate::runtime::RuntimeError;
+use crate::{BadTest, CacheError, LoginError};
+
+/// Why a shard gave no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ShardError {
+    /// The worker's machine lacks something.
+    #[error("this machine lacks {}", Vec::from_iter(.0.iter().map(Missing::to_string)).join("\nand "))]
+    Missing(Vec<Missing>),
+    /// A later release prepared the bundle.
+    #[error("the bundle has format version {found}, which this worker is too old to read")]
+    TooNew {
+        /// Its version.
+        found: u32,
+    },
+    /// The service or a sidecar ended, or did not become ready in time.
+    #[error("{program} {cause}. The end of its log:\n{log}")]
+    NeverStarted {
+        /// Its name.
+        program: String,
+        /// What happened.
+        cause: String,
+        /// The last lines that it printed.
+        log: String,
+    },
+    /// A command that loads data failed.
+    #[error("`{command}` failed to load {program}:\n{output}")]
+    Load {
+        /// The service's or sidecar's name.
+        program: String,
+        /// The command's program.
+        command: String,
+        /// The end of what it printed.
+        output: String,
+    },
+    /// A user could not log in on a fresh instance.
+    #[error(transparent)]
+    Login(#[from] LoginError),
+    /// A test cannot be sent.
+    #[error(transparent)]
+    BadTest(#[from] BadTest),
+    /// The service needed more restarts than its descriptor allows.
+    #[error("the service needed more than {limit} restarts (`max_restarts`):\n{}", incidents.join("\n"))]
+    Unstable {
+        /// The restarts allowed.
+        limit: u32,
+        /// What led to each.
+        incidents: Vec<String>,
+    },
+    /// JaCoCo's agent did not answer, though the service runs.
+    #[error("JaCoCo's agent gave no coverage: {0}")]
+    Coverage(#[from] ExecError),
+    /// The bundle's files could not be laid out.
+    #[error(transparent)]
+    Cache(#[from] CacheError),
+    /// The runtime failed.
+    #[error(transparent)]
+    Runtime(#[from] RuntimeError),
+    /// The caller called it off.
+    #[error("the shard was cancelled")]
+    Cancelled,
+}
+
+impl From<io::Error> for ShardError {
+    fn from(error: io::Error) -> Self {
+        Self::Runtime(error.into())
+    }
+}
+
+impl ShardError {
+    /// The `status` of a trial that fails for this reason.
+    pub fn status(&self) -> &'static str {
+        match self {
+            Self::Missing(_) | Self::Runtime(RuntimeError::Missing(_)) => "missing",
+            Self::TooNew { .. } | Self::Cache(CacheError::Name { .. }) => "bad_bundle",
+            Self::NeverStarted { .. } => "start_failed",
+            Self::Load { .. } => "load_failed",
+            Self::Login(_) => "login_failed",
+            Self::BadTest(_) => "bad_suite",
+            Self::Unstable { .. } => "unstable",
+            Self::Coverage(_) => "coverage_failed",
+            _ if self.is_disk_full() => "disk_full",
+            Self::Cache(_) | Self::Runtime(_) => "worker_failed",
+            Self::Cancelled => "cancelled",
+        }
+    }
+
+    /// Whether another attempt, perhaps on another worker, could end otherwise.
+    pub fn retry(&self) -> bool {
+        !matches!(
+            self.status(),
+            "bad_bundle" | "load_failed" | "login_failed" | "bad_suite" | "unstable"
+        )
+    }
+
+    /// Whether the worker's disk is full, which is no fault of the shard's.
+    pub fn is_disk_full(&self) -> bool {
+        let (Self::Cache(CacheError::Io(error)) | Self::Runtime(RuntimeError::Io(error))) = self
+        else {
+            return false;
+        };
+        matches!(
+            error.kind(),
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded
+        )
+    }
+}
