@@ -34,7 +34,7 @@ pub struct Peer {
     /// Who chooses the user of each request.
     #[serde(default)]
     pub login: PeerLogin,
-    /// The exit codes of a tool that ended well before its time was up.
+    /// The exit codes with which the tool may end before its time is up.
     #[serde(default = "success")]
     pub exit_codes: Vec<i32>,
     /// How to get the tool, shown when it is missing.
@@ -67,9 +67,17 @@ fn success() -> Vec<i32> {
 }
 
 impl Peer {
-    /// Reads a peer file.
+    /// Reads a peer file. Words of the command that start with `./` or `../` are relative to it.
     pub fn load(path: &Path) -> Result<Self, InputError> {
-        Self::parse(Source::read(path)?)
+        let mut peer = Self::parse(Source::read(path)?)?;
+        let file = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        for word in &mut peer.command {
+            if word.starts_with("./") || word.starts_with("../") {
+                let relative = word.trim_start_matches("./");
+                *word = file.with_file_name(relative).display().to_string();
+            }
+        }
+        Ok(peer)
     }
 
     /// Reads a peer from TOML.

@@ -7,6 +7,7 @@ mod cache;
 mod guard;
 mod instance;
 mod log;
+pub mod peer;
 pub mod runtime;
 mod sender;
 mod shard;

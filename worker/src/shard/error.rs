@@ -5,6 +5,7 @@ use std::io;
 use tecton_jvm::ExecError;
 use tecton_service::Missing;
 
+use crate::peer::PeerError;
 use crate::runtime::RuntimeError;
 use crate::{BadTest, CacheError, LoginError};
 
@@ -55,6 +56,9 @@ pub enum ShardError {
         /// What led to each.
         incidents: Vec<String>,
     },
+    /// A peer crashed, or never reached the service.
+    #[error(transparent)]
+    Peer(#[from] Box<PeerError>),
     /// JaCoCo's agent did not answer, though the service runs.
     #[error("JaCoCo's agent gave no coverage: {0}")]
     Coverage(#[from] ExecError),
@@ -86,6 +90,7 @@ impl ShardError {
             Self::Login(_) => "login_failed",
             Self::BadTest(_) => "bad_suite",
             Self::Unstable { .. } => "unstable",
+            Self::Peer(_) => "peer_failed",
             Self::Coverage(_) => "coverage_failed",
             _ if self.is_disk_full() => "disk_full",
             Self::Cache(_) | Self::Runtime(_) => "worker_failed",
@@ -97,7 +102,12 @@ impl ShardError {
     pub fn retry(&self) -> bool {
         !matches!(
             self.status(),
-            "bad_bundle" | "load_failed" | "login_failed" | "bad_suite" | "unstable"
+            "bad_bundle"
+                | "load_failed"
+                | "login_failed"
+                | "bad_suite"
+                | "unstable"
+                | "peer_failed"
         )
     }
 

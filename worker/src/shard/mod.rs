@@ -253,7 +253,7 @@ impl Shard {
         Ok(self.sender.log_in().await?)
     }
 
-    async fn stop(&mut self) {
+    pub(crate) async fn stop(&mut self) {
         let Some(instance) = self.instance.take() else {
             return;
         };

@@ -18,6 +18,8 @@ pub struct ShardResult {
     pub incidents: Vec<String>,
     /// What the service and its sidecars printed, capped.
     pub log: String,
+    /// The end of what a peer printed.
+    pub peer_log: Option<String>,
     /// Seconds spent starting instances.
     pub startup_seconds: f64,
     /// Those, and the seconds from the first test to the end.

@@ -1,0 +1,198 @@
+//! Runs another testing tool against an instance, through a recording proxy.
+//!
+//! Each request of the tool's becomes a test and goes through [`Shard::send`], so that logins,
+//! restarts, coverage and faults are the same for a peer as for a suite.
+
+mod proxy;
+mod relay;
+mod routes;
+mod spec;
+mod tool;
+mod users;
+
+use std::process::ExitStatus;
+use std::time::Duration;
+
+use http::StatusCode;
+use serde::{Deserialize, Serialize};
+use tecton_suite::Peer;
+use tokio::time::{Instant, sleep_until};
+use tokio_util::sync::CancellationToken;
+
+use self::proxy::{Call, Proxy, refusal};
+use self::relay::Relay;
+use self::routes::Routes;
+use self::tool::Tool;
+pub use self::tool::missing;
+use self::users::Users;
+use crate::{Shard, ShardError, ShardResult};
+
+/// The time that a tool has for its first request. Its budget starts only then.
+const START_UP: Duration = Duration::from_secs(600);
+/// A tool that keeps its own time ends a little before we would stop it, and has then done its
+/// work, whatever becomes of its report.
+const LAST_MOMENTS: Duration = Duration::from_secs(2);
+const LINES_IN_ERROR: usize = 30;
+
+/// What a peer's trial runs, in place of a suite.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Assignment {
+    /// The tool.
+    pub peer: Peer,
+    /// The Swagger or OpenAPI document.
+    pub spec: serde_json::Value,
+    /// The spec's operations, without its base path. Requests are counted towards these.
+    pub operations: Vec<String>,
+    /// The trial's seed.
+    pub seed: u64,
+}
+
+/// A tool that gave no fair measurement.
+#[derive(Debug, thiserror::Error)]
+#[error("{name} {cause}. The end of its output:\n{output}")]
+pub struct PeerError {
+    name: String,
+    cause: Cause,
+    output: String,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Cause {
+    #[error("sent no request in {} s", START_UP.as_secs())]
+    Silent,
+    #[error("ended ({0}) without sending a request")]
+    Idle(ExitStatus),
+    #[error("ended ({status}) after {sent} requests, with {} s of its budget left", left.as_secs())]
+    Crashed {
+        status: ExitStatus,
+        sent: u64,
+        left: Duration,
+    },
+    #[error("sent {sent} requests, none of them for an operation of the spec under `{base_path}/`")]
+    Astray { sent: u64, base_path: String },
+}
+
+/// Runs the peer until it ends or its time is up, and tells `progress` how many requests it has
+/// sent.
+pub async fn run(
+    mut shard: Shard,
+    assignment: &Assignment,
+    cancel: &CancellationToken,
+    progress: impl FnMut(u64),
+) -> Result<ShardResult, ShardError> {
+    let running = cancel.run_until_cancelled(supervise(&mut shard, assignment, progress));
+    match running.await.unwrap_or(Err(ShardError::Cancelled)) {
+        Ok(output) => Ok(ShardResult {
+            peer_log: Some(output),
+            ..shard.finish().await?
+        }),
+        Err(error) => {
+            shard.stop().await;
+            Err(error)
+        }
+    }
+}
+
+/// Gives what the tool printed.
+async fn supervise(
+    shard: &mut Shard,
+    assignment: &Assignment,
+    mut progress: impl FnMut(u64),
+) -> Result<String, ShardError> {
+    let peer = &assignment.peer;
+    let lacking = missing(peer);
+    if !lacking.is_empty() {
+        return Err(ShardError::Missing(lacking));
+    }
+    let mut proxy = Proxy::start().await?;
+    let relay = Relay {
+        routes: Routes::new(&assignment.operations),
+        users: Users {
+            names: shard.users(),
+            login: peer.login,
+        },
+        base_path: shard.base().path().to_owned(),
+        proxy: proxy.address,
+    };
+    let mut tool = Tool::start(assignment, &relay)?;
+    let budget = Duration::from_secs(peer.seconds.min(u32::MAX.into()));
+    let mut deadline = Instant::now() + START_UP;
+    let mut tally = Tally::default();
+    let exit = loop {
+        let call = tokio::select! {
+            biased;
+            () = sleep_until(deadline) => break None,
+            Some(call) = proxy.calls.recv() => call,
+            status = tool.exit() => break Some(status?),
+        };
+        if tally.received == 0 {
+            deadline = Instant::now() + budget;
+        }
+        tally.pass(call, &relay, shard).await?;
+        progress(tally.sent);
+    };
+    let left = deadline.saturating_duration_since(Instant::now());
+    let output = tool.stop().await?;
+
+    let expected = |status: ExitStatus| {
+        status
+            .code()
+            .is_some_and(|code| peer.exit_codes.contains(&code))
+    };
+    let cause = match (exit, tally.received) {
+        (None, 0) => Cause::Silent,
+        (Some(status), 0) => Cause::Idle(status),
+        (Some(status), sent) if !expected(status) && left > LAST_MOMENTS => {
+            Cause::Crashed { status, sent, left }
+        }
+        (_, sent) if tally.matched == 0 => Cause::Astray {
+            sent,
+            base_path: relay.base_path,
+        },
+        _ => return Ok(output),
+    };
+    let lines = Vec::from_iter(output.lines());
+    let output = lines[lines.len().saturating_sub(LINES_IN_ERROR)..].join("\n");
+    Err(Box::new(PeerError {
+        name: peer.name.clone(),
+        cause,
+        output,
+    })
+    .into())
+}
+
+/// The tool's requests so far.
+#[derive(Default)]
+struct Tally {
+    received: u64,
+    /// Those that went on to the service.
+    sent: u64,
+    /// Those that were for an operation.
+    matched: u64,
+}
+
+impl Tally {
+    async fn pass(
+        &mut self,
+        call: Call,
+        relay: &Relay,
+        shard: &mut Shard,
+    ) -> Result<(), ShardError> {
+        self.received += 1;
+        let mut response = refusal(StatusCode::NOT_FOUND, "the path is outside the base path");
+        if let Some(test) = relay.test(self.sent, &call.request) {
+            self.sent += 1;
+            self.matched += u64::from(!test.operation.is_empty());
+            let reply = shard.send(&test).await?;
+            let silence = reply.exchange.error.clone().unwrap_or_default();
+            response = match reply.answer {
+                Some(answer) => relay.response(answer, shard.base().origin()),
+                // Some tools crash when a connection closes with no response.
+                None => refusal(StatusCode::BAD_GATEWAY, &silence),
+            };
+        }
+        // A tool that has stopped waiting has still sent the request.
+        let _ = call.reply.send(response);
+        Ok(())
+    }
+}
