@@ -10,9 +10,10 @@ use crate::runtime::{Place, Script};
 
 /// An instance lives for seconds, so compiling well never pays back, and its classes were
 /// verified when they were built. None of this changes which of the service's lines run.
-const QUICK_START: [&str; 8] = [
+const QUICK_START: [&str; 9] = [
     "-XX:+IgnoreUnrecognizedVMOptions",
     "-XX:TieredStopAtLevel=1",
+    "-XX:+UnlockDiagnosticVMOptions",
     "-XX:-BytecodeVerificationRemote",
     "-XX:-UsePerfData",
     "-Xshare:auto",
