@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+/// The longest line that is quoted. A minified file is one line, and laying that out takes long.
+const MAX_QUOTED_BYTES: usize = 1 << 16;
+
 /// What is wrong, where, and how to mend it. It displays without a leading `error:`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -36,6 +39,13 @@ impl Diagnostic {
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
         let end = text.ceil_char_boundary(span.end).clamp(start, line_end);
+        if line_end - line_start > MAX_QUOTED_BYTES {
+            let column = 1 + text[line_start..start].chars().count();
+            return Self {
+                line: Some(line),
+                ..Self::new(&format!("{file}:{line}:{column}"), "", None, title, hint)
+            };
+        }
         let annotation = AnnotationKind::Primary
             .span(start - line_start..end - line_start)
             .label(hint);

@@ -20,24 +20,47 @@ pub struct Document {
 impl Document {
     /// Parses JSON or YAML, going by the content and not by the file's name.
     pub fn json_or_yaml(source: Source) -> Result<Self, InputError> {
-        if !source.text().trim_start().starts_with(['{', '[']) {
-            return Self::with_syntax(source, Syntax::Yaml);
+        Self::either(source, &Used::default(), &Used::default())
+    }
+
+    /// As [`Self::json_or_yaml`], for a file that a program may have written. Of two equal keys the
+    /// later counts, as in most parsers, and the first such place comes back to show as a warning.
+    pub fn json_or_yaml_leniently(
+        source: Source,
+    ) -> Result<(Self, Option<Diagnostic>), InputError> {
+        let (json, yaml) = (Used::default(), Used::default());
+        match Self::either(source.clone(), &json, &yaml) {
+            Err(InputError::Invalid(repeat)) if json.met_repeat() || yaml.met_repeat() => Ok((
+                Self::either(source, &Used::lenient(), &Used::lenient())?,
+                Some(repeat),
+            )),
+            other => Ok((other?, None)),
         }
-        // YAML's flow style starts the same way, and forgives trailing commas and comments.
-        Self::with_syntax(source.clone(), Syntax::Json)
-            .or_else(|error| Self::with_syntax(source, Syntax::Yaml).map_err(|_| error))
+    }
+
+    fn either(source: Source, json: &Used, yaml: &Used) -> Result<Self, InputError> {
+        if !source.text().trim_start().starts_with(['{', '[']) {
+            return Self::with_syntax(source, Syntax::Yaml, yaml);
+        }
+        match Self::with_syntax(source.clone(), Syntax::Json, json) {
+            // YAML's flow style starts the same way, and forgives trailing commas and comments.
+            Err(error) if !json.is_spent() && !json.met_repeat() => {
+                Self::with_syntax(source, Syntax::Yaml, yaml).map_err(|_| error)
+            }
+            other => other,
+        }
     }
 
     /// Parses TOML.
     pub fn toml(source: Source) -> Result<Self, InputError> {
-        Self::with_syntax(source, Syntax::Toml)
+        Self::with_syntax(source, Syntax::Toml, &Used::default())
     }
 
-    fn with_syntax(source: Source, syntax: Syntax) -> Result<Self, InputError> {
+    fn with_syntax(source: Source, syntax: Syntax, used: &Used) -> Result<Self, InputError> {
         if syntax != Syntax::Toml && source.text().trim().is_empty() {
             return Err(source.error(None, "the file is empty", None).into());
         }
-        match syntax.parse(source.text(), Tree::new(&Used::default())) {
+        match syntax.parse(source.text(), Tree::new(used)) {
             Ok(value) => Ok(Self {
                 source,
                 syntax,

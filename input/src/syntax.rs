@@ -69,7 +69,7 @@ fn yaml<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> Result<S::Valu
     // The parser's own limits stand above ours, so that ours are the ones that users meet.
     let options = serde_saphyr::options! {
         strict_booleans: true,
-        duplicate_keys: serde_saphyr::DuplicateKeyPolicy::Error,
+        duplicate_keys: serde_saphyr::DuplicateKeyPolicy::PassThrough,
         leading_zero_numbers_as_strings: true,
         with_snippet: false,
         emit_comments: false,

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fmt;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
@@ -14,6 +14,28 @@ use crate::{MAX_BYTES, MAX_DEPTH, MAX_NODES};
 pub(crate) struct Used {
     nodes: AtomicUsize,
     bytes: AtomicUsize,
+    /// Whether the later of two equal keys counts, where otherwise the second is refused.
+    lenient: bool,
+    repeated: AtomicBool,
+}
+
+impl Used {
+    pub(crate) fn lenient() -> Self {
+        Self {
+            lenient: true,
+            ..Self::default()
+        }
+    }
+
+    /// Whether the document was refused for a repeated key.
+    pub(crate) fn met_repeat(&self) -> bool {
+        self.repeated.load(Relaxed)
+    }
+
+    /// Whether the document was refused for its size.
+    pub(crate) fn is_spent(&self) -> bool {
+        self.nodes.load(Relaxed) > MAX_NODES
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -120,7 +142,8 @@ impl<'de> Visitor<'de> for Tree<'_> {
         let mut keys = HashSet::new();
         while let Some(key) = source.next_key::<String>()? {
             self.count_text(&key)?;
-            if !keys.insert(key.clone()) {
+            if !self.used.lenient && !keys.insert(key.clone()) {
+                self.used.repeated.store(true, Relaxed);
                 return Err(A::Error::custom(format!("the key `{key}` is given twice")));
             }
             entries.push((key, source.next_value_seed(inner)?));
