@@ -102,14 +102,52 @@ impl<'a> Planner<'a> {
         let budget = Some(self.options.budget)
             .filter(|&budget| budget > 0)
             .unwrap_or(usize::MAX);
-        let (mut sample, settings) = self.sample(self.options.k.into())?;
-        let sampled = sample.rows.len();
-        // An array that is whole keeps all its rows. One that the budget cut makes some room.
-        if sample.tuples.share < 1.0 && self.options.has_extras(!self.joints.is_empty()) {
-            sample.rows.truncate(budget - budget / 3);
+        let (sample, settings) = self.sample(self.options.k.into())?;
+        // An array that is whole keeps all its rows. One that the budget cut waits with a third.
+        let is_cut = sample.tuples.share < 1.0;
+        let first = if is_cut { budget - budget / 3 } else { budget };
+        let (early, late) = sample.rows.split_at(first.min(sample.rows.len()));
+        let (mut plan, mut kept) = (Plan::default(), Vec::new());
+        let rows = self.add_rows(&mut plan, early, budget, &mut kept)?;
+        if !rows.is_empty() {
+            self.add_extras(&mut plan, &rows, budget, reread)?;
         }
-        let (mut plan, mut rows, mut kept) = (Plan::default(), Vec::new(), Vec::new());
-        for sampled in &sample.rows {
+        self.add_rows(&mut plan, late, budget, &mut kept)?;
+        plan.warnings = self.warnings(kept.is_empty());
+        if kept.is_empty() {
+            // Requests that break the spec are still better than none.
+            for sampled in &sample.rows {
+                if let Some(test) = self.as_it_is(&self.table.row(sampled)) {
+                    kept.push(sampled.clone());
+                    plan.tests.extend(self.admit(test)?);
+                }
+            }
+        }
+        let tuples = match kept.len() < sample.rows.len() {
+            true => tuple_share(&self.table.factors(), &kept, &settings)?,
+            false => sample.tuples,
+        };
+        Ok(Plan {
+            feasible: tuples.feasible,
+            share: tuples.share,
+            ..plan
+        })
+    }
+
+    /// Adds tests while the budget lasts, and gives their rows. `kept` gets each sampled row that
+    /// has a test, which may be the same request as another's.
+    fn add_rows(
+        &mut self,
+        plan: &mut Plan,
+        sampled: &[tecton_sampling::Row],
+        budget: usize,
+        kept: &mut Vec<tecton_sampling::Row>,
+    ) -> Result<Vec<Row>, PlanError> {
+        let mut rows = Vec::new();
+        for sampled in sampled {
+            if plan.tests.len() + plan.again.len() >= budget {
+                break;
+            }
             if let Some(Written { row, test, mended }) = self.write(self.table.row(sampled)) {
                 kept.push(sampled.clone());
                 if let Some(test) = self.admit(test)? {
@@ -119,24 +157,7 @@ impl<'a> Planner<'a> {
                 }
             }
         }
-        plan.warnings = self.warnings(kept.is_empty());
-        if kept.is_empty() {
-            // Requests that break the spec are still better than none.
-            for sampled in &sample.rows {
-                let test = self.as_it_is(&self.table.row(sampled));
-                kept.extend(test.is_some().then(|| sampled.clone()));
-                plan.tests
-                    .extend(test.map(|test| self.admit(test)).transpose()?.flatten());
-            }
-        }
-        if kept.len() < sampled {
-            sample.tuples = tuple_share(&self.table.factors(), &kept, &settings)?;
-        }
-        (plan.feasible, plan.share) = (sample.tuples.feasible, sample.tuples.share);
-        if !rows.is_empty() {
-            self.add_extras(&mut plan, &rows, budget, reread)?;
-        }
-        Ok(plan)
+        Ok(rows)
     }
 
     /// The valid bodies of the sampled rows, each once.

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
-use tecton_input::{Document, MAX_BYTES, MAX_NODES, Source, nearest};
+use tecton_input::{Diagnostic, Document, MAX_BYTES, MAX_NODES, Source, nearest};
 use url::Url;
 
 use super::{Place, download};
@@ -213,8 +213,11 @@ impl Documents {
             }
             _ => return Err(ReferenceError::Local { url: file }),
         };
-        let document = Document::json_or_yaml(source).map_err(|error| unreadable(&error))?;
-        Ok(self.add(url.clone(), document))
+        let (document, repeat) =
+            Document::json_or_yaml_leniently(source).map_err(|error| unreadable(&error))?;
+        let root = self.add(url.clone(), document);
+        self.warn_of_repeat(&root, repeat);
+        Ok(root)
     }
 
     /// The end of the chain of references that starts at `place`.
@@ -276,6 +279,17 @@ impl Documents {
             .or_insert((place.clone(), 0));
     }
 
+    pub(crate) fn warn_of_repeat(&mut self, root: &Place, repeat: Option<Diagnostic>) {
+        if let Some(Diagnostic { title, line, .. }) = repeat {
+            let cause = title.split_once(": ").map_or(&*title, |(_, cause)| cause);
+            let line = line.map_or(String::new(), |line| format!(" on line {line}"));
+            self.warn(
+                root,
+                format!("{cause}{line}; of a repeated key the last counts"),
+            );
+        }
+    }
+
     /// Warns of each key of `node` that is nearly, but not quite, one of the words in `known`.
     pub(crate) fn check_keys(&mut self, node: &Value, place: &Place, known: &str) {
         let keys = node.as_object().into_iter().flat_map(|node| node.keys());
@@ -310,7 +324,8 @@ impl Documents {
                 let source = &self.loaded[place.document].source;
                 let line =
                     (index < MAX_LOCATED && source.text().len() < MAX_BYTES / 4).then(|| {
-                        let parse = || Document::json_or_yaml(source.clone()).ok();
+                        let parse =
+                            || Some(Document::json_or_yaml_leniently(source.clone()).ok()?.0);
                         let document = parsed
                             .entry(place.document)
                             .or_insert_with(parse)

@@ -14,7 +14,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use tecton_input::{Document, InputError, Source};
+use tecton_input::{Diagnostic, Document, InputError, Source};
 use tecton_suite::manifest::Skipped;
 use url::Url;
 
@@ -113,18 +113,25 @@ impl Spec {
         let url = path.to_str().and_then(|text| Url::parse(text).ok());
         if let Some(url) = url.filter(|url| matches!(url.scheme(), "http" | "https")) {
             let (source, url) = download::source(&url)?;
-            return Self::read(Document::json_or_yaml(source)?, Some(url), loading);
+            return Self::read(
+                Document::json_or_yaml_leniently(source)?,
+                Some(url),
+                loading,
+            );
         }
         if path.join("main.tsp").is_file() {
             path.push("main.tsp");
         }
         let source = Source::read(&path)?;
         // Content decides before the name does, since files are often misnamed.
-        let document = match Document::json_or_yaml(source.clone()) {
-            Ok(document) if stated_version(document.value()).is_some() => document,
-            _ if typespec::recognises(&path, source.text()) => typespec::compile(&path, &source)?,
+        let document = match Document::json_or_yaml_leniently(source.clone()) {
+            Ok(parsed) if stated_version(parsed.0.value()).is_some() => parsed,
+            _ if typespec::recognises(&path, source.text()) => {
+                (typespec::compile(&path, &source)?, None)
+            }
             other => other?,
         };
+        drop(source);
         let url = std::path::absolute(&path)
             .ok()
             .and_then(|p| Url::from_file_path(p).ok());
@@ -133,7 +140,11 @@ impl Spec {
 
     /// Reads Swagger 2.0 or OpenAPI 3 from text that refers to no other file.
     pub fn parse(source: Source) -> Result<Self, SpecError> {
-        Self::read(Document::json_or_yaml(source)?, None, &Loading::default())
+        Self::read(
+            Document::json_or_yaml_leniently(source)?,
+            None,
+            &Loading::default(),
+        )
     }
 
     /// A spec with one operation for each JSON Schema, `POST /name`, whose body is that schema.
@@ -155,7 +166,11 @@ impl Spec {
         Self::parse(Source::from_text("the schemas", &spec.to_string()))
     }
 
-    fn read(document: Document, url: Option<Url>, loading: &Loading) -> Result<Self, SpecError> {
+    fn read(
+        (document, repeat): (Document, Option<Diagnostic>),
+        url: Option<Url>,
+        loading: &Loading,
+    ) -> Result<Self, SpecError> {
         let version = Version::of(&document)?;
         let file = document.source().name().to_owned();
         let too_large = |what, limit| SpecError::TooLarge {
@@ -163,7 +178,8 @@ impl Spec {
             what,
             limit,
         };
-        let documents = Documents::new(document, url, loading.remote_refs);
+        let mut documents = Documents::new(document, url, loading.remote_refs);
+        documents.warn_of_repeat(&Place::root(0), repeat);
         let document = documents.tree(&Place::root(0));
         let base_path = server::base_path(&document);
         let mut lowering = Lowering::new(documents, version == Version::Modern);
