@@ -16,12 +16,6 @@ impl Random {
         ((u64::from(self.0.next_u32()) * bound as u64) >> 32) as usize
     }
 
-    pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        for last in (1..items.len()).rev() {
-            items.swap(last, self.below(last + 1));
-        }
-    }
-
     /// The item with the highest score, chosen evenly among those that tie.
     pub fn best<T, S: Ord>(&mut self, scored: impl IntoIterator<Item = (T, S)>) -> Option<T> {
         let mut scored = scored.into_iter();

@@ -1,13 +1,20 @@
 //! Covering arrays: few rows that together hold every feasible k-tuple.
 
+mod bound;
 mod greedy;
 mod ranks;
+mod search;
+mod shrink;
+mod table;
 
+use self::bound::fewest_rows;
 use self::greedy::Greedy;
 use self::ranks::Ranks;
+use self::shrink::shrink;
 use crate::forest::{Forest, choose};
 use crate::kway::{every_row, top_up};
 use crate::random::Random;
+use crate::row::DistinctRows;
 use crate::settings::row_limit;
 use crate::share::too_large;
 use crate::tuples::rows_below;
@@ -31,17 +38,9 @@ pub fn covering(factors: &[Factor], settings: &Settings) -> Result<Sample, Sampl
     let limit = cap.unwrap_or(row_limit(forest.len()));
     let k = settings.k;
     if affordable(&forest, k, cap)
-        && fewest_rows(&forest, k) <= limit as f64
-        && let Some(short) = rows_below(&forest, k, limit)
+        && let Some(sample) = complete(&forest, k, limit, &mut random)
     {
-        let ranks = Ranks::new(&forest, k);
-        let mut rows = Vec::new();
-        let mut greedy = Greedy::new(&ranks, &rows);
-        if greedy.extend(&mut rows, limit - short.len(), &mut random) {
-            let feasible = greedy.feasible + short.len();
-            rows.extend(short);
-            return Ok(Sample::complete(rows, feasible as f64));
-        }
+        return Ok(sample);
     }
     if let Some(sample) = every_row(&forest, settings, limit) {
         return Ok(sample);
@@ -63,17 +62,26 @@ pub(crate) fn single_values(forest: &Forest, limit: usize, random: &mut Random) 
     rows
 }
 
-/// A lower bound on the size of an array: the product of the largest unguarded factors.
-fn fewest_rows(forest: &Forest, k: usize) -> f64 {
-    let roots = forest.nodes.iter().filter(|node| node.parent.is_none());
-    let mut levels: Vec<usize> = roots.map(|node| node.levels).collect();
-    levels.sort_unstable();
-    levels
-        .iter()
-        .rev()
-        .take(k)
-        .map(|&levels| levels as f64)
-        .product()
+/// An array with every feasible tuple, if one of at most `limit` rows is found.
+fn complete(forest: &Forest, k: usize, limit: usize, random: &mut Random) -> Option<Sample> {
+    if fewest_rows(forest, k) > limit as f64 {
+        return None;
+    }
+    let short = rows_below(forest, k, limit)?;
+    let ranks = Ranks::new(forest, k);
+    let mut rows = Vec::new();
+    let mut greedy = Greedy::new(&ranks, &rows);
+    // The search can bring an array that is somewhat too long within the limit.
+    if !greedy.extend(&mut rows, limit + limit / 2 + 4, random) {
+        return None;
+    }
+    let feasible = greedy.feasible + short.len();
+    drop(greedy);
+    let distinct: DistinctRows = shrink(&ranks, rows, random)
+        .into_iter()
+        .chain(short)
+        .collect();
+    (distinct.rows.len() <= limit).then(|| Sample::complete(distinct.rows, feasible as f64))
 }
 
 /// Whether the state of every tuple can be kept, in proportion to the budget.

@@ -1,7 +1,8 @@
 //! A dense numbering of all k-tuples.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
+use super::table::Cell;
 use crate::forest::{Forest, Value};
 use crate::tuples::each_prefix;
 use crate::{MAX_K, Row};
@@ -103,6 +104,88 @@ impl<'a> Ranks<'a> {
                 base + terms[number],
                 visit,
             );
+        }
+    }
+
+    /// Visits the rank and the cells of each tuple that joins `cell` to others from `cells`, which
+    /// are in the order of the factors.
+    #[inline]
+    pub fn each_with(&self, cells: &[Cell], cell: Cell, mut visit: impl FnMut(usize, &[Cell])) {
+        let (before, after) = cells.split_at(cells.partition_point(|other| other.0 < cell.0));
+        if self.k == 2 {
+            // The common case, with a length that the compiler knows.
+            let (terms, number) = (&self.terms[1], cell.1 as usize);
+            for &other in before {
+                visit(terms[other.1 as usize] + number, &[cell, other]);
+            }
+            for &other in after {
+                visit(terms[number] + other.1 as usize, &[cell, other]);
+            }
+            return;
+        }
+        let mut tuple = [cell; MAX_K];
+        for following in 0..self.k {
+            let base = self.terms[following][cell.1 as usize];
+            self.choose(
+                before,
+                following + 1..self.k,
+                base,
+                &mut tuple,
+                &mut |base, tuple| {
+                    self.choose(after, 0..following, base, tuple, &mut |rank, tuple| {
+                        visit(rank, &tuple[..self.k]);
+                    });
+                },
+            );
+        }
+    }
+
+    /// Fills `places` of a tuple, which count from its end, with each choice among `cells`.
+    fn choose(
+        &self,
+        cells: &[Cell],
+        places: Range<usize>,
+        base: usize,
+        tuple: &mut [Cell; MAX_K],
+        visit: &mut impl FnMut(usize, &mut [Cell; MAX_K]),
+    ) {
+        let Some(place) = places.clone().next_back() else {
+            return visit(base, tuple);
+        };
+        let (terms, kept) = (&self.terms[place], tuple[place]);
+        for (at, &cell) in cells.iter().enumerate() {
+            tuple[place] = cell;
+            let base = base + terms[cell.1 as usize];
+            if places.len() == 1 {
+                visit(base, tuple);
+            } else {
+                self.choose(&cells[at + 1..], places.start..place, base, tuple, visit);
+            }
+        }
+        tuple[place] = kept;
+    }
+
+    /// Visits the rank and the factors of every tuple, feasible or not.
+    pub fn each_tuple(&self, mut visit: impl FnMut(usize, &[usize])) {
+        self.each_from(0, self.k, 0, &mut [0; MAX_K], &mut visit);
+    }
+
+    fn each_from(
+        &self,
+        first: usize,
+        size: usize,
+        base: usize,
+        factors: &mut [usize; MAX_K],
+        visit: &mut impl FnMut(usize, &[usize]),
+    ) {
+        for factor in first..self.forest.len() {
+            factors[size - 1] = factor;
+            for term in &self.terms[size - 1][self.forest.nodes[factor].values()] {
+                match size {
+                    1 => visit(base + term, &factors[..self.k]),
+                    _ => self.each_from(factor + 1, size - 1, base + term, factors, visit),
+                }
+            }
         }
     }
 

@@ -1,0 +1,42 @@
+//! Shrinks a covering array: drop a row, then change cells until nothing is missing.
+//!
+//! The search is bounded by counted work and never by the clock, so a seed gives the same array on
+//! every machine. Its steps are in proportion to the rows, so each test takes about as long to make.
+
+use super::bound::fewest_rows;
+use super::ranks::Ranks;
+use super::search::Search;
+use super::table::MAX_ROWS;
+use crate::Row;
+use crate::random::Random;
+
+/// The most tuples that a search keeps a tally of.
+const MAX_TUPLES: usize = 20_000_000;
+
+/// The most work for one array, which binds where a step is dear: many factors, or a high k.
+const MAX_VISITS: usize = 10_000_000;
+
+/// The steps for a whole search, for each row that it starts with.
+const STEPS_PER_ROW: usize = 20;
+
+/// The steps for making up for one row: a fixed number, and more for each row.
+const PATIENCE: usize = 200;
+const PATIENCE_PER_ROW: usize = 4;
+
+/// An array with the same tuples as `rows`, in as few rows as the search reaches.
+pub(super) fn shrink(ranks: &Ranks, rows: Vec<Row>, random: &mut Random) -> Vec<Row> {
+    let fewest = fewest_rows(ranks.forest, ranks.k) as usize;
+    if rows.len() <= fewest || rows.len() > MAX_ROWS || ranks.len > MAX_TUPLES {
+        return rows;
+    }
+    let patience = PATIENCE + PATIENCE_PER_ROW * rows.len();
+    let mut search = Search::new(ranks, &rows, random);
+    while search.is_complete() && search.rows() > fewest && search.visits() < MAX_VISITS {
+        search.drop_row();
+        let last = (search.steps + patience).min(STEPS_PER_ROW * rows.len());
+        while !search.is_complete() && search.steps < last && search.visits() < MAX_VISITS {
+            search.step();
+        }
+    }
+    search.last_complete()
+}
