@@ -140,14 +140,38 @@ impl<'de> Visitor<'de> for Tree<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut source: A) -> Result<Value, A::Error> {
         let (inner, mut entries) = (self.deeper()?, Vec::new());
         let mut keys = HashSet::new();
-        while let Some(key) = source.next_key::<String>()? {
-            self.count_text(&key)?;
-            if !self.used.lenient && !keys.insert(key.clone()) {
-                self.used.repeated.store(true, Relaxed);
-                return Err(A::Error::custom(format!("the key `{key}` is given twice")));
-            }
+        while let Some(key) = source.next_key_seed(Key(self, &mut keys))? {
             entries.push((key, source.next_value_seed(inner)?));
         }
         Ok(Map::from_iter(entries).into())
+    }
+}
+
+/// Reads a key, given those before it. Refusing it here makes the parser point at it.
+struct Key<'a>(Tree<'a>, &'a mut HashSet<String>);
+
+impl<'de> DeserializeSeed<'de> for Key<'_> {
+    type Value = String;
+
+    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<String, D::Error> {
+        parser.deserialize_string(self)
+    }
+}
+
+impl Visitor<'_> for Key<'_> {
+    type Value = String;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a key")
+    }
+
+    fn visit_str<E: Error>(self, key: &str) -> Result<String, E> {
+        let Self(tree, earlier) = self;
+        tree.count_text(key)?;
+        if !tree.used.lenient && !earlier.insert(key.to_owned()) {
+            tree.used.repeated.store(true, Relaxed);
+            return Err(E::custom(format!("the key `{key}` is given twice")));
+        }
+        Ok(key.to_owned())
     }
 }
