@@ -44,5 +44,7 @@ pub(super) fn of_component(component: &Component) -> Vec<String> {
             .map(|owner| format!("{owner}.{name}")),
     );
     keys.extend([format!("{location}.{name}"), name]);
+    // RESTgym has no name for a body that is a primitive, or a list of them.
+    keys.extend(matches!(&*component.family, "body" | "body.*").then(String::new));
     keys
 }

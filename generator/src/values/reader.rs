@@ -53,7 +53,7 @@ impl Values {
         };
         for (name, content) in top {
             match name.as_str() {
-                VERSION_KEY => {}
+                VERSION_KEY | "$schema" => {}
                 ABOUT_KEY => values.about = content.clone(),
                 _ => {
                     let listing = values.operations.entry(key::tidy_operation(name));

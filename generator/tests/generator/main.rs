@@ -1,0 +1,17 @@
+//! Tests of generation, from a spec's text to requests.
+#![allow(clippy::unwrap_used)]
+
+mod bodies;
+mod extras;
+mod fixture;
+mod formats;
+mod input_faults;
+mod limits;
+mod needs_shared;
+mod paper;
+mod properties;
+mod references;
+mod schemas;
+mod styles;
+mod validator;
+mod values;
