@@ -4,6 +4,7 @@
 //! a [`Sender`] and keeps JaCoCo's probes. Nothing here knows of specs or providers.
 
 mod cache;
+mod delivery;
 mod guard;
 mod instance;
 mod log;
@@ -14,6 +15,7 @@ mod shard;
 mod stage;
 
 pub use cache::{Cache, CacheError, Draft};
+pub use delivery::{Delivery, DeliveryError, Tally};
 pub use guard::Guard;
 pub use sender::{Answer, BadTest, BadUrl, BaseUrl, LoginError, Sender, Sent, check_tests};
 pub use shard::{Checkpoint, Host, Reply, Shard, ShardError, ShardResult, run_shard};

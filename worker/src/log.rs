@@ -42,6 +42,16 @@ impl Log {
         })
     }
 
+    /// The log of a service that we did not start. It is opened for reading, and so never emptied.
+    pub(crate) fn follow(path: &Path) -> io::Result<Self> {
+        let (file, quiet) = (fs_err::File::open(path)?.into(), Duration::from_millis(10));
+        Ok(Self {
+            file,
+            quiet,
+            head: String::new(),
+        })
+    }
+
     fn len(&self) -> u64 {
         self.file.metadata().map_or(0, |metadata| metadata.len())
     }

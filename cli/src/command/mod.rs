@@ -1,6 +1,7 @@
 //! The commands: one file each, with its arguments and what it prints.
 
 mod completions;
+mod send;
 
 use std::process::ExitCode;
 
@@ -18,6 +19,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Send(send::Args),
     Completions(completions::Args),
 }
 
@@ -25,6 +27,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     log::init();
     exit::code(match cli.command {
+        Command::Send(args) => send::run(args),
         Command::Completions(args) => completions::run(args),
     })
 }

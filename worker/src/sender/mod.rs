@@ -22,6 +22,7 @@ use self::session::Session;
 pub use self::wire::Answer;
 pub(crate) use self::wire::probe;
 use self::wire::{Trouble, Wire};
+use crate::log::Log;
 
 /// Sends tests one after another, over one connection for as long as the service keeps it open.
 pub struct Sender {
@@ -111,8 +112,24 @@ impl Sender {
         Ok(last)
     }
 
+    /// Sends a test, and gives a 500 what the service logged meanwhile.
+    pub(crate) async fn send_logged(
+        &mut self,
+        test: &Test,
+        log: Option<&mut Log>,
+    ) -> Result<Sent, LoginError> {
+        let marked = log.map(|log| (log.mark(), log));
+        let mut sent = self.send(test).await?;
+        if let (Some(500), Some((mark, log))) = (sent.exchange.status(), marked) {
+            let mut text = log.since(mark).await;
+            self.mask(&mut text);
+            sent.exchange.log = Some(text).filter(|text| !text.is_empty());
+        }
+        Ok(sent)
+    }
+
     /// Why the service gives no answer to a GET of the base URL, if it does not.
-    pub async fn silence(&self) -> Option<String> {
+    pub(crate) async fn silence(&self) -> Option<String> {
         probe(&format!("{}/", self.base), self.timeout).await.err()
     }
 

@@ -192,14 +192,7 @@ impl Shard {
 
     async fn attempt(&mut self, test: &Test) -> Result<Sent, ShardError> {
         let log = self.instance.as_mut().ok_or(ShardError::Cancelled)?.log();
-        let mark = log.mark();
-        let mut sent = self.sender.send(test).await?;
-        if sent.exchange.status() == Some(500) {
-            let mut text = log.since(mark).await;
-            self.sender.mask(&mut text);
-            sent.exchange.log = Some(text).filter(|text| !text.is_empty());
-        }
-        Ok(sent)
+        Ok(self.sender.send_logged(test, Some(log)).await?)
     }
 
     async fn take_checkpoint(&mut self, requests: u64) -> Result<(), ShardError> {
@@ -283,7 +276,8 @@ impl Shard {
     }
 }
 
-fn name(test: &Test) -> String {
+/// A test as messages call it.
+pub(crate) fn name(test: &Test) -> String {
     let target = &test.target[..test.target.floor_char_boundary(200)];
     format!("test {} ({} {target})", test.id, test.method)
 }

@@ -1,0 +1,158 @@
+//! Sending a suite to a service that someone else started.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::path::Path;
+
+use hdrhistogram::Histogram;
+use tecton_suite::trial::Latency;
+use tecton_suite::{Exchange, Test};
+use tokio_util::sync::CancellationToken;
+
+use crate::log::Log;
+use crate::{LoginError, Sender};
+
+/// The exchanges with a service that is already up. They stay when sending stops early.
+pub struct Delivery {
+    sender: Sender,
+    log: Option<Log>,
+    exchanges: Vec<Exchange>,
+}
+
+/// Why not every test was sent.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DeliveryError {
+    /// Nothing answered, even before the first test.
+    #[error("nothing answers at {url}: {cause}")]
+    Unreachable {
+        /// The base URL.
+        url: String,
+        /// What a GET of it met with.
+        cause: String,
+    },
+    /// A user could not log in, at the start or again later.
+    #[error(transparent)]
+    Login(#[from] LoginError),
+    /// The service died or hung.
+    #[error("the service stopped answering at {test}: {cause}")]
+    Lost {
+        /// The test that got no answer.
+        test: String,
+        /// What a GET of the base URL then met with.
+        cause: String,
+    },
+    /// The caller called it off.
+    #[error("interrupted")]
+    Cancelled,
+}
+
+/// What the exchanges come to.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Tally {
+    /// The number of responses with a 1xx, 2xx, 3xx, 4xx, and a 5xx or above.
+    pub classes: [u64; 5],
+    /// Tests that got no response.
+    pub unanswered: u64,
+    /// Operations that were sent a test.
+    pub ops_total: usize,
+    /// Operations that answered with a 2xx.
+    pub ops_2xx: usize,
+    /// Operations that answered with a 500.
+    pub ops_500: usize,
+    /// Latency over the answered tests.
+    pub latency: Option<Latency>,
+}
+
+impl Delivery {
+    /// Nothing is sent yet. With the file that the service logs to, each 500 gets its lines.
+    pub fn new(sender: Sender, log: Option<&Path>) -> io::Result<Self> {
+        let log = log.map(Log::follow).transpose()?;
+        Ok(Self {
+            sender,
+            log,
+            exchanges: Vec::new(),
+        })
+    }
+
+    /// Logs in and sends the tests in order, telling `progress` how many have been sent.
+    pub async fn send(
+        &mut self,
+        tests: &[Test],
+        cancel: &CancellationToken,
+        progress: impl FnMut(u64),
+    ) -> Result<(), DeliveryError> {
+        let sending = cancel.run_until_cancelled(self.send_all(tests, progress));
+        sending.await.unwrap_or(Err(DeliveryError::Cancelled))
+    }
+
+    async fn send_all(
+        &mut self,
+        tests: &[Test],
+        mut progress: impl FnMut(u64),
+    ) -> Result<(), DeliveryError> {
+        self.sender.log_in().await?;
+        for test in tests {
+            let sent = self.sender.send_logged(test, self.log.as_mut()).await?;
+            let silence = match sent.cut_short {
+                true => Box::pin(self.sender.silence()).await,
+                false => None,
+            };
+            self.exchanges.push(sent.exchange);
+            progress(self.exchanges.len() as u64);
+            if let Some(cause) = silence {
+                return Err(match &self.exchanges[..] {
+                    [only] if only.response.is_none() => DeliveryError::Unreachable {
+                        url: self.sender.base().to_string(),
+                        cause,
+                    },
+                    _ => DeliveryError::Lost {
+                        test: crate::shard::name(test),
+                        cause,
+                    },
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// One exchange for each test that was sent.
+    pub fn exchanges(&self) -> &[Exchange] {
+        &self.exchanges
+    }
+
+    /// Counts the exchanges.
+    pub fn tally(&self) -> Tally {
+        let operations = |counts: fn(Option<u16>) -> bool| {
+            let those = self
+                .exchanges
+                .iter()
+                .filter(|exchange| counts(exchange.status()));
+            BTreeSet::from_iter(those.map(|exchange| &exchange.test.operation)).len()
+        };
+        let mut tally = Tally {
+            ops_total: operations(|_| true),
+            ops_2xx: operations(|status| matches!(status, Some(200..300))),
+            ops_500: operations(|status| status == Some(500)),
+            ..Tally::default()
+        };
+        let mut histogram = Histogram::<u64>::new(3).expect("three digits are within its range");
+        for exchange in &self.exchanges {
+            let Some(status) = exchange.status() else {
+                tally.unanswered += 1;
+                continue;
+            };
+            tally.classes[usize::from(status / 100).clamp(1, 5) - 1] += 1;
+            // The histogram grows to fit any latency that a timeout allows.
+            let _ = histogram.record(exchange.latency_us);
+        }
+        tally.latency = (!histogram.is_empty()).then(|| Latency {
+            p50_us: histogram.value_at_quantile(0.5),
+            p90_us: histogram.value_at_quantile(0.9),
+            p99_us: histogram.value_at_quantile(0.99),
+            max_us: histogram.max(),
+        });
+        tally
+    }
+}
