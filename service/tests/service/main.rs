@@ -1,0 +1,7 @@
+//! Descriptors and auth files as users write them, and the bundles that they give.
+#![allow(clippy::unwrap_used)]
+
+mod auth;
+mod descriptors;
+mod jars;
+mod schemas;
