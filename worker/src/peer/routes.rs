@@ -162,7 +162,7 @@ mod tests {
         #[test]
         fn any_encoded_value_fills_one_parameter(value in "(?s).{1,12}") {
             let path = format!("/users/{}/tags", utf8_percent_encode(&value, NON_ALPHANUMERIC));
-            let routes = routes();
+            let routes = Routes::new(&["GET /users/{id}/tags".to_owned()]);
             prop_assert_eq!(routes.operation("GET", &path), Some("GET /users/{id}/tags"));
         }
     }

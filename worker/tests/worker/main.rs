@@ -10,5 +10,7 @@ mod isolation;
 mod kills;
 mod launches;
 mod login;
+mod peer_files;
+mod peers;
 mod server;
 mod wire;
