@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use tecton_suite::{Exchange, Fault, Test};
+use tecton_suite::{Exchange, Fault};
 
 use crate::OwnCode;
 use crate::cause::Cause;
@@ -61,7 +61,7 @@ impl Faults {
             });
         let count = group.fault.count + 1;
         // The shard breaks ties, so that the order in which shards finish changes nothing.
-        if (size(test), shard) < (size(&group.fault.test), group.fault.shard) {
+        if (test.size(), shard) < (group.fault.test.size(), group.fault.shard) {
             group.fault = example();
         }
         group.fault.count = count;
@@ -100,14 +100,4 @@ impl Group {
             ..self.fault
         }
     }
-}
-
-/// The bytes that a person has to read.
-fn size(test: &Test) -> usize {
-    let headers = test
-        .headers
-        .iter()
-        .map(|(name, value)| name.len() + value.len());
-    let body = test.body.as_ref().or(test.body_base64.as_ref());
-    test.target.len() + headers.sum::<usize>() + body.map_or(0, String::len)
 }

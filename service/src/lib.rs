@@ -7,6 +7,7 @@
 pub mod auth;
 pub mod bundle;
 pub mod descriptor;
+mod draft;
 mod needs;
 pub mod placeholder;
 mod prepare;
@@ -14,5 +15,6 @@ mod prepare;
 pub use auth::Auth;
 pub use bundle::Bundle;
 pub use descriptor::{Descriptor, Outside};
+pub use draft::{Draft, DraftError, Drafted};
 pub use needs::{JavaRange, Missing, Needs, ProgramNeeds, on_path};
 pub use prepare::{PrepareError, Prepared};

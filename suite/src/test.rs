@@ -46,6 +46,13 @@ impl Test {
         }
     }
 
+    /// The bytes of its target, headers and body, by which a fault's smallest request is chosen.
+    pub fn size(&self) -> usize {
+        let headers = (self.headers.iter()).map(|(name, value)| name.len() + value.len());
+        let body = self.body.as_ref().or(self.body_base64.as_ref());
+        self.target.len() + headers.sum::<usize>() + body.map_or(0, String::len)
+    }
+
     /// Sets the body, as text where the bytes are UTF-8 and in Base64 otherwise.
     pub fn set_body(&mut self, bytes: Vec<u8>) {
         (self.body, self.body_base64) = match String::from_utf8(bytes) {

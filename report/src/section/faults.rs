@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use tecton_suite::{Arm, Fault, Service, Test};
+use tecton_suite::{Arm, Fault, Service};
 
 use super::coverage::by_service;
 use super::trials_plot;
@@ -118,7 +118,7 @@ fn found<'a>(grid: &Grid<'a>, service: &Service) -> Vec<Found<'a>> {
         };
         let faults = || seen.iter().map(|(_, fault)| *fault);
         Some(Found {
-            smallest: faults().min_by_key(|fault| size(&fault.test))?,
+            smallest: faults().min_by_key(|fault| fault.test.size())?,
             operations: faults()
                 .flat_map(|fault| &fault.operations)
                 .map(String::as_str)
@@ -137,11 +137,6 @@ fn found<'a>(grid: &Grid<'a>, service: &Service) -> Vec<Found<'a>> {
     let mut found: Vec<Found> = sightings.into_values().filter_map(gather).collect();
     found.sort_by_key(|found| std::cmp::Reverse(found.operations.len()));
     found
-}
-
-fn size(test: &Test) -> usize {
-    let body = test.body.as_ref().or(test.body_base64.as_ref());
-    test.target.len() + body.map_or(0, String::len)
 }
 
 fn entry(service: &Service, found: &Found, folder: &Path) -> FaultEntry {

@@ -4,7 +4,7 @@ mod classes;
 mod files;
 mod jar;
 mod java;
-mod manifest;
+pub(crate) mod manifest;
 
 use std::collections::BTreeMap;
 use std::io;
