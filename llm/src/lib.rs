@@ -1,1 +1,27 @@
-//! The provider that asks a language model for values.
+//! The provider that asks a language model for values (the paper's sections IV and VI).
+//!
+//! A [`Plan`] turns a spec into prompts. Their answers come from a backend, from a Batch file or
+//! from a recording, and all three end as a values file that is replayed into the pool.
+
+mod answer;
+mod ask;
+mod backend;
+mod batch;
+mod cache;
+mod error;
+mod model;
+mod profile;
+mod prompt;
+mod provider;
+mod recording;
+mod session;
+mod tokens;
+
+pub use batch::{BatchError, Imported};
+pub use error::LlmError;
+pub use model::{KEY_VARIABLES, Model, ModelError, Prices};
+pub use profile::{JsonMode, Profile};
+pub use prompt::{Context, Granularity, Plan, Prompting, Templates};
+pub use provider::{Estimate, Llm};
+pub use recording::{Recording, recordings};
+pub use session::{Policy, Session};

@@ -1,0 +1,107 @@
+//! The body of a request, in the fields that a backend accepts.
+
+use serde_json::{Map, Value, json};
+
+use super::Turn;
+use crate::prompt::Prompt;
+use crate::{JsonMode, Model, Profile, answer};
+
+/// How one model is asked. It changes as the backend refuses fields.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Dialect {
+    id: String,
+    pub(super) json: JsonMode,
+    limit_field: &'static str,
+    pub(super) max_tokens: u32,
+    temperature: Option<f64>,
+    takes_seed: bool,
+    reasoning_effort: Option<String>,
+    /// vLLM lets some models think unless their template is told not to.
+    stops_thinking: bool,
+}
+
+impl Dialect {
+    pub(crate) fn of(model: &Model) -> Self {
+        let habits = model.profile().habits();
+        Self {
+            id: model.id().to_owned(),
+            json: model.json.unwrap_or(habits.json),
+            limit_field: habits.limit_field,
+            max_tokens: model.max_tokens.unwrap_or(habits.max_tokens),
+            temperature: model.temperature.or(habits.temperature),
+            takes_seed: habits.takes_seed,
+            reasoning_effort: model.reasoning_effort.clone(),
+            stops_thinking: model.profile() == Profile::Vllm && model.reasoning_effort.is_none(),
+        }
+    }
+
+    /// An unset field is left out, since some backends refuse a null.
+    pub(crate) fn body(&self, prompt: &Prompt, turn: Option<Turn>) -> Value {
+        let format = match self.json {
+            JsonMode::Schema => {
+                let schema = json!({"name": "values", "strict": true, "schema": answer::schema()});
+                json!({"type": "json_schema", "json_schema": schema})
+            }
+            JsonMode::Object => json!({"type": "json_object"}),
+            JsonMode::Text => Value::Null,
+        };
+        let messages = json!([
+            {"role": "system", "content": prompt.system},
+            {"role": "user", "content": prompt.user},
+        ]);
+        let fields = [
+            ("model", json!(self.id)),
+            ("messages", messages),
+            (self.limit_field, json!(self.max_tokens)),
+            ("temperature", json!(self.temperature)),
+            (
+                "seed",
+                json!(turn.filter(|_| self.takes_seed).map(Turn::seed)),
+            ),
+            ("reasoning_effort", json!(self.reasoning_effort)),
+            (
+                "chat_template_kwargs",
+                json!(
+                    self.stops_thinking
+                        .then(|| json!({"enable_thinking": false}))
+                ),
+            ),
+            ("response_format", format),
+        ];
+        let set = fields.into_iter().filter(|(_, value)| !value.is_null());
+        Map::from_iter(set.map(|(name, value)| (name.to_owned(), value))).into()
+    }
+
+    /// This dialect without the field that an error message complains of, and that field's name.
+    /// A reasoning effort is never dropped: the results would not be those of the model asked for.
+    pub(super) fn without(&self, complaint: &str) -> Option<(Self, &'static str)> {
+        let complaint = complaint.to_lowercase();
+        let names = |words: &[&str]| words.iter().any(|word| complaint.contains(word));
+        let mut next = self.clone();
+        let field = if names(&[
+            "response_format",
+            "json_schema",
+            "json_object",
+            "json mode",
+            "grammar",
+        ]) {
+            next.json = self.json.next()?;
+            "response_format"
+        } else if self.limit_field == "max_tokens"
+            && names(&["max_completion_tokens"])
+            && names(&["support"])
+        {
+            next.limit_field = "max_completion_tokens";
+            "max_tokens"
+        } else if self.temperature.is_some() && names(&["temperature"]) {
+            next.temperature = None;
+            "temperature"
+        } else if self.takes_seed && names(&["seed"]) {
+            next.takes_seed = false;
+            "seed"
+        } else {
+            return None;
+        };
+        Some((next, field))
+    }
+}

@@ -1,0 +1,142 @@
+//! What each kind of OpenAI-compatible backend accepts.
+
+use std::str::FromStr;
+
+use reqwest::Url;
+use schemars::JsonSchema;
+use serde::de::value::{Error, StrDeserializer};
+use serde::{Deserialize, Serialize};
+
+/// A kind of backend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Profile {
+    /// DeepSeek's API.
+    DeepSeek,
+    /// OpenAI's API.
+    OpenAi,
+    /// Gemini's OpenAI-compatible endpoint.
+    Gemini,
+    /// An Ollama server.
+    Ollama,
+    /// A vLLM server.
+    Vllm,
+    /// A llama.cpp or llama-cpp-python server.
+    #[serde(rename = "llama.cpp")]
+    LlamaCpp,
+    /// Any other. Fields that it refuses are left out of later requests.
+    Generic,
+}
+
+/// How a backend is told to answer in JSON. One that refuses a mode is asked in the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum JsonMode {
+    /// `json_schema`, with the answer's schema.
+    Schema,
+    /// `json_object`.
+    Object,
+    /// By the prompt alone.
+    Text,
+}
+
+/// What a profile does unless a model's settings say otherwise.
+pub(crate) struct Habits {
+    pub(crate) url: Option<&'static str>,
+    /// The variable with the key of a hosted backend, which needs one.
+    pub(crate) key_variable: Option<&'static str>,
+    pub(crate) json: JsonMode,
+    pub(crate) limit_field: &'static str,
+    pub(crate) max_tokens: u32,
+    pub(crate) temperature: Option<f64>,
+    pub(crate) takes_seed: bool,
+    pub(crate) concurrency: u16,
+}
+
+const GENERIC: Habits = Habits {
+    url: None,
+    key_variable: None,
+    json: JsonMode::Schema,
+    limit_field: "max_tokens",
+    max_tokens: 4096,
+    temperature: Some(0.7),
+    takes_seed: true,
+    concurrency: 4,
+};
+
+impl Profile {
+    pub(crate) fn habits(self) -> Habits {
+        match self {
+            Self::DeepSeek => Habits {
+                url: Some("https://api.deepseek.com"),
+                key_variable: Some("DEEPSEEK_API_KEY"),
+                json: JsonMode::Object,
+                max_tokens: 8192,
+                takes_seed: false,
+                ..GENERIC
+            },
+            // The limit includes hidden reasoning, and reasoning models refuse a temperature.
+            Self::OpenAi => Habits {
+                url: Some("https://api.openai.com/v1"),
+                key_variable: Some("OPENAI_API_KEY"),
+                limit_field: "max_completion_tokens",
+                max_tokens: 16384,
+                temperature: None,
+                ..GENERIC
+            },
+            Self::Gemini => Habits {
+                url: Some("https://generativelanguage.googleapis.com/v1beta/openai/"),
+                key_variable: Some("GEMINI_API_KEY"),
+                max_tokens: 8192,
+                takes_seed: false,
+                ..GENERIC
+            },
+            // These two answer one request at a time, and the rest would wait out their timeouts.
+            Self::Ollama => Habits {
+                url: Some("http://localhost:11434/v1"),
+                concurrency: 1,
+                ..GENERIC
+            },
+            Self::LlamaCpp => Habits {
+                url: Some("http://localhost:8080/v1"),
+                concurrency: 1,
+                ..GENERIC
+            },
+            Self::Vllm => Habits {
+                url: Some("http://localhost:8000/v1"),
+                ..GENERIC
+            },
+            Self::Generic => GENERIC,
+        }
+    }
+
+    /// The profile that a URL gives away.
+    pub(crate) fn at(url: &Url) -> Self {
+        match (url.host_str(), url.port()) {
+            (Some("api.deepseek.com"), _) => Self::DeepSeek,
+            (Some("api.openai.com"), _) => Self::OpenAi,
+            (Some("generativelanguage.googleapis.com"), _) => Self::Gemini,
+            (_, Some(11434)) => Self::Ollama,
+            _ => Self::Generic,
+        }
+    }
+}
+
+impl JsonMode {
+    pub(crate) fn next(self) -> Option<Self> {
+        match self {
+            Self::Schema => Some(Self::Object),
+            Self::Object => Some(Self::Text),
+            Self::Text => None,
+        }
+    }
+}
+
+impl FromStr for Profile {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::deserialize(StrDeserializer::new(name))
+    }
+}

@@ -1,0 +1,123 @@
+//! What all the requests of one run share: the spending cap, rate limits and cancellation.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use crate::LlmError;
+
+/// What a run may do to get answers.
+#[derive(Clone, Debug, Default)]
+pub struct Policy {
+    /// Whether answers must come from the cache.
+    pub offline: bool,
+    /// The most US dollars to spend.
+    pub spending_cap_usd: Option<f64>,
+    /// What the run spent before it was resumed.
+    pub spent_usd: f64,
+    /// The folder for answers, if not the one in the user's cache.
+    pub cache: Option<PathBuf>,
+}
+
+/// One run's dealings with backends.
+#[derive(Debug)]
+pub struct Session {
+    pub(crate) policy: Policy,
+    cancelled: AtomicBool,
+    ledger: Mutex<Ledger>,
+    settled: Condvar,
+    /// For each endpoint, when the next request may leave.
+    lanes: Mutex<HashMap<String, Arc<Mutex<Instant>>>>,
+}
+
+#[derive(Debug)]
+struct Ledger {
+    spent: f64,
+    reserved: f64,
+    in_flight: usize,
+}
+
+/// Money set aside for a request in flight. Dropping it books `cost`.
+pub(crate) struct Reservation<'a> {
+    session: &'a Session,
+    amount: f64,
+    pub(crate) cost: f64,
+}
+
+impl Session {
+    /// A session with nothing in flight.
+    pub fn new(policy: Policy) -> Self {
+        Self {
+            ledger: Mutex::new(Ledger {
+                spent: policy.spent_usd,
+                reserved: 0.0,
+                in_flight: 0,
+            }),
+            policy,
+            cancelled: AtomicBool::new(false),
+            settled: Condvar::new(),
+            lanes: Mutex::default(),
+        }
+    }
+
+    /// Sends nothing more. Requests in flight are waited for, since they are paid for.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// The US dollars spent so far. Answers from the cache cost nothing.
+    pub fn spent_usd(&self) -> f64 {
+        lock(&self.ledger).spent
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    /// Whoever holds an endpoint's lane is the only one asking it. So limits hold across trials,
+    /// and a prompt that two trials share is paid for once.
+    pub(crate) fn lane(&self, endpoint: &str) -> Arc<Mutex<Instant>> {
+        let new = || Arc::new(Mutex::new(Instant::now()));
+        lock(&self.lanes)
+            .entry(endpoint.to_owned())
+            .or_insert_with(new)
+            .clone()
+    }
+
+    /// Sets aside the most that a request can cost, so that the cap is not passed.
+    pub(crate) fn reserve(&self, amount: f64) -> Result<Reservation<'_>, LlmError> {
+        let cap = self.policy.spending_cap_usd.unwrap_or(f64::INFINITY);
+        let fits = |ledger: &Ledger| ledger.spent + ledger.reserved + amount <= cap;
+        let may_come_to_fit = |ledger: &mut Ledger| !fits(ledger) && ledger.in_flight > 0;
+        let waited = self.settled.wait_while(lock(&self.ledger), may_come_to_fit);
+        let mut ledger = waited.unwrap_or_else(PoisonError::into_inner);
+        if !fits(&ledger) {
+            let spent = ledger.spent;
+            return Err(LlmError::SpendingCap { cap, spent });
+        }
+        ledger.reserved += amount;
+        ledger.in_flight += 1;
+        Ok(Reservation {
+            session: self,
+            amount,
+            cost: 0.0,
+        })
+    }
+}
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        let mut ledger = lock(&self.session.ledger);
+        ledger.spent += self.cost;
+        ledger.reserved -= self.amount;
+        ledger.in_flight -= 1;
+        self.session.settled.notify_all();
+    }
+}
+
+/// Locks past a panic in another thread, which leaves none of our state half-changed.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
