@@ -2,6 +2,8 @@
 
 mod completions;
 mod send;
+mod generate;
+mod prompts;
 
 use std::process::ExitCode;
 
@@ -20,6 +22,8 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Send(send::Args),
+    Generate(Box<generate::Args>),
+    Prompts(Box<prompts::Args>),
     Completions(completions::Args),
 }
 
@@ -28,6 +32,8 @@ pub fn main() -> ExitCode {
     log::init();
     exit::code(match cli.command {
         Command::Send(args) => send::run(args),
+        Command::Generate(args) => generate::run(*args),
+        Command::Prompts(args) => prompts::run(*args),
         Command::Completions(args) => completions::run(args),
     })
 }

@@ -1,0 +1,248 @@
+//! `tecton generate`.
+
+pub(super) mod model;
+pub(super) mod subject;
+
+use std::path::{Path, PathBuf};
+
+use tecton_generator::Values;
+use tecton_providers::{
+    Generated, Inputs, Options, Providers, Recipe, RecipeError, Sampler, Session,
+};
+use tecton_service::Auth;
+use tecton_suite::suite::TESTS_FILE;
+use tecton_suite::trial::ModelUsage;
+
+use crate::exit::{Outcome, Stop, Verdict};
+use crate::output;
+
+/// Write a suite of tests for a spec
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tecton generate openapi.yaml --out suite
+  tecton generate main.tsp --out suite --source src --auth auth.yaml
+  tecton generate openapi.yaml --out suite --provider values --values values.json --sampler kway
+  tecton generate openapi.yaml --out suite --provider llm+mock --source src --model deepseek-chat
+  tecton generate openapi.yaml --out suite --provider llm --llm-url http://localhost:11434/v1 --model qwen3")]
+pub struct Args {
+    #[command(flatten)]
+    subject: subject::Args,
+    /// The folder for suite.jsonl and manifest.json
+    #[arg(long, value_name = "DIR", required_unless_present = "dry_run")]
+    out: Option<PathBuf>,
+    /// Where values come from: random, values, mined, mock or llm, joined with +
+    /// [default: random, or mock+mined+random with --source; --values and --model add their own]
+    #[arg(long, value_name = "NAMES")]
+    provider: Option<Providers>,
+    /// The file for the provider `values`
+    #[arg(long, value_name = "FILE")]
+    values: Option<PathBuf>,
+    /// How values are combined: covering, or kway for the paper's method with every improvement off
+    #[arg(long, default_value_t, value_name = "NAME")]
+    sampler: Sampler,
+    /// Test every combination of this many components' values
+    #[arg(short, value_name = "N", default_value_t = Options::default().k, value_parser = clap::value_parser!(u8).range(1..=6))]
+    k: u8,
+    /// The most tests for one operation; 0 lifts the cap
+    #[arg(long, value_name = "TESTS", default_value_t = Options::default().budget)]
+    budget: usize,
+    /// The seed of every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// A Web Fuzzing Commons auth file, whose users the tests are shared among
+    #[arg(long, value_name = "FILE")]
+    auth: Option<PathBuf>,
+    /// Set a key that an experiment's arm can have, such as malformed=false or max_values=4
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Also save the sampled values, to be read, edited and replayed with --values
+    #[arg(long, value_name = "FILE")]
+    save_values: Option<PathBuf>,
+    #[command(flatten)]
+    model: model::Args,
+    #[command(flatten)]
+    asking: model::Asking,
+    #[command(flatten)]
+    prompting: subject::Prompting,
+}
+
+pub fn run(args: Args) -> Outcome {
+    let recipe = args.recipe()?;
+    let auth = args
+        .auth
+        .as_deref()
+        .map(Auth::load)
+        .transpose()
+        .map_err(Stop::bad_input)?;
+    let subject = args.subject.load()?;
+    let inputs = Inputs {
+        service: &subject.name,
+        spec: &subject.spec,
+        source: &args.subject.source,
+        mock: args.subject.mock(),
+        users: &auth.map(|auth| auth.names()).unwrap_or_default(),
+        seed: recipe.options.seed,
+        repeat: args.asking.repeat,
+    };
+    let session = Session::new(args.asking.policy());
+    let Some(out) = args.out.as_deref().filter(|_| !args.asking.dry_run) else {
+        output::print(match recipe.estimate(&inputs, &session).map_err(stop)? {
+            Some(estimate) => format!("{estimate}\n"),
+            None => format!("`{}` asks no model: no tokens, no cost\n", recipe.provider),
+        })?;
+        return Ok(Verdict::Done);
+    };
+    if out.exists() && !out.is_dir() {
+        return Err(Stop::bad_input(format!(
+            "--out must be a folder, and {} is a file",
+            out.display()
+        )));
+    }
+    let generated = recipe.generate(&inputs, &session).map_err(stop)?;
+    generated
+        .suite
+        .manifest
+        .warnings
+        .iter()
+        .for_each(|warning| tracing::warn!("{warning}"));
+    generated.suite.write(out).map_err(Stop::unfinished)?;
+    if let Some(path) = &args.save_values {
+        let sampled = generated.pool.completed(&subject.spec, &generated.options);
+        Values::from_pool(&subject.spec, &sampled)
+            .save(path)
+            .map_err(Stop::unfinished)?;
+    }
+    output::print(summary(&generated, out))?;
+    Ok(Verdict::Done)
+}
+
+impl Args {
+    fn recipe(&self) -> Result<Recipe, Stop> {
+        let model = self.model.model(self.asking.recordings.as_deref())?;
+        let has_source = !self.subject.mock().is_empty();
+        let implied = [
+            ("values", self.values.is_some()),
+            ("llm", model.is_some()),
+            ("mock+mined", has_source),
+            (
+                "random",
+                has_source || self.values.is_none() && model.is_none(),
+            ),
+        ];
+        let implied = Vec::from_iter(implied.iter().filter(|one| one.1).map(|one| one.0)).join("+");
+        let provider = self
+            .provider
+            .clone()
+            .map_or_else(|| implied.parse(), Ok)
+            .map_err(Stop::bad_input)?;
+        for (name, flag, is_given) in [
+            ("values", "--values", self.values.is_some()),
+            ("llm", "the model", model.is_some()),
+        ] {
+            if is_given && !provider.has(name) {
+                return Err(Stop::bad_input(format!(
+                    "{flag} would go unused: add `{name}` to --provider"
+                )));
+            }
+        }
+        if let Some(name) = ["mock", "mined"]
+            .iter()
+            .find(|name| provider.has(name) && !has_source)
+        {
+            return Err(Stop::bad_input(format!(
+                "the provider `{name}` needs the service's files: give --source"
+            )));
+        }
+        let mut recipe = match self.sampler {
+            Sampler::Kway => Recipe::paper(),
+            _ => Recipe::default(),
+        };
+        (recipe.provider, recipe.values, recipe.model) = (provider, self.values.clone(), model);
+        (recipe.options.k, recipe.options.budget, recipe.options.seed) =
+            (self.k, self.budget, self.seed);
+        let recipe = self.prompting.applied_to(recipe);
+        self.set
+            .iter()
+            .try_fold(recipe, |recipe, setting| recipe.with(setting))
+            .map_err(Stop::bad_input)
+    }
+}
+
+pub(super) fn stop(error: RecipeError) -> Stop {
+    match error.is_bad_input() {
+        true => Stop::bad_input(error),
+        false => Stop::unfinished(error),
+    }
+}
+
+fn summary(generated: &Generated, out: &Path) -> String {
+    let manifest = &generated.suite.manifest;
+    let (tests, operations, file) = (
+        manifest.tests,
+        manifest.operations.len(),
+        out.join(TESTS_FILE),
+    );
+    let mut text = format!(
+        "{tests} tests for {operations} operations: {}\n",
+        file.display()
+    );
+    let capped = manifest
+        .operations
+        .iter()
+        .filter(|operation| operation.tuple_share < 1.0)
+        .count();
+    if capped > 0 {
+        // Rounding down keeps a nearly complete suite from reading as complete.
+        let (share, k) = (
+            (1000.0 * manifest.tuple_share).floor() / 10.0,
+            generated.options.k,
+        );
+        text += &format!(
+            "They cover {share}% of the {k}-tuples: the budget capped {capped} of the operations\n"
+        );
+    }
+    text + &generated
+        .generation
+        .model
+        .as_ref()
+        .map(usage)
+        .unwrap_or_default()
+}
+
+fn usage(usage: &ModelUsage) -> String {
+    let about = if usage.tokens_estimated { "about " } else { "" };
+    let mut parts = vec![
+        match usage.replay {
+            true => format!("a replay of {} recorded answers", usage.requests),
+            false => format!(
+                "{} requests ({} from the cache)",
+                usage.requests, usage.cached_requests
+            ),
+        },
+        format!(
+            "{about}{} tokens",
+            usage.prompt_tokens.saturating_add(usage.completion_tokens)
+        ),
+    ];
+    let paid = if usage.cached_requests > 0 {
+        " when first asked"
+    } else {
+        ""
+    };
+    parts.extend(usage.cost_usd.map(|cost| format!("${cost:.4}{paid}")));
+    parts.extend(
+        usage
+            .latency_s
+            .map(|seconds| format!("median {seconds:.1} s")),
+    );
+    parts.extend(
+        usage
+            .usable_share
+            .map(|share| format!("{:.0}% of values usable", 100.0 * share)),
+    );
+    parts.push(format!(
+        "{:.1}% of components fell back to random",
+        100.0 * usage.fallback_share
+    ));
+    format!("{}: {}\n", usage.model, parts.join(", "))
+}

@@ -1,0 +1,114 @@
+//! The arguments that choose a model and limit what asking it may take.
+
+use std::path::{Path, PathBuf};
+
+use tecton_input::{Document, Source};
+use tecton_llm::{Model, Policy, Prices, Profile};
+
+use crate::exit::Stop;
+
+#[derive(clap::Args)]
+#[group(id = "model_settings")]
+#[command(next_help_heading = "Model")]
+pub struct Args {
+    /// deepseek-chat, gpt-5, gpt-4o, gemini-2.0-flash, gpt-oss-20b, or a model at --llm-url
+    #[arg(long, value_name = "NAME")]
+    model: Option<String>,
+    /// The base URL of an OpenAI-compatible backend; its key, if any, is OPENAI_API_KEY
+    #[arg(long, value_name = "URL", requires = "model")]
+    llm_url: Option<String>,
+    /// The kind of backend: deepseek, openai, gemini, ollama, vllm, llama.cpp or generic
+    #[arg(long, value_name = "NAME", requires = "model")]
+    profile: Option<Profile>,
+    /// US dollars for a million tokens sent, received and (optionally) cached
+    #[arg(long, value_name = "IN,OUT[,CACHED]", value_parser = prices, requires = "model")]
+    prices: Option<Prices>,
+    /// The most tokens in one answer
+    #[arg(long, value_name = "N", requires = "model")]
+    max_tokens: Option<u32>,
+    /// A TOML file with further settings, as under [models.NAME] in an experiment
+    #[arg(long, value_name = "FILE", requires = "model")]
+    model_file: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Model")]
+pub struct Asking {
+    /// Replay a recording from `tecton prompts import`, or the fitting one in a folder
+    #[arg(long, value_name = "PATH", conflicts_with = "llm_url")]
+    pub recordings: Option<PathBuf>,
+    /// Estimate tokens and cost; ask nothing and write nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Use cached answers only
+    #[arg(long)]
+    offline: bool,
+    /// Stop before this many US dollars are spent; needs prices
+    #[arg(long, value_name = "USD", value_parser = dollars)]
+    max_cost: Option<f64>,
+    /// Which independent set of answers to use; each is cached apart
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    pub repeat: u32,
+}
+
+impl Args {
+    /// The model that the flags name, if any.
+    pub fn model(&self, recordings: Option<&Path>) -> Result<Option<Model>, Stop> {
+        let Some(name) = self.model.as_deref().or(recordings.map(|_| "recorded")) else {
+            return Ok(None);
+        };
+        let read = |path: &Path| -> Result<Model, tecton_input::InputError> {
+            let mut model: Model = Document::toml(Source::read(path)?)?
+                .expand_variables()?
+                .typed()?;
+            model.recordings = model.recordings.map(|to| path.with_file_name("").join(to));
+            Ok(model)
+        };
+        let from_file = self.model_file.as_deref().map(read).transpose();
+        let mut model = from_file.map_err(Stop::bad_input)?.unwrap_or_default();
+        if self.llm_url.is_some() {
+            model.url = self.llm_url.clone();
+            model
+                .key_variable
+                .get_or_insert_with(|| "OPENAI_API_KEY".to_owned());
+        }
+        model.profile = self.profile.or(model.profile);
+        model.prices = self.prices.or(model.prices);
+        model.max_tokens = self.max_tokens.or(model.max_tokens);
+        model.recordings = recordings.map(Path::to_owned).or(model.recordings);
+        Model::lookup(name, Some(&model))
+            .map(Some)
+            .map_err(Stop::bad_input)
+    }
+}
+
+impl Asking {
+    pub fn policy(&self) -> Policy {
+        Policy {
+            offline: self.offline,
+            spending_cap_usd: self.max_cost,
+            ..Policy::default()
+        }
+    }
+}
+
+fn dollars(text: &str) -> Result<f64, String> {
+    let amount = text.trim().trim_start_matches('$').parse().ok();
+    let amount = amount.filter(|amount: &f64| amount.is_finite() && *amount >= 0.0);
+    amount.ok_or_else(|| format!("expected an amount such as 0.50, not `{text}`"))
+}
+
+fn prices(text: &str) -> Result<Prices, String> {
+    match text
+        .split(',')
+        .map(dollars)
+        .collect::<Result<Vec<_>, _>>()?[..]
+    {
+        [input, output, ref cached @ ..] if cached.len() < 2 => Ok(Prices {
+            input,
+            output,
+            cached_input: cached.first().copied(),
+        }),
+        _ => Err("expected two or three amounts, such as 0.5,1.5".to_owned()),
+    }
+}

@@ -1,0 +1,64 @@
+//! Why a recipe gave no suite.
+
+use tecton_generator::{GenerateError, ProviderError};
+use tecton_input::InputError;
+use tecton_llm::LlmError;
+use tecton_mock::ScanError;
+
+/// Why a recipe gave no suite.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RecipeError {
+    /// `values` is among the providers, and has no file.
+    #[error("the provider `values` needs a file: give --values, or `values` in an experiment")]
+    NoValues,
+    /// `llm` is among the providers, and has no model.
+    #[error("the provider `llm` needs a model: give --model, or `model` in an experiment")]
+    NoModel,
+    /// A values file, a recording or a template cannot be used.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// The source tree or the mock data cannot be read.
+    #[error(transparent)]
+    Scan(#[from] ScanError),
+    /// The model gave too few values.
+    #[error(transparent)]
+    Llm(#[from] LlmError),
+    /// Another provider failed, as when a reference to mock data leads nowhere.
+    #[error(transparent)]
+    Provider(ProviderError),
+    /// The values could not be sampled.
+    #[error(transparent)]
+    Generate(#[from] GenerateError),
+}
+
+impl From<ProviderError> for RecipeError {
+    fn from(error: ProviderError) -> Self {
+        error
+            .downcast()
+            .map_or_else(Self::Provider, |error| Self::Llm(*error))
+    }
+}
+
+impl RecipeError {
+    /// The failure's short name, for a trial's status.
+    pub fn status(&self) -> &'static str {
+        match self {
+            Self::Llm(error) => error.status(),
+            Self::NoModel => "bad_model",
+            Self::NoValues | Self::Input(_) | Self::Provider(_) => "bad_values",
+            Self::Scan(_) => "bad_source",
+            Self::Generate(_) => "generation_failed",
+        }
+    }
+
+    /// Whether the whole run should stop, to be resumed later, rather than one trial fail.
+    pub fn stops_run(&self) -> bool {
+        matches!(self, Self::Llm(error) if error.stops_run())
+    }
+
+    /// False where a backend is at fault, and not the user's files or settings.
+    pub fn is_bad_input(&self) -> bool {
+        !matches!(self, Self::Llm(error) if !error.is_bad_input())
+    }
+}
