@@ -52,7 +52,7 @@ impl Default for Prompting {
             context: Context::default(),
             granularity: Granularity::default(),
             templates: Templates::default(),
-            mock_tokens: 700,
+            mock_tokens: 1200,
         }
     }
 }

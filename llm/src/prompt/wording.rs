@@ -8,7 +8,7 @@ use super::question::below_name;
 use super::{Context, Granularity, Input, Plan, Prompt};
 
 /// The most inputs that a prompt offers as further columns of `together`.
-const MAX_OTHERS: usize = 12;
+const MAX_OTHERS: usize = 24;
 const MAX_EXAMPLES: usize = 3;
 /// Limits in characters, since one spec's doc can be a whole manual.
 const MAX_DOC: usize = 700;
@@ -41,7 +41,7 @@ impl Plan<'_> {
         };
         let mock = self.mock.map(sample).unwrap_or_default();
         let mut definitions = String::new();
-        for definition in operation.definitions(components.iter().copied()) {
+        for definition in operation.definitions(shown.iter().copied()) {
             if is_global && definitions.len() < MAX_DEFINITIONS {
                 definitions += &(shortened(&definition.text, MAX_DEFINITION) + "\n");
             }
@@ -62,7 +62,7 @@ impl Plan<'_> {
         let lines = Vec::from_iter(asked.iter().map(line)).join("\n");
         let other_names = Vec::from_iter(others.iter().map(|other| &*other.0)).join(", ");
         let doc = shortened(operation.doc.as_deref().unwrap_or_default(), MAX_DOC);
-        let signature = shortened(&operation.signature, MAX_DEFINITION);
+        let signature = shortened(&without_docs(&operation.signature), MAX_DEFINITION);
         let mut fields = vec![
             ("mock", mock.trim()),
             ("inputs", &lines),
@@ -171,4 +171,13 @@ fn shortened(text: &str, limit: usize) -> String {
         Some((end, _)) => format!("{}…", &line[..end]),
         None => line,
     }
+}
+
+/// A signature without the docs of an unnamed body, which the inputs' own lines carry.
+fn without_docs(signature: &str) -> String {
+    let mut parts = signature.split("/** ");
+    let first = parts.next().unwrap_or_default().to_owned();
+    parts.fold(first, |text, part| {
+        text + part.split_once("*/").map_or(part, |(_, after)| after)
+    })
 }
