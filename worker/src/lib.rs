@@ -4,6 +4,7 @@
 //! a [`Sender`] and keeps JaCoCo's probes. Nothing here knows of specs or providers.
 
 mod cache;
+pub mod client;
 mod delivery;
 mod guard;
 mod instance;
