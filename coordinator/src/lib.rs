@@ -1,1 +1,39 @@
-//! Expands an experiment into trials, leases their shards and stores the results.
+//! Expands an experiment into trials, leases their shards to workers, and stores the results.
+//!
+//! ```text
+//! let experiment = Experiment::load("bench-suites/demo.toml")?;
+//! let bench = Bench::open(experiment, Settings::new("out", program)).await?;
+//! bench.run(&interrupt, |snapshot| show(snapshot)).await?;
+//! let run = load("out")?;
+//! ```
+
+mod bench;
+mod dispatch;
+mod doctor;
+mod error;
+mod experiment;
+mod figures;
+mod folder;
+mod forecast;
+mod generation;
+mod job;
+mod keys;
+mod launcher;
+mod lease;
+mod plan;
+mod premise;
+mod server;
+mod service;
+mod settings;
+mod shard;
+mod store;
+
+pub use bench::Bench;
+pub use doctor::{Feature, Lack, examine, examine_machine};
+pub use error::RunError;
+pub use experiment::Experiment;
+pub use forecast::{Forecast, forecast};
+pub use keys::{KeysError, make_keys};
+pub use launcher::{LaunchError, launchers};
+pub use settings::Settings;
+pub use store::{StoreError, Stored, load};

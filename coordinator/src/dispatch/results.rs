@@ -1,0 +1,92 @@
+//! Taking in a shard's result, exactly once, and deciding what a failure means for its trial.
+
+use std::io;
+use std::path::Path;
+
+use tecton_proto::wire::Summary;
+use tecton_suite::trial::{Failure, Outcome};
+
+use super::{Dispatch, State};
+use crate::lease::Setback;
+use crate::shard::Shard;
+use crate::store::ShardRecord;
+use crate::{RunError, folder};
+
+/// The status of a shard whose service did not come up, which its tests had no part in.
+const NEVER_STARTED: &str = "start_failed";
+
+impl Dispatch {
+    /// Takes a result whose files are in the folder `files`, and tells whether it counted. One
+    /// whose lease has ended does not: a worker that was frozen may have seen timeouts that the
+    /// service did not cause.
+    pub fn hand_in(&self, summary: Summary, files: &Path) -> Result<bool, RunError> {
+        let mut state = self.state();
+        if let Some(failure) = summary.failure {
+            let Some(setback) = state.leases.fail(summary.lease, failure.retry) else {
+                return Ok(false);
+            };
+            self.keep_files(&setback.shard, files)?;
+            let (status, message) = (failure.status, failure.message);
+            let is_general = !failure.retry || status == NEVER_STARTED;
+            self.set_back(&mut state, setback, Failure { status, message }, is_general);
+            return Ok(true);
+        }
+        let Some((lease, offer)) = state.leases.finish(summary.lease) else {
+            return Ok(false);
+        };
+        // The disk may be slow, and heartbeats must not wait for it.
+        drop(state);
+        let checkpoints = summary.checkpoints.iter();
+        let record = ShardRecord {
+            worker: offer.name,
+            attempt: lease.failed_on.len() as u32 + 1,
+            run_seconds: summary.run_seconds,
+            startup_seconds: summary.startup_seconds,
+            incidents: summary.incidents,
+            checkpoints: checkpoints.map(|at| (at.requests, at.seconds)).collect(),
+        };
+        // The row comes last. A kill before it leaves files that the next attempt replaces.
+        let Shard { trial, index, .. } = lease.shard;
+        self.keep_files(&lease.shard, files)?;
+        (self.store).add_shard(self.rows[trial].id, index, &record, &offer.machine)?;
+        let mut state = self.state();
+        state.shards_done += 1;
+        self.close_shards(&mut state, trial, 1);
+        Ok(true)
+    }
+
+    /// A failure that `is_general`, such as a refused login, would meet the trial's other shards
+    /// too, so they are not started. After any other they run, and a resume keeps them.
+    pub(super) fn set_back(
+        &self,
+        state: &mut State,
+        setback: Setback,
+        mut failure: Failure,
+        is_general: bool,
+    ) {
+        let Setback { shard, worker, .. } = &setback;
+        if setback.again {
+            let (name, cause) = (self.shard_name(shard), failure.message);
+            state.complain(format!("{name} runs again, after {worker}: {cause}"));
+            return self.work.notify_waiters();
+        }
+        let open = state.open.get_mut(&shard.trial);
+        if open.is_some_and(|open| !std::mem::replace(&mut open.failed, true)) {
+            failure.message = format!("shard {} on {worker}: {}", shard.index, failure.message);
+            self.record(state, shard.trial, &Outcome::Failed(failure), &[]);
+        }
+        let withdrawn = match is_general {
+            true => state.leases.withdraw(shard.trial),
+            false => 0,
+        };
+        self.close_shards(state, shard.trial, 1 + withdrawn as u32);
+    }
+
+    fn keep_files(&self, shard: &Shard, files: &Path) -> io::Result<()> {
+        let trial = self.folder(shard.trial);
+        let place = folder::shard(&trial, shard.index);
+        fs_err::create_dir_all(folder::shards(&trial))?;
+        folder::remove(&place)?;
+        fs_err::rename(files, place)
+    }
+}

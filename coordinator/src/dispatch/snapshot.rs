@@ -1,0 +1,49 @@
+//! The state of a run, for its progress line and for `tecton status`.
+
+use tecton_proto::wire::{Snapshot, WorkerState};
+
+use super::{Dispatch, State};
+use crate::lease::Worker;
+
+impl Dispatch {
+    pub fn snapshot(&self) -> Snapshot {
+        let state = self.state();
+        let under_way = (state.open.values().filter(|open| !open.failed))
+            .map(|open| f64::from(open.shards - open.left) / f64::from(open.shards.max(1)));
+        let done = (state.trials_ok + state.trials_failed) as f64 + under_way.sum::<f64>();
+        let (trials, elapsed) = (self.rows.len() as f64, state.now.as_secs_f64());
+        let fresh = done - state.inherited;
+        let has_pace = state.shards_done > 0 && fresh > 1e-9;
+        let workers = state.leases.workers();
+        Snapshot {
+            experiment: self.experiment.clone(),
+            trials: self.rows.len() as u64,
+            trials_ok: state.trials_ok,
+            trials_failed: state.trials_failed,
+            shards_done: state.shards_done,
+            shards_waiting: state.leases.waiting().map(|(_, n)| n as u64).sum(),
+            progress: done / trials.max(1.0),
+            elapsed_seconds: elapsed,
+            remaining_seconds: has_pace.then(|| elapsed * (trials - done).max(0.0) / fresh),
+            workers: workers.map(|it| self.worker_state(&state, it)).collect(),
+            failures: state.failures.iter().cloned().collect(),
+        }
+    }
+
+    fn worker_state(&self, state: &State, worker: &Worker) -> WorkerState {
+        let mut shown = WorkerState {
+            name: worker.offer.name.clone(),
+            machine: worker.offer.machine.clone(),
+            shards_done: worker.shards_done,
+            silent_seconds: (state.now - worker.heard).as_secs_f64(),
+            lacks: self.lacks(&worker.offer).collect(),
+            ..WorkerState::default()
+        };
+        if let Some(lease) = &worker.lease {
+            shown.shard = self.shard_name(&lease.shard);
+            shown.attempt = lease.failed_on.len() as u32 + 1;
+            shown.lease_seconds = (state.now - lease.since).as_secs_f64();
+        }
+        shown
+    }
+}

@@ -1,0 +1,166 @@
+//! What an experiment lacks, found before anything is started.
+
+use std::fmt;
+
+use tecton_generator::Spec;
+use tecton_jvm::{Jdk, jacoco};
+use tecton_service::{Descriptor, Missing, Needs, on_path};
+use tecton_worker::{peer, runtime};
+
+use crate::experiment::Method;
+use crate::{Experiment, Settings};
+
+/// The oldest Java that compiles and runs the coverage analyser.
+const ANALYSER_JAVA: u32 = 11;
+const SLURM_COMMANDS: [&str; 3] = ["sbatch", "squeue", "scancel"];
+
+/// Something that is missing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Lack {
+    /// What needs it.
+    pub subject: String,
+    /// What is missing, and how to get it.
+    pub what: String,
+}
+
+impl Lack {
+    pub(crate) fn new(subject: impl ToString, what: impl ToString) -> Self {
+        let (subject, what) = (subject.to_string(), what.to_string());
+        Self { subject, what }
+    }
+}
+
+impl fmt::Display for Lack {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.subject, self.what.replace('\n', "\n    "))
+    }
+}
+
+/// All that a run of the experiment would lack. It starts no service and asks no model. Workers
+/// on other machines say for themselves what they lack, when they join.
+pub async fn examine(experiment: &Experiment, settings: &Settings) -> Vec<Lack> {
+    let mut lacks = experiment.unset.clone();
+    let mut add = |subject: &str, what: &dyn fmt::Display| {
+        let lack = Lack::new(subject, what);
+        // A tool that every service needs is named once.
+        match lacks.iter_mut().find(|known| known.what == lack.what) {
+            Some(known) if known.subject.split(", ").any(|known| known == subject) => {}
+            Some(known) => known.subject = format!("{}, {subject}", known.subject),
+            None => lacks.push(lack),
+        }
+    };
+    let session = experiment.session(settings.offline, 0.0);
+    for (_, service) in &experiment.services {
+        let mut missing = service.missing();
+        missing.extend(service.has_coverage().then(analyser).flatten());
+        if settings.runs_here() {
+            missing.extend(on_runtime(&experiment.runtime, &service.needs(), settings).await);
+        }
+        missing.iter().for_each(|it| add(&service.name, it));
+        spec(service).iter().for_each(|it| add(&service.name, it));
+        for (_, arm) in experiment.arms_on(&service.name) {
+            let subject = format!("arm `{}`", arm.name);
+            match &arm.method {
+                Method::Suite { recipe, .. } => {
+                    (recipe.lacks(&service.name, &session).iter()).for_each(|it| add(&subject, it));
+                }
+                Method::Peer(peer) if settings.runs_here() => {
+                    peer::missing(peer).iter().for_each(|it| add(&subject, it));
+                }
+                Method::Peer(_) => {}
+            }
+        }
+    }
+    if settings.launcher == "slurm" {
+        slurm().iter().for_each(|it| add("--launcher slurm", it));
+    }
+    lacks
+}
+
+/// Something that tecton can use, and whether this machine has it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Feature {
+    /// What it is, or what it is for.
+    pub name: &'static str,
+    /// Whether even the demo needs it.
+    pub is_required: bool,
+    /// What was found, or what is missing.
+    pub found: Result<String, Missing>,
+}
+
+/// What this machine has, and lacks, whatever the experiment.
+pub async fn examine_machine() -> Vec<Feature> {
+    let feature = |name, is_required, found| Feature {
+        name,
+        is_required,
+        found,
+    };
+    let jdk = Jdk::with_compiler(ANALYSER_JAVA).map_err(|error| Missing::jdk(&error));
+    let jdk = jdk.map(|jdk| format!("JDK {} in {}", jdk.full_version, jdk.home.display()));
+    let maven = match jacoco::is_cached().unwrap_or(false) {
+        true => Ok(format!("JaCoCo {} is in the cache", jacoco::version())),
+        false => program("mvn", "install Maven, which downloads JaCoCo"),
+    };
+    let docker = on_runtime("docker", &Needs::default(), &Settings::new("", "")).await;
+    let docker = docker.into_iter().next();
+    vec![
+        feature("Java", true, jdk),
+        feature("JaCoCo", true, maven),
+        feature(
+            "TypeSpec specs",
+            false,
+            program("npm", "install Node.js 20 or later"),
+        ),
+        feature(
+            "--runtime docker",
+            false,
+            docker.map_or(Ok("the engine answers".into()), Err),
+        ),
+        feature(
+            "--launcher slurm",
+            false,
+            slurm().map_or(Ok("`sbatch` is on PATH".into()), Err),
+        ),
+    ]
+}
+
+async fn on_runtime(name: &str, needs: &Needs, settings: &Settings) -> Vec<Missing> {
+    let options = runtime::Options {
+        accept_outside: settings.accept_outside,
+    };
+    match runtime::named(name, options) {
+        Some(runtime) => runtime.missing(needs).await,
+        None => vec![Missing::new(
+            format!("a runtime `{name}`"),
+            "choose another",
+        )],
+    }
+}
+
+/// Why the spec cannot be read, where that is not simply that its file is missing.
+fn spec(service: &Descriptor) -> Option<String> {
+    let is_there = service.spec_is_url() || std::path::Path::new(&service.spec).exists();
+    let location = service.spec.clone();
+    // Reading a URL blocks, which it may not do on a thread of the runtime.
+    let read = is_there.then(|| std::thread::spawn(|| Spec::load(location).err()).join());
+    let error = read?.ok()??;
+    Some(format!("a spec that can be read: {error}"))
+}
+
+fn analyser() -> Option<Missing> {
+    (Jdk::with_compiler(ANALYSER_JAVA).err()).map(|error| Missing::jdk(&error))
+}
+
+fn slurm() -> Option<Missing> {
+    let fix = "run this on a machine that submits to Slurm";
+    (SLURM_COMMANDS.iter()).find_map(|name| program(name, fix).err())
+}
+
+fn program(name: &str, fix: &str) -> Result<String, Missing> {
+    match on_path(name) {
+        true => Ok(format!("`{name}` is on PATH")),
+        false => Err(Missing::new(format!("`{name}` on PATH"), fix)),
+    }
+}

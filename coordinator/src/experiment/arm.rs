@@ -1,0 +1,233 @@
+//! An arm, built up from the experiment's defaults, a preset and its own keys.
+
+use serde_json::{Value, json};
+use tecton_input::InputError;
+use tecton_providers::Recipe;
+use tecton_suite::{Peer, hash};
+
+use super::file::{FRAME_KEYS, Frame, Preset};
+use super::reader::Reader;
+use super::setting::Setting;
+use crate::shard::Sharding;
+
+/// What a preset takes from the defaults. All else is what makes it that arm.
+const OPEN_IN_PRESETS: [&str; 6] = [
+    "model",
+    "values",
+    "templates",
+    "budget",
+    "services",
+    "preset",
+];
+const PEER_KEYS: [&str; 4] = ["name", "peer", "seconds", "services"];
+
+/// One cell of the matrix.
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub name: String,
+    pub method: Method,
+    /// All its settings, with paths as they were written, so that a checkout may move.
+    pub settings: Value,
+    services: Option<Vec<String>>,
+}
+
+/// Where an arm's requests come from.
+#[derive(Clone, Debug)]
+pub enum Method {
+    Suite {
+        recipe: Box<Recipe>,
+        shards: Sharding,
+    },
+    Peer(Box<Peer>),
+}
+
+impl Arm {
+    pub fn runs_on(&self, service: &str) -> bool {
+        (self.services.as_ref()).is_none_or(|names| names.iter().any(|name| name == service))
+    }
+
+    pub fn recipe(&self) -> Option<&Recipe> {
+        match &self.method {
+            Method::Suite { recipe, .. } => Some(recipe),
+            Method::Peer(_) => None,
+        }
+    }
+
+    /// What a key is for, if it means nothing to this arm.
+    pub fn ignores(&self, key: &str) -> Option<&'static str> {
+        let uses = |provider| self.recipe().is_some_and(|it| it.provider.has(provider));
+        let (applies, purpose) = match key {
+            "seconds" => (self.recipe().is_none(), "a peer"),
+            "values" => (uses("values"), "the provider `values`"),
+            "model" | "context" | "granularity" | "templates" => {
+                (uses("llm"), "the provider `llm`")
+            }
+            "bind_mock" | "mock_tokens" => (uses("llm") && uses("mock"), "`llm+mock`"),
+            _ => return None,
+        };
+        (!applies).then_some(purpose)
+    }
+
+    /// Whether it would run every trial of `other` under another name.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let covers = match &other.services {
+            Some(names) => names.iter().all(|name| self.runs_on(name)),
+            None => self.services.is_none(),
+        };
+        covers && self.settings == other.settings
+    }
+
+    /// The arm as reports show it.
+    pub fn record(&self) -> tecton_suite::Arm {
+        let mut record = tecton_suite::Arm {
+            name: self.name.clone(),
+            settings: self.settings.clone(),
+            ..Default::default()
+        };
+        match &self.method {
+            Method::Peer(peer) => record.peer = Some(peer.name.clone()),
+            Method::Suite { recipe, .. } => {
+                record.provider = Some(recipe.provider.to_string());
+                record.sampler = Some(recipe.options.sampler.to_string());
+                record.k = Some(recipe.options.k);
+                record.model = recipe.model.as_ref().map(|model| model.name.clone());
+                record.context = recipe.uses_model().then(|| recipe.context.to_string());
+            }
+        }
+        record
+    }
+}
+
+impl Reader<'_> {
+    /// The arms of `[[arms]]`, each with its place.
+    pub fn named_arms(&mut self) -> Result<Vec<(Vec<String>, Arm)>, InputError> {
+        let mut arms = Vec::new();
+        for (index, keys) in self.file.arms.iter().enumerate() {
+            let table = ["arms", &index.to_string()];
+            let mut own = Setting::all_of(&table, keys);
+            own.iter().try_for_each(|setting| self.check(setting))?;
+            let Some(name) = own.iter().find(|setting| setting.key == "name").cloned() else {
+                return self.refuse(&table, "the arm has no `name`", None);
+            };
+            let is_preset = name.value == "paper" || name.value == "default";
+            if is_preset && !keys.contains_key("peer") {
+                own.insert(
+                    0,
+                    Setting {
+                        key: "preset",
+                        ..name.clone()
+                    },
+                );
+            }
+            if let Some(arm) = self.arm(&own)? {
+                own.iter()
+                    .try_for_each(|setting| self.check_applies(setting, &arm))?;
+                arms.push((name.place(), arm));
+            }
+        }
+        Ok(arms)
+    }
+
+    /// The arm of an experiment that lists none: the defaults, named after their providers.
+    pub fn sole_arm(&mut self) -> Result<Option<Arm>, InputError> {
+        Ok(self.arm(&[])?.map(|arm| Arm {
+            name: arm.record().provider.unwrap_or_default(),
+            ..arm
+        }))
+    }
+
+    /// In a matrix or the defaults such a key is for other arms. In a named arm it is a mistake.
+    fn check_applies(&self, setting: &Setting<'_>, arm: &Arm) -> Result<(), InputError> {
+        (arm.ignores(setting.key)).map_or(Ok(()), |purpose| {
+            let title = format!("`{}` applies only to {purpose}", setting.key);
+            self.refuse(&setting.place(), title, None)
+        })
+    }
+
+    /// Builds an arm from its `own` checked keys. A peer whose file wants a variable gives none.
+    pub fn arm(&mut self, own: &[Setting<'_>]) -> Result<Option<Arm>, InputError> {
+        let mut settings = Setting::all_of(&["defaults"], &self.file.defaults);
+        for setting in &settings {
+            self.check(setting)?;
+            if ["name", "peer"].contains(&setting.key) {
+                return self.refuse(&setting.place(), "only an arm can have this key", None);
+            }
+        }
+        if own.iter().any(|setting| setting.key == "preset") {
+            settings.retain(|setting| OPEN_IN_PRESETS.contains(&setting.key));
+        }
+        settings.extend_from_slice(own);
+        let is_frame = |setting: &&Setting<'_>| FRAME_KEYS.contains(&setting.key);
+        let keys = settings.iter().filter(is_frame).map(entry).collect();
+        let frame: Frame = self.document.typed_at(&["arms"], &Value::Object(keys))?;
+        let built = match own.iter().find(|setting| setting.key == "peer") {
+            Some(peer) => self.peer(peer, own, &frame)?,
+            None => Some(self.suite(&settings, &frame)?),
+        };
+        Ok(built.map(|(method, settings)| Arm {
+            name: frame.name.unwrap_or_default(),
+            services: frame.services,
+            method,
+            settings,
+        }))
+    }
+
+    fn suite(&self, all: &[Setting<'_>], frame: &Frame) -> Result<(Method, Value), InputError> {
+        let (start, shards) = match frame.preset {
+            Some(Preset::Paper) => (Recipe::paper(), Sharding::Whole),
+            Some(Preset::Default) => (Recipe::best(), self.file.shards),
+            None => (Recipe::default(), self.file.shards),
+        };
+        let shards = frame.shards.unwrap_or(shards);
+        let mut keys = json!(start);
+        for setting in all.iter().filter(|it| !FRAME_KEYS.contains(&it.key)) {
+            keys[setting.key] = setting.value.clone();
+        }
+        let place_of = |key: &str| {
+            let last = all
+                .iter()
+                .rfind(|setting| setting.key == key)
+                .or(all.last());
+            last.map(Setting::place).unwrap_or_default()
+        };
+        let mut recipe = (self.document.typed_at::<Recipe>(&place_of(""), &keys)?).normalised();
+        if let Err(error) = recipe.resolve_model(&self.file.models) {
+            return self.refuse(&place_of("model"), error.to_string(), None);
+        }
+        let mut settings = json!(recipe);
+        settings["shards"] = json!(shards);
+        recipe.resolve_paths(self.base);
+        let recipe = Box::new(recipe);
+        Ok((Method::Suite { recipe, shards }, settings))
+    }
+
+    fn peer(
+        &mut self,
+        file: &Setting<'_>,
+        own: &[Setting<'_>],
+        frame: &Frame,
+    ) -> Result<Option<(Method, Value)>, InputError> {
+        if let Some(other) = own.iter().find(|it| !PEER_KEYS.contains(&it.key)) {
+            let title = format!("`{}` does not apply to a peer", other.key);
+            return self.refuse(&other.place(), title, None);
+        }
+        let path = frame.peer.clone().unwrap_or_default();
+        let Some(mut peer) = self.include(&file.place(), &path, Peer::load)? else {
+            return Ok(None);
+        };
+        peer.seconds = frame.seconds.map_or(peer.seconds, u64::from);
+        // Its variables may hold secrets, which results must not.
+        let settings = json!({
+            "peer": peer.name,
+            "command": peer.command,
+            "seconds": peer.seconds,
+            "login": peer.login,
+            "environment": hash::of_bytes(json!(peer.env).to_string()),
+        });
+        Ok(Some((Method::Peer(peer.into()), settings)))
+    }
+}
+
+fn entry(setting: &Setting<'_>) -> (String, Value) {
+    (setting.key.to_owned(), setting.value.clone())
+}

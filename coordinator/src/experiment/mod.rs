@@ -1,0 +1,91 @@
+//! An experiment: services, arms and repeats.
+
+mod arm;
+mod file;
+mod matrix;
+mod reader;
+mod setting;
+
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use tecton_input::InputError;
+use tecton_providers::{KEY_VARIABLES, Policy, Session};
+use tecton_service::Descriptor;
+
+pub(crate) use arm::{Arm, Method};
+
+use crate::Lack;
+
+/// Services, arms and repeats. The public fields are those that a command line may override.
+#[derive(Clone, Debug)]
+pub struct Experiment {
+    /// The name that reports show.
+    pub name: String,
+    /// How often each arm runs on each service.
+    pub repeats: NonZeroU32,
+    /// The seed from which each repeat's is derived.
+    pub seed: u64,
+    /// The name of the runtime.
+    pub runtime: String,
+    /// The most US dollars that models may cost, over all starts of the run.
+    pub max_cost_usd: Option<f64>,
+    pub(crate) attempts: u32,
+    pub(crate) lease: Duration,
+    /// Each descriptor, with its file.
+    pub(crate) services: Vec<(PathBuf, Descriptor)>,
+    pub(crate) arms: Vec<Arm>,
+    /// The variables for want of which services or peers are missing from the lists above.
+    pub(crate) unset: Vec<Lack>,
+    /// The variables that hold the keys of the models that it declares.
+    key_variables: Vec<String>,
+}
+
+impl Experiment {
+    /// The most trials in one run.
+    pub const MAX_TRIALS: usize = 1_000_000;
+
+    /// Reads an experiment, with the descriptors and peer files that it names.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        reader::read(path.as_ref())
+    }
+
+    /// The JSON Schema of an experiment's file.
+    pub fn schema() -> serde_json::Value {
+        schemars::schema_for!(file::File).into()
+    }
+
+    /// Its arms, as reports show them.
+    pub fn arms(&self) -> Vec<tecton_suite::Arm> {
+        self.arms.iter().map(Arm::record).collect()
+    }
+
+    /// The number of its trials.
+    pub fn trials(&self) -> usize {
+        let each = (self.services.iter()).map(|(_, service)| self.arms_on(&service.name).count());
+        each.sum::<usize>()
+            .saturating_mul(self.repeats.get() as usize)
+    }
+
+    /// The arms that run on a service, each with its place among all arms.
+    pub(crate) fn arms_on(&self, service: &str) -> impl Iterator<Item = (usize, &Arm)> {
+        (self.arms.iter().enumerate()).filter(move |(_, arm)| arm.runs_on(service))
+    }
+
+    /// What all the generation of one start shares.
+    pub(crate) fn session(&self, offline: bool, spent_usd: f64) -> Session {
+        Session::new(Policy {
+            offline,
+            spent_usd,
+            spending_cap_usd: self.max_cost_usd,
+            cache: None,
+        })
+    }
+
+    /// The variables that no worker may inherit.
+    pub(crate) fn secrets(&self) -> Vec<String> {
+        let usual = KEY_VARIABLES.map(str::to_owned);
+        [&usual[..], &self.key_variables].concat()
+    }
+}

@@ -1,0 +1,101 @@
+//! A trial's coverage: the union of its shards' probes, counted by JaCoCo's own analyser.
+
+use std::path::Path;
+
+use tecton_jvm::{Analyser, Analysis, Probes};
+use tecton_suite::Coverage;
+use tecton_suite::trial::CurvePoint;
+use tokio_util::sync::CancellationToken;
+
+use super::{CountError, Part};
+use crate::{RunError, folder};
+
+/// Each point of a curve costs an analysis, which takes seconds on a large service.
+const CURVE_POINTS: usize = 24;
+
+pub struct Counted {
+    pub probes: Probes,
+    pub analysis: Analysis,
+    pub startup: Coverage,
+    pub curve: Vec<CurvePoint>,
+}
+
+/// A file of probes, and how far the trial had come when they were taken.
+struct Stop<'a> {
+    part: &'a Part,
+    file: String,
+    requests: u64,
+    seconds: f64,
+}
+
+pub fn count(
+    analyser: &mut Analyser,
+    classes: &Path,
+    parts: &[Part],
+    over: &CancellationToken,
+) -> Result<Counted, CountError> {
+    let mut probes = Probes::default();
+    for part in parts {
+        merge(&mut probes, part, folder::STARTUP)?;
+    }
+    let startup = analyser.count(classes, &probes)?;
+    let point = |requests, seconds, coverage| CurvePoint {
+        requests,
+        seconds,
+        coverage,
+    };
+    let mut curve = vec![point(0, 0.0, startup)];
+    let (mut coverage, mut fired) = (startup, probes.fired());
+    let stops = stops(parts);
+    for (index, stop) in stops.iter().enumerate() {
+        merge(&mut probes, stop.part, &stop.file)?;
+        let is_shown =
+            index * CURVE_POINTS / stops.len() < (index + 1) * CURVE_POINTS / stops.len();
+        if is_shown && index + 1 < stops.len() {
+            if over.is_cancelled() {
+                return Err(RunError::Interrupted.into());
+            }
+            if probes.fired() > fired {
+                (coverage, fired) = (analyser.count(classes, &probes)?, probes.fired());
+            }
+            curve.push(point(stop.requests, stop.seconds, coverage));
+        }
+    }
+    let analysis = analyser.analyse(classes, &probes)?;
+    curve.extend((stops.last()).map(|end| point(end.requests, end.seconds, analysis.coverage)));
+    Ok(Counted {
+        probes,
+        analysis,
+        startup,
+        curve,
+    })
+}
+
+/// Every checkpoint and every shard's end, with the shards laid end to end.
+fn stops(parts: &[Part]) -> Vec<Stop<'_>> {
+    let (mut stops, mut before) = (Vec::new(), (0, 0.0));
+    for part in parts {
+        let checkpoints = (part.record.checkpoints.iter().enumerate())
+            .filter(|&(_, &(requests, _))| (1..part.requests).contains(&requests))
+            .map(|(index, &at)| (folder::checkpoint(index), at));
+        let end = (folder::COVERAGE.to_owned(), (part.requests, part.seconds));
+        stops.extend(
+            checkpoints
+                .chain([end])
+                .map(|(file, (requests, seconds))| Stop {
+                    part,
+                    file,
+                    requests: before.0 + requests,
+                    seconds: before.1 + seconds.min(part.seconds),
+                }),
+        );
+        before = (before.0 + part.requests, before.1 + part.seconds);
+    }
+    stops
+}
+
+fn merge(probes: &mut Probes, part: &Part, file: &str) -> Result<(), CountError> {
+    Probes::read(&part.folder.join(file))
+        .and_then(|more| probes.merge(&more))
+        .map_err(|error| part.damaged(error))
+}

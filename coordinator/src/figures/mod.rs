@@ -1,0 +1,177 @@
+//! Turning a trial's finished shards into its figures.
+
+mod coverage;
+mod operations;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use tecton_fault::{Faults, OwnCode};
+use tecton_jvm::{Analyser, AnalyserError};
+use tecton_suite::trial::{Figures, Outcome};
+use tecton_suite::{exchanges, file};
+
+use self::operations::Operations;
+use crate::dispatch::Dispatch;
+use crate::store::ShardRecord;
+use crate::{RunError, folder};
+
+const POLL: Duration = Duration::from_millis(50);
+/// How many of the classes with the most missed lines are kept.
+const MISSED_CLASSES: usize = 30;
+
+/// A finished shard.
+struct Part {
+    index: u32,
+    folder: PathBuf,
+    record: ShardRecord,
+    /// The number of its exchanges, once they have been read.
+    requests: u64,
+    /// The seconds from its first request to its last answer, likewise.
+    seconds: f64,
+}
+
+/// Why a trial has no figures.
+#[derive(Debug, thiserror::Error)]
+enum CountError {
+    #[error("the files of shard {shard} are damaged, and a resume runs it again: {cause}")]
+    Damaged {
+        shard: u32,
+        cause: Box<dyn std::error::Error>,
+    },
+    #[error(transparent)]
+    Analyser(#[from] AnalyserError),
+    #[error(transparent)]
+    Fatal(#[from] RunError),
+}
+
+impl Part {
+    fn damaged(&self, cause: impl Into<Box<dyn std::error::Error>>) -> CountError {
+        let (shard, cause) = (self.index, cause.into());
+        CountError::Damaged { shard, cause }
+    }
+}
+
+/// Counts the trials that come from `ready`, until the run is over. One JVM serves them all.
+pub fn count_trials(dispatch: &Dispatch, ready: &Receiver<usize>) -> Result<(), RunError> {
+    let measured = (dispatch.plan.services.iter()).any(|service| service.classes().is_some());
+    let mut analyser = measured.then(Analyser::start).transpose()?;
+    while !dispatch.over.is_cancelled() {
+        let trial = match ready.recv_timeout(POLL) {
+            Ok(next) => next,
+            Err(RecvTimeoutError::Timeout) => continue,
+            Err(RecvTimeoutError::Disconnected) => break,
+        };
+        let mut counted = count(dispatch, trial, analyser.as_mut());
+        if let Err(CountError::Analyser(AnalyserError::Io(_))) = counted {
+            counted = count(dispatch, trial, Some(analyser.insert(Analyser::start()?)));
+        }
+        let Err(error) = counted else { continue };
+        let status = match error {
+            CountError::Fatal(error) => return Err(error),
+            CountError::Damaged { shard, .. } => {
+                (dispatch.store).forget_shard(dispatch.rows[trial].id, shard)?;
+                "damaged_result"
+            }
+            CountError::Analyser(AnalyserError::Mismatch { .. }) => "class_mismatch",
+            CountError::Analyser(_) => "coverage_failed",
+        };
+        dispatch.fail(trial, status, error);
+    }
+    Ok(())
+}
+
+fn count(
+    dispatch: &Dispatch,
+    trial: usize,
+    analyser: Option<&mut Analyser>,
+) -> Result<(), CountError> {
+    let service = dispatch.plan.service(&dispatch.plan.trials[trial]);
+    let place = dispatch.folder(trial);
+    let records = dispatch.store.shards(dispatch.rows[trial].id);
+    let part = |(index, record)| Part {
+        index,
+        folder: folder::shard(&place, index),
+        record,
+        requests: 0,
+        seconds: 0.0,
+    };
+    let mut parts = Vec::from_iter(records.map_err(RunError::from)?.into_iter().map(part));
+    let classes = service
+        .classes()
+        .map(|jar| dispatch.store.folder().join(jar));
+    let own = classes.as_deref().map(own_code).transpose();
+    let own = own
+        .map_err(RunError::from)?
+        .unwrap_or_else(OwnCode::unknown);
+    let mut figures = answers(&mut parts, Operations::new(service.operations()), own)?;
+    if let Some((analyser, classes)) = analyser.zip(classes) {
+        let counted = coverage::count(analyser, &classes, &parts, &dispatch.over)?;
+        (counted.probes.write(&place.join(folder::COVERAGE))).map_err(RunError::from)?;
+        let missed = counted.analysis.classes.into_iter();
+        let missed = missed.filter(|class| class.coverage.lines.missed() > 0);
+        figures.missed_classes = missed.take(MISSED_CLASSES).collect();
+        figures.coverage = Some(counted.analysis.coverage);
+        figures.startup = Some(counted.startup);
+        figures.curve = counted.curve;
+    }
+    join_exchanges(&parts, &place).map_err(RunError::from)?;
+    let requests = Vec::from_iter(parts.iter().map(|part| part.requests));
+    dispatch.conclude(trial, &Outcome::Ok(figures.into()), &requests);
+    if !dispatch.has_aborted() {
+        parts.iter().for_each(remove_working_files);
+    }
+    Ok(())
+}
+
+/// The figures that need no JVM.
+fn answers(
+    parts: &mut [Part],
+    mut operations: Operations,
+    own: OwnCode,
+) -> Result<Figures, CountError> {
+    let (mut figures, mut faults) = (Figures::default(), Faults::new(own));
+    for part in parts {
+        let exchanges = exchanges::read(&part.folder.join(exchanges::FILE));
+        for exchange in exchanges.map_err(|error| part.damaged(error))? {
+            let exchange = exchange.map_err(|error| part.damaged(error))?;
+            operations.add(&exchange);
+            faults.add(part.index, &exchange);
+            part.requests += 1;
+            part.seconds = exchange.start_us.saturating_add(exchange.latency_us) as f64 / 1e6;
+        }
+        figures.shards += 1;
+        figures.tests += part.requests;
+        figures.run_seconds += part.record.run_seconds;
+        figures.startup_seconds += part.record.startup_seconds;
+        figures.incidents.extend_from_slice(&part.record.incidents);
+    }
+    (figures.operations, figures.latency) = operations.finish();
+    figures.faults = faults.finish();
+    Ok(figures)
+}
+
+fn own_code(classes: &Path) -> io::Result<OwnCode> {
+    let jar = zip::ZipArchive::new(io::BufReader::new(fs_err::File::open(classes)?))?;
+    Ok(OwnCode::classes(jar.file_names().flatten()))
+}
+
+fn join_exchanges(parts: &[Part], trial: &Path) -> io::Result<()> {
+    file::write_with(&trial.join(exchanges::FILE), |out| {
+        parts.iter().try_for_each(|part| {
+            let mut exchanges = fs_err::File::open(part.folder.join(exchanges::FILE))?;
+            io::copy(&mut exchanges, out).map(drop)
+        })
+    })
+}
+
+/// Removes what the trial's own files and figures now hold. The shard's probes and logs stay.
+fn remove_working_files(part: &Part) {
+    let checkpoints = (0..part.record.checkpoints.len()).map(folder::checkpoint);
+    for name in checkpoints.chain([exchanges::FILE.to_owned()]) {
+        // One that stays costs only its space.
+        let _ = std::fs::remove_file(part.folder.join(name));
+    }
+}

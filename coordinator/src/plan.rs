@@ -1,0 +1,132 @@
+//! The plan: every trial of an experiment, fixed before any worker is known.
+
+use std::io;
+use std::path::PathBuf;
+
+use tecton_proto::wire;
+use tecton_suite::{Run, hash};
+
+use crate::experiment::{Arm, Method};
+use crate::service::Service;
+use crate::store::Premise;
+use crate::{Experiment, RunError, Settings, folder, premise};
+
+#[derive(Debug)]
+pub struct Plan {
+    pub services: Vec<Service>,
+    pub arms: Vec<Arm>,
+    /// What workers either can or cannot run, by id.
+    pub setups: Vec<wire::Setup>,
+    /// One repeat after another, so that a run cut short has treated its arms alike.
+    pub trials: Vec<Planned>,
+    pub premises: Vec<Premise>,
+}
+
+/// One service, one arm, one repeat.
+#[derive(Clone, Copy, Debug)]
+pub struct Planned {
+    service: usize,
+    arm: usize,
+    pub setup: u32,
+    pub repeat: u32,
+    pub seed: u64,
+}
+
+impl Plan {
+    pub fn new(
+        experiment: &Experiment,
+        services: Vec<Service>,
+        settings: &Settings,
+    ) -> Result<Self, RunError> {
+        let (mut setups, mut cells) = (Vec::<wire::Setup>::new(), Vec::new());
+        for (s, service) in services.iter().enumerate() {
+            for (a, arm) in experiment.arms_on(service.name()) {
+                let mut setup = setup(service, arm, experiment, settings)?;
+                let known = setups.iter().position(|known| known.name == setup.name);
+                setup.id = known.unwrap_or(setups.len()) as u32;
+                cells.push((s, a, setup.id));
+                setups.extend(known.is_none().then_some(setup));
+            }
+        }
+        let trials = (1..=experiment.repeats.get()).flat_map(|repeat| {
+            cells.iter().map(move |&(service, arm, setup)| Planned {
+                service,
+                arm,
+                setup,
+                repeat,
+                seed: seed(experiment.seed, repeat),
+            })
+        });
+        Ok(Self {
+            premises: premise::all(experiment, &services)?,
+            arms: experiment.arms.clone(),
+            trials: trials.collect(),
+            services,
+            setups,
+        })
+    }
+
+    pub fn service(&self, trial: &Planned) -> &Service {
+        &self.services[trial.service]
+    }
+
+    pub fn arm(&self, trial: &Planned) -> &Arm {
+        &self.arms[trial.arm]
+    }
+
+    /// The trial's folder, relative to the run's.
+    pub fn folder(&self, trial: &Planned) -> PathBuf {
+        let (service, arm) = (self.service(trial), self.arm(trial));
+        folder::trial(service.name(), &arm.name, trial.repeat)
+    }
+
+    /// The trial, for messages.
+    pub fn name(&self, trial: &Planned) -> String {
+        let (service, arm) = (self.service(trial), self.arm(trial));
+        format!("{}, {}, repeat {}", service.name(), arm.name, trial.repeat)
+    }
+
+    /// The run as reports show it, without its trials.
+    pub fn header(&self, experiment: &Experiment, settings: &Settings) -> Run {
+        Run {
+            experiment: experiment.name.clone(),
+            command: settings.command.clone(),
+            started: chrono::Utc::now().to_rfc3339_opts(chrono::SecondsFormat::Secs, true),
+            tecton_version: env!("CARGO_PKG_VERSION").to_owned(),
+            jacoco_version: tecton_jvm::jacoco::version(),
+            runtime: experiment.runtime.clone(),
+            services: self.services.iter().map(Service::record).collect(),
+            arms: self.arms.iter().map(Arm::record).collect(),
+            ..Run::default()
+        }
+    }
+}
+
+/// A repeat has one seed for all services and arms, so that trials pair up. Hashing keeps the
+/// repeats of neighbouring seeds apart, and 28 bits fit every peer's option and any spreadsheet.
+pub fn seed(experiment: u64, repeat: u32) -> u64 {
+    let digits = hash::of_bytes(format!("{experiment} {repeat}"));
+    let digits = digits.chars().take(7).filter_map(|c| c.to_digit(16));
+    digits.fold(0, |seed, digit| seed * 16 + u64::from(digit))
+}
+
+fn setup(
+    service: &Service,
+    arm: &Arm,
+    experiment: &Experiment,
+    settings: &Settings,
+) -> io::Result<wire::Setup> {
+    let mut setup = wire::Setup {
+        name: service.name().to_owned(),
+        runtime: experiment.runtime.clone(),
+        accept_outside: settings.accept_outside,
+        bundle: serde_json::to_string(&service.prepared.bundle)?,
+        ..wire::Setup::default()
+    };
+    if let Method::Peer(peer) = &arm.method {
+        setup.name = format!("{} with {}", setup.name, arm.name);
+        setup.peer = serde_json::to_string(peer)?;
+        setup.operations = service.operations().collect();
+    }
+    Ok(setup)
+}

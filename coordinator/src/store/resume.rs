@@ -1,0 +1,137 @@
+//! Bringing a store in line with a plan, unless its results rest on something else.
+
+use std::os::unix::ffi::OsStrExt;
+
+use rusqlite::{Connection, OptionalExtension, params};
+use serde_json::Value;
+use tecton_suite::Run;
+
+use super::{Json, Store, StoreError};
+use crate::plan::{Plan, Planned};
+
+/// Settings and hashes that results depend on. An empty service or arm stands for all of them.
+#[derive(Clone, Debug)]
+pub struct Premise {
+    pub service: String,
+    pub arm: String,
+    pub settings: Value,
+}
+
+/// A planned trial's row.
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub id: i64,
+    /// Whether it has its figures. One that failed gets another chance.
+    pub done: bool,
+}
+
+impl Store {
+    /// Records the plan, and gives a row for each of its trials. A refusal changes nothing.
+    pub fn adopt(&self, plan: &Plan, mut header: Run) -> Result<Vec<Row>, StoreError> {
+        let mut connection = self.connection();
+        let db = connection.transaction()?;
+        let changed = |reason| StoreError::Changed {
+            folder: self.folder.clone(),
+            reason,
+        };
+        for premise in &plan.premises {
+            if let Some(reason) = replace_premise(&db, premise)? {
+                return Err(changed(reason));
+            }
+        }
+        db.execute_batch("CREATE TEMP TABLE planned (id INTEGER PRIMARY KEY)")?;
+        let rows = plan.trials.iter().map(|trial| add_trial(&db, plan, trial));
+        let rows = rows.collect::<Result<Vec<_>, _>>()?;
+        if let Some(reason) = dropped_trial(&db)? {
+            return Err(changed(reason));
+        }
+        db.execute_batch(
+            "DELETE FROM trials WHERE id NOT IN planned; DROP TABLE planned;
+             UPDATE trials SET status = 'unfinished', outcome = NULL WHERE status != 'ok'",
+        )?;
+        let earlier = db.query_row("SELECT record FROM run", [], |row| row.get(0));
+        if let Some(Json::<Run>(earlier)) = earlier.optional()? {
+            header.started = earlier.started;
+        }
+        let upsert = "INSERT INTO run (id, record) VALUES (1, ?1)
+                      ON CONFLICT DO UPDATE SET record = ?1";
+        db.execute(upsert, [Json(header)])?;
+        for service in &plan.services {
+            let row = params![service.name(), service.path.as_os_str().as_bytes()];
+            db.execute("REPLACE INTO descriptors VALUES (?1, ?2)", row)?;
+        }
+        db.commit()?;
+        Ok(rows)
+    }
+}
+
+/// A premise on which no finished shard rests may change, so that a descriptor or an arm that
+/// never worked can be mended in place. Otherwise this gives the reason to refuse.
+fn replace_premise(db: &Connection, premise: &Premise) -> rusqlite::Result<Option<String>> {
+    const CONCERNED: &str = "?1 IN ('', service) AND ?2 IN ('', arm)";
+    let Premise { service, arm, .. } = premise;
+    let query = "SELECT settings FROM premises WHERE service = ?1 AND arm = ?2";
+    let stored = db.query_row(query, [service, arm], |row| row.get(0));
+    let stored = stored.optional()?;
+    if let Some(change) = stored.and_then(|Json(old)| difference("", &old, &premise.settings)) {
+        let query = format!("SELECT 1 FROM shards JOIN trials ON id = trial WHERE {CONCERNED}");
+        if db.prepare(&query)?.exists([service, arm])? {
+            return Ok(Some(match (service.as_str(), arm.as_str()) {
+                ("", "") => change,
+                ("", arm) => format!("in the arm `{arm}`, {change}"),
+                (service, "") => format!("in the service {service}, {change}"),
+                (service, arm) => format!("for the arm `{arm}` on {service}, {change}"),
+            }));
+        }
+        let query = format!("DELETE FROM trials WHERE {CONCERNED}");
+        db.execute(&query, [service, arm])?;
+    }
+    let row = params![service, arm, Json(&premise.settings)];
+    db.execute("REPLACE INTO premises VALUES (?1, ?2, ?3)", row)?;
+    Ok(None)
+}
+
+fn add_trial(db: &Connection, plan: &Plan, trial: &Planned) -> rusqlite::Result<Row> {
+    let mut upsert = db.prepare_cached(
+        "INSERT INTO trials (service, arm, repeat, seed, folder) VALUES (?1, ?2, ?3, ?4, ?5)
+         ON CONFLICT DO UPDATE SET seed = ?4 RETURNING id, status = 'ok'",
+    )?;
+    let folder = plan.folder(trial);
+    let values = params![
+        plan.service(trial).name(),
+        plan.arm(trial).name,
+        trial.repeat,
+        trial.seed.to_string(),
+        folder.to_string_lossy(),
+    ];
+    let (id, done) = upsert.query_row(values, |row| row.try_into())?;
+    db.execute("INSERT INTO planned VALUES (?1)", [id])?;
+    Ok(Row { id, done })
+}
+
+fn dropped_trial(db: &Connection) -> rusqlite::Result<Option<String>> {
+    let query = "SELECT service, arm, repeat FROM trials
+                 WHERE id NOT IN planned AND id IN (SELECT trial FROM shards)
+                 ORDER BY repeat DESC";
+    let dropped = db.query_row(query, [], |row| <(String, String, u32)>::try_from(row));
+    Ok(dropped.optional()?.map(|(service, arm, repeat)| {
+        format!("repeat {repeat} of the arm `{arm}` on {service} is no longer asked for")
+    }))
+}
+
+/// The first place where two settings differ, in words.
+fn difference(key: &str, old: &Value, new: &Value) -> Option<String> {
+    let shown = |value: &Value| match value {
+        Value::Null => "not set".to_owned(),
+        _ => value.to_string(),
+    };
+    let is_hash = |value: &Value| value.as_str().is_some_and(|text| text.len() == 64);
+    match (old, new) {
+        _ if old == new => None,
+        (Value::Object(was), Value::Object(is)) => {
+            (was.keys().chain(is.keys())).find_map(|key| difference(key, &old[key], &new[key]))
+        }
+        _ if is_hash(old) || is_hash(new) => Some(format!("the {key} changed")),
+        _ => Some(format!("`{key}` was {} and is {}", shown(old), shown(new))),
+    }
+}
