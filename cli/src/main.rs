@@ -1,9 +1,13 @@
 //! The tecton binary.
 
+mod columns;
 mod command;
 mod exit;
+mod forecast;
+mod interrupt;
 mod log;
 mod output;
+mod progress;
 
 fn main() -> std::process::ExitCode {
     command::main()

@@ -1,9 +1,17 @@
 //! The commands: one file each, with its arguments and what it prints.
 
+mod compare;
 mod completions;
-mod send;
+mod doctor;
 mod generate;
 mod prompts;
+mod report;
+mod run;
+mod send;
+mod status;
+mod tls;
+mod trend;
+mod worker;
 
 use std::process::ExitCode;
 
@@ -24,6 +32,14 @@ enum Command {
     Send(send::Args),
     Generate(Box<generate::Args>),
     Prompts(Box<prompts::Args>),
+    Run(run::Args),
+    Doctor(doctor::Args),
+    Worker(worker::Args),
+    Status(status::Args),
+    Tls(tls::Args),
+    Report(report::Args),
+    Compare(compare::Args),
+    Trend(trend::Args),
     Completions(completions::Args),
 }
 
@@ -34,6 +50,14 @@ pub fn main() -> ExitCode {
         Command::Send(args) => send::run(args),
         Command::Generate(args) => generate::run(*args),
         Command::Prompts(args) => prompts::run(*args),
+        Command::Run(args) => run::run(args),
+        Command::Doctor(args) => doctor::run(args),
+        Command::Worker(args) => worker::run(args),
+        Command::Status(args) => status::run(args),
+        Command::Tls(args) => tls::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Trend(args) => trend::run(args),
         Command::Completions(args) => completions::run(args),
     })
 }

@@ -2,5 +2,6 @@
 #![allow(clippy::unwrap_used)]
 
 mod binary;
+mod run;
 mod send;
 mod usage;

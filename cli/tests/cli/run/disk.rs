@@ -1,0 +1,68 @@
+//! A disk that fills up, on the coordinator and on a worker.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use super::process::Running;
+use super::toy::Toy;
+use crate::binary::exits;
+
+/// A small file system, mounted until it is dropped.
+struct Disk(PathBuf);
+
+impl Disk {
+    fn at(folder: PathBuf) -> Self {
+        fs::create_dir(&folder).unwrap();
+        let options = ["-t", "tmpfs", "-o", "size=16m", "tmpfs"];
+        exits(0, Command::new("mount").args(options).arg(&folder));
+        Self(folder)
+    }
+
+    fn fill(&self) {
+        let full = fs::write(self.0.join("ballast"), vec![0; 17 << 20]).unwrap_err();
+        assert_eq!(full.kind(), std::io::ErrorKind::StorageFull);
+    }
+
+    fn clear(&self) {
+        fs::remove_file(self.0.join("ballast")).unwrap();
+    }
+}
+
+impl Drop for Disk {
+    fn drop(&mut self) {
+        exits(0, Command::new("umount").arg("--lazy").arg(&self.0));
+    }
+}
+
+#[test]
+#[ignore = "mounts a file system"]
+fn needs_root_a_full_disk_stops_the_run_and_it_resumes() {
+    let toy = Toy::gated("");
+    let disk = Disk::at(toy.path("out"));
+    let coordinator = Running::start(&mut toy.run(1));
+    toy.at_gate(&coordinator, 1);
+    disk.fill();
+    toy.open_gate();
+    let printed = coordinator.exits(3);
+    assert!(printed.contains("No space left"), "{printed}");
+    assert!(printed.contains("the same command resumes"), "{printed}");
+    disk.clear();
+    exits(0, &mut toy.run(1));
+    assert_eq!(toy.attempts(), [1, 2, 1]);
+    toy.assert_whole();
+}
+
+#[test]
+#[ignore = "mounts a file system"]
+fn needs_root_a_worker_with_a_full_disk_leaves_and_fails_no_trial() {
+    let toy = Toy::new("attempts = 1");
+    let disk = Disk::at(toy.path("cramped"));
+    disk.fill();
+    let coordinator = Running::start(&mut toy.run(0));
+    let printed = toy.worker("cramped", &coordinator.url()).exits(3);
+    assert!(printed.contains("No space left"), "{printed}");
+    toy.worker("roomy", &coordinator.url()).exits(0);
+    coordinator.exits(0);
+    toy.assert_whole();
+}

@@ -1,0 +1,114 @@
+//! The same folder again: after a kill, with more to do, with something else, and twice at once.
+
+use super::process::{Running, descendants, wait_until_gone};
+use super::toy::Toy;
+use crate::binary::exits;
+
+#[test]
+fn a_killed_coordinator_resumes_and_repeats_no_finished_shard() {
+    let toy = Toy::gated("");
+    let coordinator = Running::start(&mut toy.run(1));
+    toy.at_gate(&coordinator, 1);
+    let second = exits(2, &mut toy.run(1)).stderr;
+    let holder = format!("another coordinator (process {} on", coordinator.pid());
+    assert!(second.contains(&holder), "{second}");
+    let started = descendants(coordinator.pid());
+    drop(coordinator);
+    wait_until_gone(&started);
+    toy.open_gate();
+    exits(0, &mut toy.run(1));
+    assert_eq!(toy.attempts(), [1, 2, 1]);
+    toy.assert_whole();
+    assert!(!toy.path("out/access.json").exists());
+}
+
+#[test]
+fn a_worker_waits_for_its_coordinator_to_resume() {
+    let toy = Toy::gated("");
+    let coordinator = Running::start(&mut toy.run(0));
+    let url = coordinator.url();
+    let worker = toy.worker("patient", &url);
+    let instance = toy.at_gate(&coordinator, 1);
+    drop(coordinator);
+    wait_until_gone(&[instance]);
+    toy.open_gate();
+    exits(0, toy.run(0).arg(url.replace("http://", "--listen=")));
+    worker.exits(0);
+    toy.assert_whole();
+}
+
+#[test]
+fn more_repeats_and_arms_top_up_and_a_change_is_refused() {
+    let toy = Toy::new("[matrix]\nk = [1]");
+    exits(0, &mut toy.run(2));
+    let first = toy.stored().trials;
+    toy.set("repeats = 2\n[matrix]\nk = [1, 2]");
+    exits(0, &mut toy.run(2));
+    let topped_up = toy.stored();
+    assert_eq!(
+        (topped_up.trials.len(), &topped_up.trials[0]),
+        (4, &first[0])
+    );
+    assert_eq!(toy.attempts(), [4, 4, 4]);
+
+    let refused = |reason: &str| {
+        let stderr = exits(2, &mut toy.run(1)).stderr;
+        assert!(stderr.contains(reason), "{stderr}");
+        assert_eq!(toy.stored(), topped_up);
+    };
+    toy.set("repeats = 2\nseed = 7\n[matrix]\nk = [1, 2]");
+    refused("`seed` was 0 and is 7");
+    toy.set("repeats = 2\ndefaults.budget = 1\n[matrix]\nk = [1, 2]");
+    refused("in the arm `k=1`, `budget` was");
+    toy.set("repeats = 2\n[matrix]\nk = [1]");
+    refused("of the arm `k=2` on toy is no longer asked for");
+    toy.set("repeats = 2\n[matrix]\nk = [1, 2]");
+    toy.write("spec.json", &toy.read("spec.json").replace("city", "town"));
+    refused("in the service toy, the spec changed");
+}
+
+#[test]
+fn a_service_that_never_starts_shows_its_log_and_can_be_mended_in_place() {
+    let toy = Toy::new("attempts = 2");
+    let working = toy.read("toy.toml");
+    toy.write("toy.toml", &working.replace("600", "500"));
+    toy.write("broken", "");
+    let stderr = exits(3, &mut toy.run(1)).stderr;
+    assert_eq!(stderr.matches("the flux capacitor").count(), 2, "{stderr}");
+    assert_eq!(toy.stored().trials[0].status(), "start_failed");
+    toy.write("toy.toml", &working);
+    std::fs::remove_file(toy.path("broken")).unwrap();
+    exits(0, &mut toy.run(1));
+    toy.assert_whole();
+}
+
+#[test]
+fn a_shard_whose_files_were_lost_runs_again() {
+    let toy = Toy::gated("");
+    let coordinator = Running::start(&mut toy.run(1));
+    toy.at_gate(&coordinator, 1);
+    toy.write("out/trials/toy/random/1/shards/0/exchanges.jsonl", "\0\0\0");
+    toy.open_gate();
+    assert!(coordinator.exits(3).contains("(damaged_result)"));
+    exits(0, &mut toy.run(1));
+    assert_eq!(toy.attempts(), [2, 1, 1]);
+    toy.assert_whole();
+}
+
+#[test]
+fn a_store_of_another_kind_or_a_later_version_is_left_alone() {
+    let toy = Toy::new("");
+    std::fs::create_dir(toy.path("out")).unwrap();
+    let notes = "my own notes, in a file with an unlucky name";
+    toy.write("out/results.db", notes);
+    assert!(exits(2, &mut toy.run(1)).stderr.contains("is not a store"));
+    assert_eq!(toy.read("out/results.db"), notes);
+    toy.write("out/results.db", "");
+    let store = rusqlite::Connection::open(toy.path("out/results.db")).unwrap();
+    store.pragma_update(None, "user_version", 99).unwrap();
+    assert!(
+        exits(2, &mut toy.run(1))
+            .stderr
+            .contains("format version 99")
+    );
+}
