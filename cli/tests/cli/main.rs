@@ -2,6 +2,8 @@
 #![allow(clippy::unwrap_used)]
 
 mod binary;
+mod generate;
+mod models;
 mod run;
 mod send;
 mod usage;

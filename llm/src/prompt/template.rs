@@ -132,8 +132,9 @@ impl Template {
             let hint = format!("end it with `{{{{/{name}}}}}`");
             return refuse(Some(span), "this section is never closed".to_owned(), &hint);
         }
-        let shows =
-            |field: &str| tags(source.text()).any(|(_, sign, name)| sign.is_none() && name == field);
+        let shows = |field: &str| {
+            tags(source.text()).any(|(_, sign, name)| sign.is_none() && name == field)
+        };
         match kind.needs.filter(|field| !shows(field)) {
             Some(field) => {
                 let title = format!("the template has no `{{{{{field}}}}}`");

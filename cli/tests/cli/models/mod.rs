@@ -1,0 +1,10 @@
+//! `generate` and `prompts` with a model, against a local server that plays the backend.
+
+mod batch;
+mod cache;
+mod failures;
+mod profiles;
+mod prompts;
+mod replies;
+mod server;
+mod shop;
