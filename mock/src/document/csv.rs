@@ -1,0 +1,205 @@
+//! Separated values, as spreadsheets save them.
+
+use std::sync::LazyLock;
+
+use indexmap::IndexMap;
+use regex::Regex;
+use serde_json::Value;
+
+use crate::Format;
+use crate::scan::{File, Findings, pattern};
+use crate::table::{MAX_FILE_ROWS, Record, typed};
+use crate::words::Words;
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// How many lines decide the delimiter, and how far down the header may be.
+const HEAD_LINES: usize = 30;
+
+static DECIMAL_COMMA: LazyLock<Regex> = LazyLock::new(|| pattern(r"^-?[0-9]+,([0-9]+)$"));
+
+struct Line {
+    number: usize,
+    cells: Vec<String>,
+}
+
+pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
+    let delimiter = delimiter(text);
+    let lines = lines(text, delimiter, MAX_FILE_ROWS + HEAD_LINES);
+    let (names, rows) = split_header(&lines);
+    let width = rows
+        .iter()
+        .map(|line| line.cells.len())
+        .max()
+        .unwrap_or(0)
+        .max(names.len());
+    let mut records = vec![Record::new(); rows.len()];
+    for index in 0..width {
+        let cells = Vec::from_iter(
+            rows.iter()
+                .map(|line| line.cells.get(index).map_or("", String::as_str)),
+        );
+        let name = match names.get(index).filter(|name| !name.is_empty()) {
+            Some(name) if !names[..index].contains(name) => name.clone(),
+            Some(name) => format!("{name}{}", index + 1),
+            None if cells.iter().all(|cell| cell.is_empty()) => continue,
+            None => format!("column{}", index + 1),
+        };
+        let is_decimal = match decimal_commas(&cells) {
+            Ok(is_decimal) => is_decimal,
+            Err(row) => {
+                let problem = format!(
+                    "`{}` under `{name}` could be a decimal or thousands, so it stays text; write it without the comma",
+                    cells[row]
+                );
+                findings.warn(file, Some(rows[row].number), problem);
+                false
+            }
+        };
+        for (record, cell) in records.iter_mut().zip(cells) {
+            let value = match cell {
+                "" | "NULL" | "\\N" => Value::Null,
+                _ if is_decimal => typed(&cell.replace(',', ".")),
+                _ => typed(cell),
+            };
+            record.insert(name.clone(), value);
+        }
+    }
+    if let Some(line) = rows
+        .iter()
+        .find(|line| !names.is_empty() && line.cells.len() > names.len())
+    {
+        let problem = format!(
+            "{} cells, but the header has {}; a cell may need quotes",
+            line.cells.len(),
+            names.len()
+        );
+        findings.warn(file, Some(line.number), problem);
+    }
+    for record in records {
+        findings.add(file, Format::Csv, file.stem(), record);
+    }
+}
+
+/// Whether text under some other extension is unmistakably a table: an even one, with a header of
+/// plain names, one of which rows are known by.
+pub(crate) fn has_plain_header(head: &str) -> bool {
+    let lines = lines(head, delimiter(head), HEAD_LINES);
+    let (names, rows) = split_header(&lines);
+    let is_plain = |name: &String| {
+        name.len() < 40
+            && name
+                .chars()
+                .all(|c| c.is_alphanumeric() || "_- .".contains(c))
+    };
+    let is_known_by =
+        |name: &String| Words::of(name).last_is(&["id", "name", "code", "email", "username"]);
+    let even = rows
+        .iter()
+        .filter(|line| line.cells.len() == names.len())
+        .count();
+    names.len() > 1
+        && names.iter().all(is_plain)
+        && names.iter().any(is_known_by)
+        && 2 * even > rows.len()
+}
+
+/// The one that Excel's `sep=` line gives, or else the one that splits the most lines evenly.
+fn delimiter(text: &str) -> u8 {
+    if let Some(&stated) = text
+        .strip_prefix("sep=")
+        .and_then(|rest| rest.as_bytes().first())
+    {
+        return stated;
+    }
+    let evenness = |&delimiter: &u8| {
+        let (width, count) = usual_width(&lines(text, delimiter, HEAD_LINES));
+        (width > 1, count, width)
+    };
+    DELIMITERS
+        .into_iter()
+        .rev()
+        .max_by_key(evenness)
+        .unwrap_or(b',')
+}
+
+/// The lines that hold something, without their empty last cells.
+fn lines(text: &str, delimiter: u8, limit: usize) -> Vec<Line> {
+    let mut reader = csv::ReaderBuilder::new();
+    reader
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true);
+    let records = reader
+        .from_reader(text.as_bytes())
+        .into_records()
+        .map_while(Result::ok);
+    let lines = records.map(|record| {
+        let mut cells = Vec::from_iter(record.iter().map(|cell| cell.trim().to_owned()));
+        cells.truncate(
+            cells
+                .iter()
+                .rposition(|cell| !cell.is_empty())
+                .map_or(0, |last| last + 1),
+        );
+        let number = record
+            .position()
+            .map_or(0, |position| position.line() as usize);
+        Line { number, cells }
+    });
+    let is_remark = |cell: &String| {
+        cell.starts_with("sep=")
+            || cell.starts_with("# ")
+            || cell.starts_with("##")
+            || cell.starts_with("#-")
+    };
+    lines
+        .filter(|line| line.cells.first().is_some_and(|first| !is_remark(first)))
+        .take(limit)
+        .collect()
+}
+
+/// The commonest number of cells above one, and how many lines have it.
+fn usual_width(lines: &[Line]) -> (usize, usize) {
+    let mut counts = IndexMap::<usize, usize>::new();
+    for line in lines
+        .iter()
+        .take(HEAD_LINES)
+        .filter(|line| line.cells.len() > 1)
+    {
+        *counts.entry(line.cells.len()).or_default() += 1;
+    }
+    let usual = counts
+        .into_iter()
+        .max_by_key(|&(width, count)| (count, width));
+    usual
+        .filter(|&(_, count)| count > 1 || lines.len() < 3)
+        .unwrap_or((1, 0))
+}
+
+/// The header and the rows below it. Titles above it are narrower, and a first line that holds a
+/// number is a row.
+fn split_header(lines: &[Line]) -> (&[String], &[Line]) {
+    let (width, _) = usual_width(lines);
+    let start = lines
+        .iter()
+        .position(|line| line.cells.len() >= width)
+        .unwrap_or(0);
+    match lines[start..].split_first() {
+        Some((first, rows)) if first.cells.iter().all(|cell| typed(cell).is_string()) => {
+            (&first.cells, rows)
+        }
+        _ => (&[], &lines[start..]),
+    }
+}
+
+/// Whether a column holds numbers such as `4,5`. The error is a row that could as well be `4,500`.
+fn decimal_commas(cells: &[&str]) -> Result<bool, usize> {
+    let decimals = |cell: &&str| Some(DECIMAL_COMMA.captures(cell)?[1].len());
+    let is_number =
+        |cell: &&str| cell.is_empty() || cell.parse::<i64>().is_ok() || decimals(cell).is_some();
+    match cells.iter().position(|cell| cell.contains(',')) {
+        Some(_) if !cells.iter().all(is_number) => Ok(false),
+        Some(row) if cells.iter().filter_map(decimals).all(|digits| digits == 3) => Err(row),
+        first => Ok(first.is_some()),
+    }
+}

@@ -1,0 +1,139 @@
+//! References to cells and columns, which stand for mock data in files that must not hold it.
+
+use std::collections::HashSet;
+
+use serde_json::Value;
+use tecton_generator::{Component, Operation, Reference};
+
+use crate::table::{text, values};
+use crate::{MockData, Table};
+
+/// Sets an item of a list apart from its column: `borders#2`.
+const ITEM_MARK: char = '#';
+/// A shorter value is in the data by chance as often as by copying.
+const DISTINCTIVE: usize = 4;
+/// A shared run of this many words is a quotation.
+const PASSAGE_WORDS: usize = 5;
+
+impl Table {
+    pub(crate) fn reference(&self, column: usize, row: usize, item: usize) -> Reference {
+        let name = &self.columns[column].name;
+        let is_list = self.rows[row][column].is_array();
+        Reference {
+            table: self.name.clone(),
+            column: if is_list {
+                format!("{name}{ITEM_MARK}{item}")
+            } else {
+                name.clone()
+            },
+            row: Some(row),
+        }
+    }
+
+    fn find(&self, column: usize, wanted: &str) -> Option<Reference> {
+        self.rows.iter().enumerate().find_map(|(row, cells)| {
+            let item = values(&cells[column]).position(|value| text(value) == wanted)?;
+            Some(self.reference(column, row, item))
+        })
+    }
+}
+
+impl MockData {
+    /// The values of a cell, or the distinct ones of a column. `None` if there is no such place.
+    pub fn resolve(&self, reference: &Reference) -> Option<Vec<Value>> {
+        let table = self.table(&reference.table)?;
+        let Some(column) = table.column(&reference.column) else {
+            let (name, item) = reference.column.rsplit_once(ITEM_MARK)?;
+            let cell = &table.rows.get(reference.row?)?[table.column(name)?];
+            return Some(vec![values(cell).nth(item.parse().ok()?)?.clone()]);
+        };
+        let mut seen = HashSet::new();
+        Some(match reference.row {
+            Some(row) => values(&table.rows.get(row)?[column]).cloned().collect(),
+            None => table
+                .cells(column)
+                .map(|(_, value)| value)
+                .filter(|value| seen.insert(text(value)))
+                .cloned()
+                .collect(),
+        })
+    }
+
+    /// Reads `users.id` or `users.id[2]`, in any case, if the data has that place.
+    pub fn column(&self, written: &str) -> Option<Reference> {
+        let written = written.trim();
+        let indexed = written
+            .strip_suffix(']')
+            .and_then(|rest| rest.rsplit_once('['));
+        let (place, row) = match indexed {
+            Some((place, row)) => (place, Some(row.trim().parse().ok()?)),
+            None => (written, None),
+        };
+        let (table, column) = place.split_once('.')?;
+        let table = self.table(table)?;
+        let reference = Reference {
+            table: table.name.clone(),
+            column: table
+                .column(column)
+                .map_or(column, |index| &table.columns[index].name)
+                .to_owned(),
+            row,
+        };
+        self.resolve(&reference).map(|_| reference)
+    }
+
+    /// The cell that `value` was copied from: one in a column that `component` is bound to or,
+    /// for text that is not likely to be there by chance, one anywhere.
+    pub fn find(
+        &self,
+        value: &Value,
+        operation: &Operation,
+        component: &Component,
+    ) -> Option<Reference> {
+        let wanted = text(value);
+        if value.is_boolean() || wanted.is_empty() {
+            return None;
+        }
+        let bindings = self.bindings(operation, component);
+        let bound = bindings
+            .iter()
+            .find_map(|binding| self.tables()[binding.table].find(binding.column, &wanted));
+        let is_distinctive = wanted.len()
+            >= if wanted.parse::<f64>().is_ok() {
+                2 * DISTINCTIVE
+            } else {
+                DISTINCTIVE
+            };
+        bound.or_else(|| {
+            let mut tables = self.tables().iter().filter(|_| is_distinctive);
+            tables.find_map(|table| {
+                (0..table.columns.len()).find_map(|column| table.find(column, &wanted))
+            })
+        })
+    }
+
+    /// Whether `answer` holds a passage, an e-mail address or a long token of the mock data. Ask
+    /// [`Self::find`] first: a whole cell can be kept as a reference.
+    pub fn quotes(&self, answer: &str) -> bool {
+        let answer = answer.to_lowercase();
+        let words = Vec::from_iter(answer.split_whitespace());
+        let passages = Vec::from_iter(words.windows(PASSAGE_WORDS).map(|run| run.join(" ")));
+        let is_quoted = |cell: &str| {
+            let is_personal = cell.contains('@') || cell.len() >= 24;
+            let may_match = (is_personal && cell.len() >= 6 && cell.len() <= answer.len())
+                || !passages.is_empty();
+            may_match && {
+                let cell = cell.to_lowercase();
+                (is_personal && cell.len() >= 6 && answer.contains(&cell))
+                    || passages.iter().any(|passage| cell.contains(passage))
+            }
+        };
+        let cells = self
+            .tables()
+            .iter()
+            .flat_map(|table| &table.rows)
+            .flatten()
+            .flat_map(values);
+        cells.filter_map(Value::as_str).any(is_quoted)
+    }
+}

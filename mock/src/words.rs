@@ -1,0 +1,205 @@
+//! Names as lists of words, so that `product_id`, `productId` and `PRODUCT-IDS` compare equal.
+
+/// Words that say what a class is for, and not what it is about.
+const ROLES: &[&str] = &[
+    "api",
+    "bean",
+    "body",
+    "builder",
+    "dao",
+    "data",
+    "dto",
+    "entity",
+    "fixture",
+    "form",
+    "impl",
+    "input",
+    "mock",
+    "model",
+    "payload",
+    "repo",
+    "repository",
+    "req",
+    "request",
+    "res",
+    "response",
+    "rest",
+    "seed",
+    "service",
+    "tbl",
+    "test",
+    "vo",
+];
+
+/// Words that many unrelated things have as a property, so that sharing one proves little.
+const COMMON: &[&str] = &[
+    "code",
+    "count",
+    "date",
+    "description",
+    "id",
+    "key",
+    "kind",
+    "message",
+    "mode",
+    "name",
+    "note",
+    "number",
+    "size",
+    "state",
+    "status",
+    "title",
+    "type",
+    "uuid",
+    "value",
+];
+
+/// A name's words, in lower case and in the singular.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Words(Vec<String>);
+
+impl Words {
+    pub(crate) fn of(name: &str) -> Self {
+        let letters = Vec::from_iter(name.chars());
+        let (mut words, mut word) = (Vec::new(), String::new());
+        for (index, &letter) in letters.iter().enumerate() {
+            if !letter.is_alphanumeric() || starts_word(&letters, index) {
+                words.push(std::mem::take(&mut word));
+            }
+            if letter.is_alphanumeric() {
+                word.extend(letter.to_lowercase());
+            }
+        }
+        words.push(word);
+        let words = words.into_iter().filter(|word| !word.is_empty());
+        Self(words.map(singular).collect())
+    }
+
+    /// What a type or a table is about: `user` for `UserRequestDTO`.
+    pub(crate) fn subject(name: &str) -> Self {
+        let mut words = Self::of(name);
+        words.0.retain(|word| !ROLES.contains(&word.as_str()));
+        words
+    }
+
+    pub(crate) fn joined(&self) -> String {
+        self.0.concat()
+    }
+
+    pub(crate) fn is(&self, choices: &[&str]) -> bool {
+        choices.contains(&self.joined().as_str())
+    }
+
+    pub(crate) fn is_common(&self) -> bool {
+        self.is(COMMON)
+    }
+
+    pub(crate) fn last_is(&self, choices: &[&str]) -> bool {
+        self.last()
+            .is_some_and(|word| choices.contains(&word.as_str()))
+    }
+
+    /// All but the last word.
+    pub(crate) fn stem(&self) -> Self {
+        Self(
+            self.split_last()
+                .map_or(Vec::new(), |(_, stem)| stem.to_vec()),
+        )
+    }
+
+    /// Whether the last words spell `end`, however either is split.
+    pub(crate) fn ends_in(&self, end: &[String]) -> bool {
+        self.without_end(end).is_some()
+    }
+
+    /// The words before those that spell `end`.
+    pub(crate) fn without_end(&self, end: &[String]) -> Option<Self> {
+        let end = end.concat();
+        let from = (0..self.len()).find(|&from| self[from..].concat() == end)?;
+        Some(Self(self[..from].to_vec()))
+    }
+
+    /// Whether the first words spell `start`, however either is split.
+    pub(crate) fn begins_with(&self, start: &[String]) -> bool {
+        let start = start.concat();
+        (1..=self.len()).any(|to| self[..to].concat() == start)
+    }
+
+    /// Keys under which an index finds every name that could be like this one.
+    pub(crate) fn prefixes(&self) -> impl Iterator<Item = String> {
+        self.iter().map(|word| word.chars().take(3).collect())
+    }
+}
+
+impl std::ops::Deref for Words {
+    type Target = [String];
+
+    fn deref(&self) -> &[String] {
+        &self.0
+    }
+}
+
+/// Whether two words are the same, or one is the usual way of shortening the other.
+pub(crate) fn akin(one: &str, other: &str) -> bool {
+    let (short, long) = if one.len() <= other.len() {
+        (one, other)
+    } else {
+        (other, one)
+    };
+    short == long || (short.len() >= 4 && long.len() >= short.len() + 3 && long.starts_with(short))
+}
+
+/// Whether a capital begins a word here, as in `userId` and `HTTPServer` but not in `userIDs`.
+fn starts_word(letters: &[char], index: usize) -> bool {
+    let Some(before) = index.checked_sub(1).map(|index| letters[index]) else {
+        return false;
+    };
+    let lower = |offset| {
+        letters
+            .get(index + offset)
+            .is_some_and(|next: &char| next.is_lowercase())
+    };
+    let plural = letters.get(index + 1) == Some(&'s') && !lower(2);
+    letters[index].is_uppercase() && (!before.is_uppercase() || (lower(1) && !plural))
+}
+
+fn singular(mut word: String) -> String {
+    let ends = |endings: &[&str]| endings.iter().any(|ending| word.ends_with(ending));
+    if word == "people" {
+        return "person".to_owned();
+    } else if word.len() > 4 && ends(&["ies"]) {
+        word.replace_range(word.len() - 3.., "y");
+    } else if word.len() > 4 && ends(&["ie"]) {
+        // `movie` and `movies` must meet, and need not do so in a real word.
+        word.replace_range(word.len() - 2.., "y");
+    } else if ends(&["sses", "xes", "ches", "shes", "tuses"]) {
+        word.truncate(word.len() - 2);
+    } else if word.len() > 2 && ends(&["s"]) && !ends(&["ss", "us", "is"]) {
+        word.pop();
+    }
+    word
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_of_a_name_have_the_same_words() {
+        for name in [
+            "productId",
+            "product_id",
+            "PRODUCT-IDS",
+            "ProductIDs",
+            "products.id",
+        ] {
+            assert_eq!(*Words::of(name), ["product", "id"], "{name}");
+        }
+        assert_eq!(
+            *Words::of("HTTPServerAddresses"),
+            ["http", "server", "address"]
+        );
+        assert_eq!(Words::of("movies"), Words::of("movie"));
+        assert_eq!(*Words::subject("UserRequestDTO"), ["user"]);
+    }
+}
