@@ -4,7 +4,9 @@ mod compare;
 mod completions;
 mod doctor;
 mod generate;
+mod init;
 mod prompts;
+mod replay;
 mod report;
 mod run;
 mod send;
@@ -33,12 +35,14 @@ enum Command {
     Generate(Box<generate::Args>),
     Prompts(Box<prompts::Args>),
     Run(run::Args),
+    Init(init::Args),
     Doctor(doctor::Args),
     Worker(worker::Args),
     Status(status::Args),
     Tls(tls::Args),
     Report(report::Args),
     Compare(compare::Args),
+    Replay(replay::Args),
     Trend(trend::Args),
     Completions(completions::Args),
 }
@@ -51,12 +55,14 @@ pub fn main() -> ExitCode {
         Command::Generate(args) => generate::run(*args),
         Command::Prompts(args) => prompts::run(*args),
         Command::Run(args) => run::run(args),
+        Command::Init(args) => init::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Worker(args) => worker::run(args),
         Command::Status(args) => status::run(args),
         Command::Tls(args) => tls::run(args),
         Command::Report(args) => report::run(args),
         Command::Compare(args) => compare::run(args),
+        Command::Replay(args) => replay::run(args),
         Command::Trend(args) => trend::run(args),
         Command::Completions(args) => completions::run(args),
     })

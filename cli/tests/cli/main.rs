@@ -4,6 +4,9 @@
 mod binary;
 mod generate;
 mod models;
+mod init;
+mod release;
+mod replay;
 mod run;
 mod send;
 mod usage;

@@ -153,7 +153,7 @@ fn answers(
     Ok(figures)
 }
 
-fn own_code(classes: &Path) -> io::Result<OwnCode> {
+pub fn own_code(classes: &Path) -> io::Result<OwnCode> {
     let jar = zip::ZipArchive::new(io::BufReader::new(fs_err::File::open(classes)?))?;
     Ok(OwnCode::classes(jar.file_names().flatten()))
 }

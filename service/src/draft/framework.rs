@@ -25,7 +25,10 @@ pub(super) const FRAMEWORKS: &[Framework] = &[
         name: "Micronaut",
         marks: &["io/micronaut/", "micronaut-core"],
         args: &[],
-        jvm_args: &["-Dmicronaut.server.host={host}", "-Dmicronaut.server.port={port}"],
+        jvm_args: &[
+            "-Dmicronaut.server.host={host}",
+            "-Dmicronaut.server.port={port}",
+        ],
     },
     Framework {
         name: "Dropwizard",

@@ -101,7 +101,10 @@ impl Draft {
         };
         let name = self.name.clone().unwrap_or_else(|| name_of(&self.jar));
         let drafted = text::descriptor(name, &placed, &survey);
-        Descriptor::parse(Source::from_text(path.display().to_string(), &drafted.text), path)?;
+        Descriptor::parse(
+            Source::from_text(path.display().to_string(), &drafted.text),
+            path,
+        )?;
         Ok(drafted)
     }
 }
@@ -109,9 +112,15 @@ impl Draft {
 /// A jar's name without its version: `shop` for `shop-1.2-SNAPSHOT.jar`.
 fn name_of(jar: &Path) -> String {
     let stem = jar.file_stem().unwrap_or_default().to_string_lossy();
-    let words = stem.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let words = stem
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
     let words = Vec::from_iter(words.take_while(|word| !word.starts_with(char::is_numeric)));
-    if words.is_empty() { "service".to_owned() } else { words.join("-") }
+    if words.is_empty() {
+        "service".to_owned()
+    } else {
+        words.join("-")
+    }
 }
 
 /// An absolute path with the links resolved in as much of it as exists.
@@ -137,11 +146,22 @@ fn relative(path: &Path, folder: &Path) -> io::Result<PathBuf> {
         Some((parent, name)) => resolved(parent).join(name),
         None => resolved(&path),
     };
-    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
+    let shared = path
+        .components()
+        .zip(folder.components())
+        .take_while(|(a, b)| a == b)
+        .count();
     if shared <= 1 {
         return Ok(path);
     }
-    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    let up = folder
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir);
     let way: PathBuf = up.chain(path.components().skip(shared)).collect();
-    Ok(if way.as_os_str().is_empty() { ".".into() } else { way })
+    Ok(if way.as_os_str().is_empty() {
+        ".".into()
+    } else {
+        way
+    })
 }

@@ -15,8 +15,14 @@ const MAX_ENTRY: u64 = 256 << 20;
 const ROOTS: [&str; 3] = ["BOOT-INF/classes/", "WEB-INF/classes/", ""];
 
 /// Those who publish libraries too, so that their name alone does not mark a service's classes.
-const VENDORS: [&str; 6] =
-    ["com.google", "com.mongodb", "io.swagger", "org.apache", "org.eclipse", "org.springframework"];
+const VENDORS: [&str; 6] = [
+    "com.google",
+    "com.mongodb",
+    "io.swagger",
+    "org.apache",
+    "org.eclipse",
+    "org.springframework",
+];
 
 pub(super) struct Survey {
     /// The application's main class, behind any launcher.
@@ -41,17 +47,26 @@ impl Survey {
         let manifest = Manifest::parse(&read(&mut archive, manifest::PATH).unwrap_or_default());
         let main = manifest.get("Start-Class").or(manifest.get("Main-Class"));
         let class = format!("{}.class", main.unwrap_or_default().replace('.', "/"));
-        let bytes = ROOTS.iter().find_map(|root| read(&mut archive, &format!("{root}{class}")));
+        let bytes = ROOTS
+            .iter()
+            .find_map(|root| read(&mut archive, &format!("{root}{class}")));
         // A class file's major version is its Java release plus 44.
         let java = (bytes.as_ref()).and_then(|bytes| u32::from(*bytes.get(7)?).checked_sub(44));
 
         let package = main.filter(|_| bytes.is_some()).and_then(origin);
         let folder = package.as_ref().map(|name| name.replace('.', "/") + "/");
-        let is_own = |name: &String| folder.as_ref().is_some_and(|folder| name.starts_with(folder));
+        let is_own = |name: &String| {
+            folder
+                .as_ref()
+                .is_some_and(|folder| name.starts_with(folder))
+        };
         let jars = Vec::from_iter(names.iter().filter(|name| name.ends_with(".jar")));
         let mut holds_own = |name: &str| {
             let nested = ZipArchive::new(Cursor::new(read(&mut archive, name)?)).ok()?;
-            self::names(&nested).iter().any(is_own).then(|| file_name(name).to_owned())
+            self::names(&nested)
+                .iter()
+                .any(is_own)
+                .then(|| file_name(name).to_owned())
         };
         let own_jars = jars.iter().filter_map(|name| holds_own(name)).collect();
         let has = |library: &str| jars.iter().any(|name| file_name(name).starts_with(library));
@@ -83,7 +98,11 @@ fn origin(class: &str) -> Option<String> {
         _ => 1,
     };
     let origin = parts[..length.min(parts.len())].join(".");
-    Some(if VENDORS.contains(&origin.as_str()) { package.to_owned() } else { origin })
+    Some(if VENDORS.contains(&origin.as_str()) {
+        package.to_owned()
+    } else {
+        origin
+    })
 }
 
 fn database(archive: &mut ZipArchive<impl Read + Seek>) -> Option<String> {
@@ -92,21 +111,41 @@ fn database(archive: &mut ZipArchive<impl Read + Seek>) -> Option<String> {
     });
     let texts = Vec::from_iter(paths.filter_map(|path| read(archive, &path)));
     let text = String::from_utf8_lossy(&texts.join(&b'\n')).into_owned();
-    let mut settings = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-    let kinds = ["mysql", "mariadb", "postgresql", "sqlserver", "mongodb", "redis"];
+    let mut settings = text
+        .lines()
+        .filter(|line| !line.trim_start().starts_with('#'));
+    let kinds = [
+        "mysql",
+        "mariadb",
+        "postgresql",
+        "sqlserver",
+        "mongodb",
+        "redis",
+    ];
     settings.find_map(|line| {
-        let kind = kinds.into_iter().find(|kind| line.contains(&format!("{kind}://")));
+        let kind = kinds
+            .into_iter()
+            .find(|kind| line.contains(&format!("{kind}://")));
         kind.map(str::to_owned)
     })
 }
 
 fn names(archive: &ZipArchive<impl Read + Seek>) -> Vec<String> {
-    archive.file_names().flatten().map(|name| name.to_string()).collect()
+    archive
+        .file_names()
+        .flatten()
+        .map(|name| name.to_string())
+        .collect()
 }
 
 fn read(archive: &mut ZipArchive<impl Read + Seek>, name: &str) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
-    archive.by_name(name).ok()?.take(MAX_ENTRY).read_to_end(&mut bytes).ok()?;
+    archive
+        .by_name(name)
+        .ok()?
+        .take(MAX_ENTRY)
+        .read_to_end(&mut bytes)
+        .ok()?;
     Some(bytes)
 }
 

@@ -32,23 +32,60 @@ pub(super) fn descriptor(name: String, draft: &Draft, survey: &Survey) -> Drafte
     lines.0 += "# How tecton starts a fresh instance of this service.\n";
     lines.0 += "# Paths are relative to this file, and ${VAR} comes from the environment.\n";
     lines.0 += &format!("name = {}\nspec = {}\n", quoted(&name), quoted(&draft.spec));
-    let (auth, source) = (draft.auth.as_deref().map(path), draft.source.as_deref().map(path));
-    lines.key("Users to log in as, in the Web Fuzzing Commons format.", "auth", auth, r#""auth.yaml""#);
-    lines.key("The source tree, for mined values and mock data.", "source", source, r#""src""#);
-    lines.key("What targets are appended to, if not the spec's base path.", "base_path", None, r#""/api""#);
+    let (auth, source) = (
+        draft.auth.as_deref().map(path),
+        draft.source.as_deref().map(path),
+    );
+    lines.key(
+        "Users to log in as, in the Web Fuzzing Commons format.",
+        "auth",
+        auth,
+        r#""auth.yaml""#,
+    );
+    lines.key(
+        "The source tree, for mined values and mock data.",
+        "source",
+        source,
+        r#""src""#,
+    );
+    lines.key(
+        "What targets are appended to, if not the spec's base path.",
+        "base_path",
+        None,
+        r#""/api""#,
+    );
     let outside = "Tests may make the service call other machines. This cuts it off from them.";
     lines.key(outside, "outside", None, r#""forbidden""#);
 
     lines.0 += "\n[classes]\n";
-    let include = survey.package.as_ref().map(|package| list([format!("{package}.*")]));
-    lines.key("The classes that count. By default all of the jar's own.", "include", include, r#"["com.example.*"]"#);
-    let jars = (!survey.own_jars.is_empty()).then(|| list(survey.own_jars.iter().map(|jar| any_version(jar))));
-    lines.key("Nested jars whose classes count too.", "jars", jars, r#"["example-core-*"]"#);
+    let include = survey
+        .package
+        .as_ref()
+        .map(|package| list([format!("{package}.*")]));
+    lines.key(
+        "The classes that count. By default all of the jar's own.",
+        "include",
+        include,
+        r#"["com.example.*"]"#,
+    );
+    let jars = (!survey.own_jars.is_empty())
+        .then(|| list(survey.own_jars.iter().map(|jar| any_version(jar))));
+    lines.key(
+        "Nested jars whose classes count too.",
+        "jars",
+        jars,
+        r#"["example-core-*"]"#,
+    );
 
     lines.0 += &format!("\n[start]\njar = {}\n", path(&draft.jar));
     start(&mut lines, &mut doubts, draft, survey);
     let ready = "By default it is up once it answers any request. `log` waits for a text instead.";
-    lines.key(ready, "ready", None, r#"{ path = "/health", timeout = 180 }"#);
+    lines.key(
+        ready,
+        "ready",
+        None,
+        r#"{ path = "/health", timeout = 180 }"#,
+    );
     lines.0 += SIDECAR;
     if let Some(kind) = &survey.database {
         doubts.push(format!(
@@ -76,7 +113,12 @@ fn start(lines: &mut Lines, doubts: &mut Vec<String>, draft: &Draft, survey: &Su
     if framework.is_none() && !has_port {
         let env = r#"{ PORT = "{port}" }"#.to_owned();
         lines.key("A guess at how it learns its port.", "env", Some(env), "");
-        lines.key("In place of that, a port that cannot be changed.", "port", None, "8080");
+        lines.key(
+            "In place of that, a port that cannot be changed.",
+            "port",
+            None,
+            "8080",
+        );
         doubts.push(
             "the jar's framework is unknown, so its port is passed as $PORT: \
              if it takes an argument, put {port} in `args`"
@@ -88,14 +130,29 @@ fn start(lines: &mut Lines, doubts: &mut Vec<String>, draft: &Draft, survey: &Su
     let mut java = survey.java.filter(|&release| release > 8);
     if survey.needs_jaxb {
         let jaxb = list(["javax.xml.bind:jaxb-api:2.3.1"]);
-        lines.key("Its Hibernate expects JAXB, which Java 8 had built in.", "boot_maven", Some(jaxb), "");
+        lines.key(
+            "Its Hibernate expects JAXB, which Java 8 had built in.",
+            "boot_maven",
+            Some(jaxb),
+            "",
+        );
         jvm_args.push("--add-opens=java.base/java.lang=ALL-UNNAMED");
         java = java.max(Some(11));
     }
     let jvm_args = (!jvm_args.is_empty()).then(|| list(jvm_args));
-    lines.key("Arguments for the JVM.", "jvm_args", jvm_args, r#"["-Xmx1g"]"#);
+    lines.key(
+        "Arguments for the JVM.",
+        "jvm_args",
+        jvm_args,
+        r#"["-Xmx1g"]"#,
+    );
     let java = java.map(|release| release.to_string());
-    lines.key("The oldest Java that it runs on. `max_java` is the newest.", "java", java, "17");
+    lines.key(
+        "The oldest Java that it runs on. `max_java` is the newest.",
+        "java",
+        java,
+        "17",
+    );
 }
 
 /// A pattern that also matches later versions of a jar.

@@ -1,0 +1,74 @@
+//! Why a fault could not be replayed.
+
+use tecton_input::InputError;
+use tecton_worker::ShardError;
+
+use crate::RunError;
+
+/// Why a replay gave no verdict.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReplayError {
+    /// No fault's id starts so.
+    #[error("the run has no fault `{id}`. {}", choices(.known))]
+    Unknown {
+        /// What was asked for.
+        id: String,
+        /// A line for each fault that there is.
+        known: Vec<String>,
+    },
+    /// Several faults match.
+    #[error("`{id}` matches several faults: give the whole id, or --service. {}", choices(.matches))]
+    Ambiguous {
+        /// What was asked for.
+        id: String,
+        /// A line for each fault that matches.
+        matches: Vec<String>,
+    },
+    /// The trial's exchanges have been changed.
+    #[error("the exchanges in {folder} no longer hold the fault's request")]
+    Damaged {
+        /// The trial's folder, relative to the run's.
+        folder: String,
+    },
+    /// The descriptor has moved, or is wrong.
+    #[error("{0}\nThe service starts from its descriptor; --descriptor names another")]
+    Descriptor(#[from] InputError),
+    /// This build lacks the runtime.
+    #[error("there is no runtime `{0}`")]
+    Runtime(String),
+    /// The run could not be read, or its service not be prepared.
+    #[error(transparent)]
+    Run(#[from] RunError),
+    /// An instance failed.
+    #[error(transparent)]
+    Shard(#[from] ShardError),
+}
+
+impl ReplayError {
+    /// Whether the user must change a file, a flag or the machine.
+    pub fn is_bad_input(&self) -> bool {
+        match self {
+            Self::Run(error) => error.is_bad_input(),
+            Self::Shard(error) => error.status() == "missing",
+            _ => true,
+        }
+    }
+}
+
+fn choices(lines: &[String]) -> String {
+    const SHOWN: usize = 40;
+    let listed: String = lines
+        .iter()
+        .take(SHOWN)
+        .map(|line| format!("\n  {line}"))
+        .collect();
+    match lines.len() {
+        0 => "No request got a 500".to_owned(),
+        1..=SHOWN => format!("Choose from:{listed}"),
+        all => format!(
+            "Choose from:{listed}\n  and {} more in the report",
+            all - SHOWN
+        ),
+    }
+}

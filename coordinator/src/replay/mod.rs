@@ -1,0 +1,203 @@
+//! Shows that a stored fault recurs on a fresh instance, and which earlier requests it needs.
+
+mod error;
+mod narrow;
+mod sighting;
+
+use std::path::{Path, PathBuf};
+
+use tecton_fault::{OwnCode, fault_id};
+use tecton_service::{Bundle, Descriptor};
+use tecton_suite::{Exchange, Fault, Test};
+use tecton_worker::{Cache, Host, Shard, runtime};
+use tokio_util::sync::CancellationToken;
+
+pub use self::error::ReplayError;
+use self::sighting::Sighting;
+use crate::figures::own_code;
+use crate::service::Service;
+use crate::{RunError, Stored};
+
+/// Where a fault is replayed, when that is not as in its run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReplayOptions {
+    /// The service, where several have a fault of this id.
+    pub service: Option<String>,
+    /// A descriptor in place of the run's, such as one for a mended build.
+    pub descriptor: Option<PathBuf>,
+    /// A runtime in place of the run's.
+    pub runtime: Option<String>,
+    /// Start a service that must not reach outside, even where it cannot be isolated.
+    pub accept_outside: bool,
+}
+
+/// What came of a replay.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Replayed {
+    /// Whether the fault's request showed the same fault.
+    pub recurs: bool,
+    /// What was sent before it.
+    pub earlier: Vec<Test>,
+    /// False if the search for fewer earlier requests was cut short.
+    pub is_narrowed: bool,
+    /// The fault's request, and what it was answered.
+    pub exchange: Exchange,
+    /// The id of the fault that the answer shows, if it is a 500.
+    pub found: Option<String>,
+}
+
+/// A stored fault, with all that it takes to start its service.
+pub struct Replay {
+    fault: Fault,
+    /// What its shard sent before it.
+    earlier: Vec<Exchange>,
+    host: Host,
+    bundle: Bundle,
+    own: OwnCode,
+}
+
+impl Replay {
+    /// Finds a fault in a run's folder, by its id or the start of it, and prepares its service.
+    pub fn open(folder: &Path, id: &str, options: &ReplayOptions) -> Result<Self, ReplayError> {
+        let stored = Stored::open(folder).map_err(RunError::from)?;
+        let run = stored.run().map_err(RunError::from)?;
+        let sighting = Sighting::find(&run, id, options.service.as_deref())?;
+        let (name, earlier) = (&sighting.trial.service, sighting.earlier(&stored)?);
+
+        let path = match &options.descriptor {
+            Some(path) => path.clone(),
+            None => stored.descriptor(name).map_err(RunError::from)?,
+        };
+        let descriptor = Descriptor::load(&path)?;
+        if let Some(missing) = descriptor.missing().into_iter().next() {
+            return Err(tecton_worker::ShardError::Missing(vec![missing]).into());
+        }
+        let prepared = Service::prepare(&path, &descriptor)?.prepared;
+        let measured = run.services.iter().find(|service| service.name == *name);
+        if measured.is_some_and(|service| service.build_hash != prepared.build_hash) {
+            tracing::warn!("this build of {name} is not the one that the run measured");
+        }
+
+        let wanted = options.runtime.as_ref().unwrap_or(&run.runtime);
+        let accept_outside = options.accept_outside;
+        let runtime = runtime::named(wanted, runtime::Options { accept_outside })
+            .ok_or_else(|| ReplayError::Runtime(wanted.clone()))?;
+        let cache = Cache::of_user();
+        cache
+            .add_prepared(&prepared)
+            .map_err(tecton_worker::ShardError::from)?;
+        let own = prepared.classes.as_deref().map(own_code).transpose();
+        Ok(Self {
+            fault: sighting.fault.clone(),
+            earlier,
+            host: Host { runtime, cache },
+            own: own
+                .map_err(RunError::from)?
+                .unwrap_or_else(OwnCode::unknown),
+            bundle: prepared.bundle,
+        })
+    }
+
+    /// The fault, as the trial with its smallest request saw it.
+    pub fn fault(&self) -> &Fault {
+        &self.fault
+    }
+
+    /// The names in the service's auth file.
+    pub fn users(&self) -> Vec<String> {
+        self.bundle.auth.names()
+    }
+
+    /// The path that the service's targets are appended to.
+    pub fn base_path(&self) -> &str {
+        &self.bundle.base_path
+    }
+
+    /// Starts a fresh instance.
+    pub async fn start(&self, cancel: &CancellationToken) -> Result<Shard, ReplayError> {
+        let starting = cancel.run_until_cancelled(Shard::start(&self.host, &self.bundle));
+        Ok(starting.await.ok_or(RunError::Interrupted)??)
+    }
+
+    /// Sends the fault's request alone, and failing that after all that its shard sent before it.
+    /// Then up to `tries` more instances serve to find which of those it needs.
+    pub async fn confirm(
+        &self,
+        tries: u32,
+        cancel: &CancellationToken,
+    ) -> Result<Replayed, ReplayError> {
+        tracing::info!("sending the request to a fresh instance");
+        let alone = self.attempt(&[], cancel).await?;
+        if alone.recurs || self.earlier.is_empty() {
+            return Ok(alone);
+        }
+        let all = Vec::from_iter(0..self.earlier.len());
+        tracing::info!(
+            "not on its own; trying again after the {} requests before it",
+            all.len()
+        );
+        let mut shortest = self.attempt(&all, cancel).await?;
+        if !shortest.recurs {
+            return Ok(shortest);
+        }
+
+        let writes = all
+            .iter()
+            .copied()
+            .filter(|&at| may_have_written(&self.earlier[at]))
+            .collect();
+        let mut left = tries;
+        let recurs = async |places: &[usize]| {
+            left = left.checked_sub(1)?;
+            let (fewest, fewer) = (shortest.earlier.len(), places.len());
+            tracing::info!("it recurs after {fewest} requests; trying {fewer}");
+            let attempt = self.attempt(places, cancel).await;
+            // The verdict stands, whatever ends the search.
+            let replayed = attempt
+                .inspect_err(|error| tracing::warn!("{error}"))
+                .ok()?;
+            let recurs = replayed.recurs;
+            if recurs {
+                shortest = replayed;
+            }
+            Some(recurs)
+        };
+        let is_narrowed = narrow::narrow(all, writes, recurs).await.is_some();
+        Ok(Replayed {
+            is_narrowed,
+            ..shortest
+        })
+    }
+
+    /// Sends the earlier requests at these places, and then the fault's, to a fresh instance.
+    async fn attempt(
+        &self,
+        places: &[usize],
+        cancel: &CancellationToken,
+    ) -> Result<Replayed, ReplayError> {
+        let earlier = Vec::from_iter(places.iter().map(|&at| self.earlier[at].test.clone()));
+        let tests = [&earlier[..], std::slice::from_ref(&self.fault.test)].concat();
+        let mut result = self
+            .start(cancel)
+            .await?
+            .run(&tests, cancel, |_| {})
+            .await?;
+        let exchange = result.exchanges.pop().ok_or(RunError::Interrupted)?;
+        let found = fault_id(&exchange, &self.own);
+        Ok(Replayed {
+            recurs: found.as_ref() == Some(&self.fault.id),
+            earlier,
+            is_narrowed: true,
+            exchange,
+            found,
+        })
+    }
+}
+
+/// Whether a request is of a kind that changes state, and was not refused.
+fn may_have_written(exchange: &Exchange) -> bool {
+    let is_read = ["GET", "HEAD", "OPTIONS"].contains(&exchange.test.method.as_str());
+    !is_read && !matches!(exchange.status(), Some(400..=499))
+}
