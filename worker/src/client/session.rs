@@ -15,7 +15,7 @@ use tonic::{Status, Streaming};
 use super::offer::{self, Setup};
 use super::{ClientError, Settings, download, upload};
 use crate::peer::{self, Assignment};
-use crate::{Shard, ShardError, ShardResult, run_shard};
+use crate::{ShardError, ShardResult, run_shard};
 
 /// How long a goodbye may take. Without one, the shard loses an attempt and nothing worse.
 const GOODBYE: Duration = Duration::from_secs(2);
@@ -148,13 +148,7 @@ async fn run(
         operations: setup.operations.clone(),
         seed: lease.seed,
     };
-    Ok(
-        match cancel.run_until_cancelled(Shard::start(host, bundle)).await {
-            Some(Ok(shard)) => peer::run(shard, &assignment, cancel, |_| {}).await,
-            Some(Err(error)) => Err(error),
-            None => Err(ShardError::Cancelled),
-        },
-    )
+    Ok(peer::run(host, bundle, &assignment, cancel, |_| {}).await)
 }
 
 fn gone() -> Status {

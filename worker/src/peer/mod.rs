@@ -15,6 +15,8 @@ use std::time::Duration;
 
 use http::StatusCode;
 use serde::{Deserialize, Serialize};
+use tecton_service::Bundle;
+use tecton_service::bundle::Launch;
 use tecton_suite::Peer;
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
@@ -25,13 +27,16 @@ use self::routes::Routes;
 use self::tool::Tool;
 pub use self::tool::missing;
 use self::users::Users;
-use crate::{Shard, ShardError, ShardResult};
+use crate::{Host, Shard, ShardError, ShardResult};
 
 /// The time that a tool has for its first request. Its budget starts only then.
 const START_UP: Duration = Duration::from_secs(600);
 /// A tool that keeps its own time ends a little before we would stop it, and has then done its
 /// work, whatever becomes of its report.
 const LAST_MOMENTS: Duration = Duration::from_secs(2);
+/// A JVM that is tuned to start quickly never compiles well. A suite loses only time by that, but a
+/// peer would lose requests.
+const FULL_SPEED: &str = "-XX:TieredStopAtLevel=4";
 const LINES_IN_ERROR: usize = 30;
 
 /// What a peer's trial runs, in place of a suite.
@@ -72,14 +77,32 @@ enum Cause {
     Astray { sent: u64, base_path: String },
 }
 
-/// Runs the peer until it ends or its time is up, and tells `progress` how many requests it has
-/// sent.
+/// Runs the peer on a fresh instance until it ends or its time is up, and tells `progress` how many
+/// requests it has sent.
 pub async fn run(
-    mut shard: Shard,
+    host: &Host,
+    bundle: &Bundle,
     assignment: &Assignment,
     cancel: &CancellationToken,
     progress: impl FnMut(u64),
 ) -> Result<ShardResult, ShardError> {
+    let lacking = missing(&assignment.peer);
+    if !lacking.is_empty() {
+        return Err(ShardError::Missing(lacking));
+    }
+    let mut bundle = bundle.clone();
+    let stand_in = bundle
+        .service
+        .docker
+        .as_mut()
+        .map(|other| &mut other.launch);
+    for launch in stand_in.into_iter().chain([&mut bundle.service.launch]) {
+        if let Launch::Java(java) = launch {
+            java.jvm_args.insert(0, FULL_SPEED.to_owned());
+        }
+    }
+    let starting = cancel.run_until_cancelled(Shard::start(host, &bundle));
+    let mut shard = starting.await.ok_or(ShardError::Cancelled)??;
     let running = cancel.run_until_cancelled(supervise(&mut shard, assignment, progress));
     match running.await.unwrap_or(Err(ShardError::Cancelled)) {
         Ok(output) => Ok(ShardResult {
@@ -100,10 +123,6 @@ async fn supervise(
     mut progress: impl FnMut(u64),
 ) -> Result<String, ShardError> {
     let peer = &assignment.peer;
-    let lacking = missing(peer);
-    if !lacking.is_empty() {
-        return Err(ShardError::Missing(lacking));
-    }
     let mut proxy = Proxy::start().await?;
     let relay = Relay {
         routes: Routes::new(&assignment.operations),

@@ -6,7 +6,7 @@ use serde_json::json;
 use tecton_service::Descriptor;
 use tecton_suite::{Peer, User};
 use tecton_worker::peer::{self, Assignment};
-use tecton_worker::{Shard, ShardError, ShardResult, runtime};
+use tecton_worker::{ShardError, ShardResult, runtime};
 use tokio_util::sync::CancellationToken;
 
 use crate::fixture::{covers, host};
@@ -37,14 +37,13 @@ async fn run(peer: Peer, cancel_at: u64) -> Result<ShardResult, ShardError> {
             .into(),
         seed: 7,
     };
-    let shard = Shard::start(&host, &prepared.bundle).await.unwrap();
     let cancel = CancellationToken::new();
     let progress = |sent| {
         if sent == cancel_at {
             cancel.cancel();
         }
     };
-    peer::run(shard, &assignment, &cancel, progress).await
+    peer::run(&host, &prepared.bundle, &assignment, &cancel, progress).await
 }
 
 const NEVER: u64 = u64::MAX;
