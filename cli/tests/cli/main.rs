@@ -1,10 +1,12 @@
 //! Tests of the binary, as a user runs it.
 #![allow(clippy::unwrap_used)]
 
+mod benchmarks;
 mod binary;
 mod generate;
-mod models;
 mod init;
+mod models;
+mod peers;
 mod release;
 mod replay;
 mod run;

@@ -1,0 +1,113 @@
+//! The descriptors of the benchmark services, as far as they can be checked without the services.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use tecton_suite::Suite;
+
+use crate::binary::{exits, in_repository, tecton};
+
+#[test]
+fn every_descriptor_is_valid_and_an_unbuilt_checkout_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let descriptors = in_repository("bench-suites/services").read_dir().unwrap();
+    let descriptors = Vec::from_iter(descriptors.map(|entry| entry.unwrap().path()));
+    assert_eq!(descriptors.len(), 9);
+    let all = folder.path().join("all.toml");
+    fs::write(&all, format!("services = {descriptors:?}")).unwrap();
+
+    let doctor = |experiment: PathBuf| {
+        let mut doctor = tecton();
+        doctor.arg("doctor").arg(experiment);
+        exits(
+            2,
+            doctor
+                .env("WFD", "/unbuilt")
+                .env("EVOMASTER_JAR", "/absent.jar"),
+        )
+        .stdout
+    };
+    let lacks = doctor(all);
+    for descriptor in descriptors {
+        let name = descriptor.file_stem().unwrap().display();
+        assert!(
+            lacks.contains(&format!("/unbuilt/openapi-swagger/{name}.")),
+            "{name} in {lacks}"
+        );
+    }
+    assert!(
+        doctor(in_repository("bench-suites/smoke.toml")).contains("/unbuilt/dist/market-sut.jar")
+    );
+    assert!(doctor(in_repository("bench-suites/peers.toml")).contains("/absent.jar"));
+}
+
+#[test]
+#[ignore = "reads the shared specs"]
+fn needs_shared_genome_nexus_gets_tests_for_every_operation() {
+    let shared = PathBuf::from(std::env::var_os("TECTON_SHARED").unwrap());
+    let (spec, out) = (
+        shared.join("services/genome-nexus/openapi.json"),
+        tempfile::tempdir().unwrap(),
+    );
+    exits(
+        0,
+        tecton()
+            .arg("generate")
+            .arg(spec)
+            .arg("--out")
+            .arg(out.path()),
+    );
+    let tests = Suite::read(out.path()).unwrap().tests;
+    let operations =
+        std::collections::BTreeSet::from_iter(tests.iter().map(|test| &test.operation));
+    assert_eq!(operations.len(), 23);
+}
+
+/// Runs the demo beside user-management's database, twice. The table can be made only once in one
+/// database, so the second trial shows that each instance has its own.
+fn the_mariadb_sidecar_starts_empty(runtime: &str) {
+    let read = |path| fs::read_to_string(in_repository(path)).unwrap();
+    let user_management = read("bench-suites/services/user-management.toml");
+    let sidecar = &user_management[user_management.find("[sidecars.db]").unwrap()..];
+    let demo = in_repository("bench-suites/demo");
+    let service = (read("bench-suites/demo/service.toml").replace("\"src", "\"DEMO/src"))
+        .replace("\"openapi.yaml", "\"DEMO/openapi.yaml")
+        .replace("\"auth.yaml", "\"DEMO/auth.yaml")
+        .replace("DEMO", demo.to_str().unwrap());
+    let load = "load = [{ command = ['mariadb', '--no-defaults', '--host=127.0.0.1', '--port={port}', \
+                '--user=root', '--execute=CREATE TABLE once (id INT)', 'users'] }]";
+
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(
+        folder.path().join("service.toml"),
+        format!("{service}\n{sidecar}\n{load}"),
+    )
+    .unwrap();
+    let experiment = "services = ['service.toml']\nrepeats = 2\ndefaults.budget = 1";
+    fs::write(folder.path().join("twice.toml"), experiment).unwrap();
+    let mut run = tecton();
+    run.args(["run", "twice.toml", "--out=out", "--runtime", runtime]);
+    let path = format!("{}:/usr/sbin", std::env::var("PATH").unwrap());
+    exits(0, run.current_dir(&folder).env("PATH", path));
+    let trials = tecton_coordinator::load(&folder.path().join("out"))
+        .unwrap()
+        .trials;
+    assert_eq!(
+        Vec::from_iter(trials.iter().map(|trial| trial.status())),
+        ["ok", "ok"]
+    );
+}
+
+#[test]
+#[ignore = "runs MariaDB"]
+fn needs_mariadb_the_sidecar_starts_empty_as_a_process() {
+    the_mariadb_sidecar_starts_empty("process");
+}
+
+#[test]
+#[ignore = "runs MariaDB in Docker"]
+fn needs_mariadb_needs_docker_the_sidecar_starts_empty_in_its_image() {
+    exits(0, &mut Command::new(in_repository("scripts/mariadb-image")));
+    the_mariadb_sidecar_starts_empty("docker");
+}
