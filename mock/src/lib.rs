@@ -10,6 +10,7 @@ mod bind;
 mod data;
 mod document;
 mod java;
+mod listing;
 mod mined;
 mod reference;
 mod relation;

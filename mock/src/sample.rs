@@ -70,8 +70,12 @@ impl MockData {
         components: &[&Component],
     ) -> IndexMap<usize, IndexSet<usize>> {
         let mut tables = IndexMap::<usize, (f64, IndexSet<usize>)>::new();
-        for component in components {
-            let bindings = self.bindings(operation, component);
+        let bound = Vec::from_iter(
+            components
+                .iter()
+                .map(|component| self.bindings(operation, component)),
+        );
+        for bindings in &bound {
             let near = bindings
                 .iter()
                 .take(4)
@@ -81,6 +85,16 @@ impl MockData {
                 *weight = weight.max(binding.score - 0.2 * rank as f64) + 0.02;
                 columns.insert(binding.column);
             }
+        }
+        // A table that is shown anyway shows what else it has for the request, so that rows go together.
+        for (index, (_, columns)) in &mut tables {
+            let own = bound
+                .iter()
+                .filter_map(|bindings| bindings.iter().find(|binding| binding.table == *index));
+            columns.extend(
+                own.filter(|binding| binding.score >= 0.8)
+                    .map(|binding| binding.column),
+            );
         }
         let filled = || {
             self.tables()
@@ -150,32 +164,13 @@ impl Excerpt {
         }
         columns.sort_unstable();
 
-        let keys = table.foreign_keys.iter().map(|key| {
-            format!(
-                "; {} -> {}.{}",
-                key.columns.join(", "),
-                key.table,
-                key.targets.join(", ")
-            )
-        });
-        let source = if table.live == 0 {
-            "; from tests only"
-        } else {
-            ""
-        };
         let names = Vec::from_iter(
             columns
                 .iter()
                 .map(|&column| table.columns[column].name.as_str()),
         );
         let mut lines = vec![
-            format!(
-                "\ntable {} ({}, {} rows{source}{})\n",
-                table.name,
-                table.format,
-                table.rows.len(),
-                String::from_iter(keys)
-            ),
+            format!("\n{}\n", table.heading()),
             format!("row | {}\n", names.join(" | ")),
         ];
         let has_bound = |row: &usize| {
@@ -184,7 +179,9 @@ impl Excerpt {
                     .iter()
                     .any(|&column| !table.rows[*row][column].is_null())
         };
-        for row in spread(Vec::from_iter((0..table.rows.len()).filter(has_bound))) {
+        for row in spread(Vec::from_iter(
+            (0..table.likely_rows().len()).filter(has_bound),
+        )) {
             let cells = Vec::from_iter(
                 columns
                     .iter()
@@ -211,7 +208,8 @@ fn spread(rows: Vec<usize>) -> Vec<usize> {
         .collect()
 }
 
-fn shown(cell: &Value) -> String {
+/// A cell as JSON, cut short if it is long.
+pub(crate) fn shown(cell: &Value) -> String {
     match cell {
         Value::Array(_) => format!(
             "[{}]",

@@ -151,6 +151,15 @@ impl Table {
         rows.flat_map(move |(index, row)| values(&row[column]).map(move |value| (index, value)))
     }
 
+    /// The rows that a running service most likely holds: those of tests only if there are no others.
+    pub(crate) fn likely_rows(&self) -> &[Vec<Value>] {
+        if self.live == 0 {
+            &self.rows
+        } else {
+            &self.rows[..self.live]
+        }
+    }
+
     pub(crate) fn is_primary(&self, column: usize) -> bool {
         matches!(&self.primary_key[..], [only] if self.column(only) == Some(column))
     }

@@ -95,7 +95,7 @@ impl Join {
                     .iter()
                     .all(|&(from, to)| !row[to].is_null() && text(&known[from]) == text(&row[to]))
             };
-            let candidates = data.tables()[table].rows.iter().enumerate();
+            let candidates = data.tables()[table].likely_rows().iter().enumerate();
             let matching = Vec::from_iter(
                 candidates
                     .filter(|(_, row)| joins(row))

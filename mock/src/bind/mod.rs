@@ -18,7 +18,7 @@ use crate::{Format, MockData, Table};
 
 /// A column that scores less is not the component's.
 const THRESHOLD: f64 = 0.6;
-const MAX_BINDINGS: usize = 12;
+const MAX_BINDINGS: usize = 24;
 /// How many of a column's values show whether it suits a component.
 const TASTE: usize = 24;
 
@@ -83,7 +83,7 @@ impl MockData {
             })
         }));
         bindings.sort_by(|a, b| b.score.total_cmp(&a.score));
-        bindings.truncate(4 * MAX_BINDINGS);
+        bindings.truncate(2 * MAX_BINDINGS);
         bindings.retain_mut(|binding| {
             let fit = self.fit(binding, operation, component);
             binding.score -= 0.3 * (1.0 - fit);

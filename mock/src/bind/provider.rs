@@ -23,6 +23,8 @@ const MAX_VALUES: usize = 36;
 const MAX_JOINTS: usize = 16;
 /// Columns that score nearly as well as the best one give values too.
 const NEARLY: f64 = 0.15;
+/// An optional property is sent with the rest of a row if its column scores this much.
+const SURE: f64 = 0.85;
 const MAX_COLUMNS: usize = 4;
 /// Parameters that name properties of what is returned.
 const SELECTORS: &[&str] = &["field", "select", "sort", "sortby", "sortfield", "orderby"];
@@ -190,23 +192,38 @@ impl Mock<'_> {
             is_key(component, &bindings[0])
                 && (component.location != Location::Query || component.guard.is_none())
         });
-        let whole = bound.iter().filter(|(_, (component, _))| {
-            component.location == Location::Body || component.guard.is_none()
+        let whole = bound.iter().filter(|(_, (component, bindings))| {
+            component.guard.is_none()
+                || (component.location == Location::Body && bindings[0].score >= SURE)
         });
-        let wanted =
-            |&(index, (_, bindings)): &(usize, (_, &'_ Vec<Binding>))| (index, bindings.clone());
+        let wanted = |&(index, (component, bindings)): &(usize, (&Component, &Vec<Binding>))| {
+            let least = if component.guard.is_none() {
+                0.0
+            } else {
+                SURE.min(bindings[0].score)
+            };
+            (
+                index,
+                Vec::from_iter(
+                    bindings
+                        .iter()
+                        .copied()
+                        .filter(|binding| binding.score >= least),
+                ),
+            )
+        };
         let mut joints = self.joined(
             operation,
             &Vec::from_iter(keys.map(wanted)),
             seed,
             MAX_JOINTS,
         );
-        joints.extend(self.joined(
-            operation,
-            &Vec::from_iter(whole.map(wanted)),
-            seed,
-            MAX_JOINTS / 4,
-        ));
+        let count = if joints.is_empty() {
+            MAX_JOINTS
+        } else {
+            MAX_JOINTS / 4
+        };
+        joints.extend(self.joined(operation, &Vec::from_iter(whole.map(wanted)), seed, count));
         joints
     }
 
@@ -228,7 +245,9 @@ impl Mock<'_> {
         else {
             return Vec::new();
         };
-        let order = row_order(&self.data.tables()[join.anchor], seed);
+        let anchor = &self.data.tables()[join.anchor];
+        let mut order = row_order(anchor, seed);
+        order.truncate(anchor.likely_rows().len());
         let mut joints: Vec<Joint> = Vec::new();
         for (turn, &row) in order.iter().cycle().take(4 * count).enumerate() {
             let rows = join.rows(self.data, row, turn / order.len());

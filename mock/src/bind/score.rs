@@ -18,6 +18,10 @@ const HANDLES: &[&str] = &[
     "uuid",
 ];
 const IDS: &[&str] = &["id", "identifier", "uuid", "pk"];
+/// Last words that make a parameter one end of a range: `createdAfter` for `created_at`.
+const BOUNDS: &[&str] = &[
+    "after", "before", "from", "max", "min", "since", "to", "until",
+];
 /// Parameters that search among names and titles.
 const SEARCHES: &[&str] = &[
     "q",
@@ -112,7 +116,11 @@ impl Label {
         } else {
             0.0
         };
-        Some(by_name + 0.3 * nearness + role - 0.04 * self.nesting as f64)
+        let is_example = !wanted.is_owned && self.owner.last_is(&["example", "sample"]);
+        Some(
+            by_name + 0.3 * nearness + role + if is_example { 0.2 } else { 0.0 }
+                - 0.04 * self.nesting as f64,
+        )
     }
 
     /// The same name, which proves little if it is a common one.
@@ -131,7 +139,7 @@ impl Label {
                 .chain(of_owner.then_some(0.95))
                 .reduce(f64::max)
         } else if name == leaf && wanted.name.is_common() {
-            Some(if wanted.is_owned { 0.55 } else { 0.7 } + 0.35 * nearness)
+            Some(if wanted.is_owned { 0.55 } else { 0.7 } + 0.45 * nearness)
         } else if name == leaf {
             Some(1.0)
         } else {
@@ -153,7 +161,7 @@ impl Label {
             .take(2)
             .any(|owner| owner.joined() + &name.joined() == leaf)
         {
-            return Some(1.0);
+            return Some(if name.is(IDS) { 1.0 } else { 0.85 });
         }
         let prefix = name
             .without_end(&self.leaf)
@@ -180,16 +188,18 @@ impl Label {
         let is_handle_of = |long: &Words, short: &Words| {
             long.last_is(HANDLES) && !long.last_is(IDS) && long.stem() == *short
         };
+        let is_bound_of = name.last_is(BOUNDS) && leaf.begins_with(&name.stem());
+        let is_named_in = leaf.len() > 2 && leaf.last_is(HANDLES) && name.ends_in(&leaf.stem());
         if name.is_common() || leaf.is_common() || leaf.is_empty() || name.is_empty() {
             None
         } else if is_handle_of(name, leaf) || is_handle_of(leaf, name) {
             Some(0.9)
-        } else if leaf.ends_in(name) || name.ends_in(leaf) {
-            Some(0.7)
+        } else if leaf.ends_in(name) || name.ends_in(leaf) || is_bound_of || is_named_in {
+            Some(0.75)
         } else {
             let spelt_alike = strsim::normalized_levenshtein(&name.joined(), &leaf.joined()) >= 0.8;
             (spelt_alike || (name.len() == 1 && leaf.len() == 1 && likeness(name, leaf) > 0.0))
-                .then_some(0.7)
+                .then_some(0.85)
         }
     }
 

@@ -43,7 +43,12 @@ impl Request {
             if !is_id(segment) {
                 names.push(segment);
             } else if let Some(name) = names.last() {
-                let column = format!("{}_id", Words::of(name).join("_"));
+                let handle = if segment.contains(char::is_numeric) {
+                    "id"
+                } else {
+                    "key"
+                };
+                let column = format!("{}_{handle}", Words::of(name).join("_"));
                 gather(&mut record, &column, typed(&decoded(segment)));
             }
         }
@@ -105,10 +110,12 @@ pub(crate) fn is_unresolved(text: &str) -> bool {
     text.contains("{{") || text.starts_with([':', '{'])
 }
 
-/// A number, or a token with several digits; not `v2` or `oauth2`.
+/// A number, a word in capitals, or a token with several digits; not `v2` or `oauth2`.
 fn is_id(segment: &str) -> bool {
     let digits = segment.bytes().filter(u8::is_ascii_digit).count();
-    digits == segment.len() || digits > 2
+    digits > 2
+        || digits == segment.len()
+        || (segment.len() > 2 && !segment.contains(char::is_lowercase))
 }
 
 fn embedded(value: &Value) -> Value {

@@ -1,15 +1,15 @@
 //! XML fixtures: DbUnit's data sets, Liquibase's inserts, and any document with repeated elements.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::{Attribute, Document, Node, ParsingOptions};
 use serde_json::Value;
 use tecton_input::MAX_DEPTH;
 
 use super::records::gather;
 use crate::data::SchemaContent;
 use crate::scan::{File, Findings};
-use crate::table::{Record, typed};
+use crate::table::{MAX_FILE_ROWS, Record, typed};
 use crate::{Format, Reason};
 
 /// The root elements of builds' and frameworks' settings, and of pages, in lower case.
@@ -169,8 +169,45 @@ fn repeated<'a>(root: Node<'a, '_>) -> Vec<(&'a str, Record)> {
     let rows = root
         .descendants()
         .filter(|node| *node == root || tables.contains(name(*node)));
-    rows.map(|node| (name(node), record(node, &tables)))
+    let mut counts = HashMap::<&str, usize>::new();
+    let has_room = |node: &Node<'a, '_>| {
+        *counts
+            .entry(name(*node))
+            .and_modify(|count| *count += 1)
+            .or_default()
+            < MAX_FILE_ROWS
+    };
+    rows.filter(has_room)
+        .map(|node| (name(node), inheriting(node, record(node, &tables))))
         .collect()
+}
+
+/// Nesting is XML's foreign key, so a row gets the ids of the elements around it, and whatever the
+/// root says of the whole document.
+fn inheriting(node: Node, mut record: Record) -> Record {
+    if record.is_empty() {
+        return record;
+    }
+    for outer in node.ancestors().skip(1).filter(Node::is_element) {
+        let is_root = outer.parent_element().is_none();
+        for attribute in
+            own_attributes(outer).filter(|attribute| is_root || attribute.name() == "id")
+        {
+            record
+                .entry(format!("{}.{}", name(outer), attribute.name()))
+                .or_insert(typed(attribute.value()));
+        }
+    }
+    record
+}
+
+/// The attributes that are data, and not directions to a validator.
+fn own_attributes<'a, 'i>(node: Node<'a, 'i>) -> impl Iterator<Item = Attribute<'a, 'i>> {
+    node.attributes().filter(|attribute| {
+        !attribute
+            .namespace()
+            .is_some_and(|space| space.ends_with("instance"))
+    })
 }
 
 /// The attributes and text in and below `node`, as far as the rows of other tables.
@@ -185,11 +222,7 @@ fn record(node: Node, tables: &HashSet<&str>) -> Record {
                 format!("{path}.{name}")
             }
         };
-        for attribute in node.attributes().filter(|attribute| {
-            !attribute
-                .namespace()
-                .is_some_and(|space| space.ends_with("instance"))
-        }) {
+        for attribute in own_attributes(node) {
             gather(
                 &mut record,
                 &below(attribute.name()),

@@ -64,6 +64,10 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         self.program.objects.push(Object {
             file: self.file,
             class: class.to_owned(),
+            unknowns: arguments
+                .iter()
+                .filter(|known| matches!(known, Known::Nothing))
+                .count(),
             arguments,
             properties: Vec::new(),
             is_builder,
@@ -75,6 +79,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
     fn expression(&mut self, node: Node) -> Option<Known> {
         match node.kind() {
             "import_declaration" | "package_declaration" | "modifiers" => None,
+            "null_literal" => Some(Known::List([].into())),
             "identifier" => self.variable(node.text()),
             "field_access" if node.field_text("object") == "this" => {
                 self.variable(node.field_text("field"))
@@ -161,10 +166,10 @@ impl<'p, 'a> Evaluator<'p, 'a> {
     }
 
     pub(super) fn set(&mut self, object: usize, property: String, known: Known) {
-        if !matches!(known, Known::Nothing) {
-            self.program.objects[object]
-                .properties
-                .push((property, known));
+        let object = &mut self.program.objects[object];
+        match known {
+            Known::Nothing => object.unknowns += 1,
+            known => object.properties.push((property, known)),
         }
     }
 
@@ -245,6 +250,11 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             .entry(node.field_text("name").to_owned())
             .or_default()
             .extend(constructors);
+        if node.field_text("superclass").ends_with("Exception") {
+            self.program
+                .failures
+                .insert(node.field_text("name").to_owned());
+        }
         self.run_all(fields);
         self.run_all(others);
         None

@@ -17,15 +17,8 @@ use crate::words::Words;
 const MAX_NESTING: usize = 3;
 /// Bounds a row whose objects share others many times over.
 const MAX_CELLS: usize = 2_000;
-/// The last words of classes whose objects are machinery or settings.
-const NOT_DATA: &[&str] = &[
-    "config",
-    "configuration",
-    "error",
-    "exception",
-    "property",
-    "setting",
-];
+/// Words in the names of classes whose objects are machinery, failures or settings.
+const NOT_DATA: &[&str] = &["config", "controller", "error", "exception", "setting"];
 
 /// What is known of an expression without running it.
 #[derive(Clone, Debug)]
@@ -44,6 +37,8 @@ struct Object<'a> {
     class: String,
     arguments: Vec<Known>,
     properties: Vec<(String, Known)>,
+    /// How many of its arguments and properties are only known at run time.
+    unknowns: usize,
     is_builder: bool,
     is_stubbed: bool,
 }
@@ -54,6 +49,8 @@ pub(crate) struct Program<'a> {
     objects: Vec<Object<'a>>,
     /// The parameter names of each class's constructors.
     classes: HashMap<String, Vec<Vec<String>>>,
+    /// The classes that extend an exception.
+    failures: HashSet<String>,
     constants: HashMap<String, Value>,
 }
 
@@ -73,8 +70,12 @@ impl<'a> Program<'a> {
             if !parts.contains(&index) {
                 let mut row = Row::default();
                 self.flatten("", &Known::Object(index), &mut row);
-                parts.extend(row.parts);
-                rows.push((index, row.record));
+                // Outside tests, an object that is mostly computed is the service at work.
+                let object = &self.objects[index];
+                if object.file.is_test || row.record.len() > object.unknowns.max(1) {
+                    parts.extend(row.parts);
+                    rows.push((index, row.record));
+                }
             }
         }
         for (index, record) in rows
@@ -89,8 +90,12 @@ impl<'a> Program<'a> {
 
     /// Only the tree's own classes count, which leaves out pools, clients and their passwords.
     fn is_data(&self, object: &Object) -> bool {
-        (object.is_stubbed || self.classes.contains_key(&object.class))
-            && !Words::of(&object.class).last_is(NOT_DATA)
+        let is_own =
+            self.classes.contains_key(&object.class) && !self.failures.contains(&object.class);
+        (object.is_stubbed || is_own)
+            && !Words::of(&object.class)
+                .iter()
+                .any(|word| NOT_DATA.contains(&word.as_str()))
     }
 
     fn flatten(&self, path: &str, known: &Known, row: &mut Row) {
@@ -115,7 +120,9 @@ impl<'a> Program<'a> {
         }
         row.parts.extend((!path.is_empty()).then_some(index));
         let mut constructors = self.classes.get(&object.class).into_iter().flatten();
-        let names = constructors.find(|names| names.len() == object.arguments.len());
+        // An object that is made from another alone is a copy, which leaves that one its row.
+        let is_copy = matches!(object.arguments[..], [Known::Object(_)]);
+        let names = constructors.find(|names| names.len() == object.arguments.len() && !is_copy);
         let set = object.properties.iter().map(|(name, known)| (name, known));
         row.within.push(index);
         for (name, known) in names

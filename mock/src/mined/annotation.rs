@@ -52,7 +52,13 @@ pub(super) fn bounds(annotation: Node) -> impl Iterator<Item = (Node, Reading)> 
 
 /// What an annotation says by its name alone.
 pub(super) fn implied(annotation: Node) -> Vec<Clue> {
-    let either = |good: &str, bad: &str| vec![Clue::Value(good.into()), Clue::Refused(bad.into())];
+    let either = |good: &str, bad: &str| {
+        vec![
+            Clue::Value(good.into()),
+            Clue::Refused(bad.into()),
+            Clue::Formed,
+        ]
+    };
     match name(annotation) {
         "Positive" => vec![Clue::Least(1.into())],
         "PositiveOrZero" => vec![Clue::Least(0.into())],

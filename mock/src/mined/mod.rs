@@ -35,6 +35,8 @@ enum Clue {
     Pattern(String),
     /// It is a moment, written by this pattern of `DateTimeFormatter`.
     Moment(String),
+    /// It has some form, such as an address's, that a run of letters lacks.
+    Formed,
     /// Validation refuses this value.
     Refused(serde_json::Value),
     /// It is a constant of this enum, or an item of this list.

@@ -2,9 +2,12 @@
 
 use std::collections::HashSet;
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 use tecton_generator::{Candidate, Class, Component, Operation, Primitive};
 
-use super::{Fact, Mined, Tie, values};
+use super::{Clue, Fact, Mined, Tie, values};
 use crate::bind::adapt::adapt;
 use crate::wanted::{Wanted, resources};
 use crate::words::Words;
@@ -28,11 +31,17 @@ pub(super) fn candidates(
     let scored = mined.near([&wanted.name, &action]).filter_map(|fact| {
         // What tests pass to `check(..)` is what `/check` is meant to be given.
         let is_input = takes_text && fact.tie == Tie::Passed && fact.name == action;
-        let score = score(fact, wanted).or(is_input.then_some(0.75))?;
+        let score = score(fact, wanted).or(is_input.then_some(1.15))?;
         (score >= THRESHOLD).then_some((score, fact))
     });
     let mut facts = Vec::from_iter(scored);
+    // The seed breaks ties, so that repeats do not all draw on the first files.
+    facts.shuffle(&mut ChaCha8Rng::seed_from_u64(seed));
     facts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let has_form = |(score, fact): &(f64, &Fact)| {
+        *score >= 1.0 && matches!(fact.clue, Clue::Formed | Clue::Pattern(_) | Clue::Moment(_))
+    };
+    let has_form = facts.iter().any(has_form);
 
     let (mut candidates, mut seen, mut best) = (Vec::new(), HashSet::new(), None);
     for (score, fact) in facts {
@@ -49,7 +58,12 @@ pub(super) fn candidates(
             // A neighbour of a limit is meant to fall outside. A literal that does is another thing's.
             let suits =
                 is_typed && (class != Class::Typical || operation.accepts(component, &value));
-            if suits && seen.insert(value.to_string()) {
+            // Letters of the longest allowed length would be refused for their form, and pass for valid.
+            let is_formless = has_form
+                && class == Class::Boundary
+                && matches!(fact.clue, Clue::Shortest(_) | Clue::Longest(_));
+            let is_own_name = value == component.name.as_str();
+            if suits && !is_formless && !is_own_name && seen.insert(value.to_string()) {
                 best.get_or_insert(score);
                 candidates.push(Candidate::new(value, ORIGIN).classed(class));
             }
@@ -65,6 +79,7 @@ fn score(fact: &Fact, wanted: &Wanted) -> Option<f64> {
     let tie = match fact.tie {
         Tie::Tested => 0.1,
         Tie::Assigned => 0.0,
+        Tie::Passed if fact.name.is_common() => return None,
         Tie::Passed => -0.05,
     };
     Some(by_name + tie + 0.2 * nearness - if fact.in_test { 0.05 } else { 0.0 })

@@ -48,6 +48,7 @@ pub(super) fn of(
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     match clue {
         Clue::Value(value) => vec![(value.clone(), Typical)],
+        Clue::Formed => Vec::new(),
         Clue::Refused(value) => vec![(value.clone(), Invalid)],
         Clue::Compared(number) => numbers(number, &[(0, Boundary), (1, Boundary), (-1, Boundary)]),
         Clue::Least(number) => numbers(number, &[(0, Boundary), (1, Typical), (-1, Invalid)]),

@@ -97,7 +97,7 @@ pub(crate) fn detect(file: &File) -> Option<Format> {
 fn by_content(head: &str, promised: Option<Format>, is_named: bool) -> Option<Format> {
     if JSON.is_match(head) {
         Some(Format::Json)
-    } else if XML.is_match(head) {
+    } else if head.starts_with("<?xml") || (promised.is_some() || is_named) && XML.is_match(head) {
         Some(Format::Xml)
     } else if YAML.is_match(head) {
         Some(Format::Yaml)

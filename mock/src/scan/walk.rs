@@ -46,7 +46,9 @@ pub(crate) struct Tree {
 impl File {
     fn new(path: &Path, name: String, is_named: bool) -> Self {
         // `Test.java` ends a name, but `ContestTester` does not hold the word.
-        let is_test = !is_named && Words::of(&name).iter().any(|word| word == "test");
+        let is_for_tests =
+            |word: &String| word == "test" || (word == "fixture" && name.ends_with(".java"));
+        let is_test = !is_named && Words::of(&name).iter().any(is_for_tests);
         Self {
             path: path.to_owned(),
             bytes: path.metadata().map_or(0, |metadata| metadata.len()),
