@@ -54,7 +54,7 @@ pub struct Assignment {
 
 /// A tool that gave no fair measurement.
 #[derive(Debug, thiserror::Error)]
-#[error("{name} {cause}. The end of its output:\n{output}")]
+#[error("{name} {cause}\nThe end of its output:\n{output}")]
 pub struct PeerError {
     name: String,
     cause: Cause,
