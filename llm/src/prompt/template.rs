@@ -144,7 +144,10 @@ impl Template {
                     "without it, answers cannot be matched to components",
                 )
             }
-            None => Ok(Self(source.text().to_owned())),
+            // Space that an editor left after a section's tag would keep its line.
+            None => Ok(Self(
+                Vec::from_iter(source.text().lines().map(str::trim_end)).join("\n"),
+            )),
         }
     }
 
