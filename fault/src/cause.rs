@@ -12,6 +12,9 @@ const ID_DIGITS: usize = 10;
 /// The most characters of a body that the line for a cause shows.
 const LINE_CHARACTERS: usize = 200;
 
+/// The fewest words of a message that a body cannot hold by chance.
+const QUOTED_WORDS: usize = 3;
+
 /// Exceptions that only carry another across a boundary.
 const WRAPPERS: &[&str] = &[
     "ServletException",
@@ -48,9 +51,7 @@ impl Cause {
         let message = body::message(&exchange.test, &response.body);
         let words = body::words(&message);
 
-        let mut traces = trace::in_response(&response.body);
-        traces.extend(trace::in_text(log));
-        let (key, line, evidence, traced) = match blame(traces, &response.body, own) {
+        let (key, line, evidence, traced) = match blame(log, &response.body, own) {
             Some((line, trace)) => (line.clone(), line, trace.text, true),
             None => (words.clone(), shown(&message), response.body.clone(), false),
         };
@@ -74,23 +75,32 @@ fn shown(message: &str) -> String {
 
 /// The trace behind the response, and its exception and frame.
 ///
-/// A log can also hold exceptions that the service recovered from, which come earlier, and a
-/// failure of the framework's error page, which comes later and has no frame of the service's.
-fn blame(traces: Vec<Trace>, body: &str, own: &OwnCode) -> Option<(String, Trace)> {
-    let ranked = traces.into_iter().enumerate().filter_map(|(place, trace)| {
-        let named = trace
-            .chain
-            .iter()
-            .any(|thrown| body.contains(&thrown.exception));
-        let in_own = in_own_code(&trace, own);
-        let order = if in_own.is_some() {
-            place
-        } else {
-            usize::MAX - place
-        };
-        let rank = (named, in_own.is_some(), order);
-        Some((rank, in_own.or_else(|| in_library(&trace))?, trace))
-    });
+/// A log can also hold the late trace of another request, exceptions that the service recovered from,
+/// which come earlier, and a failure of the framework's error page, which comes later and has no frame
+/// of the service's. It is trusted before the response, whose trace may lack the exception's class.
+fn blame(log: &str, body: &str, own: &OwnCode) -> Option<(String, Trace)> {
+    let said = body::words(body);
+    let answered = trace::in_response(body)
+        .into_iter()
+        .map(|trace| (false, trace));
+    let logged = trace::in_text(log).into_iter().map(|trace| (true, trace));
+    let ranked = answered
+        .chain(logged)
+        .zip(0_i32..)
+        .filter_map(|((is_logged, trace), place)| {
+            let is_quoted = trace
+                .messages()
+                .map(body::words)
+                .any(|words| words.split(' ').count() >= QUOTED_WORDS && said.contains(&words));
+            let is_named = trace
+                .chain
+                .iter()
+                .any(|thrown| body.contains(&thrown.exception));
+            let in_own = in_own_code(&trace, own);
+            let order = if in_own.is_some() { place } else { -place };
+            let rank = (is_quoted, is_named, in_own.is_some(), is_logged, order);
+            Some((rank, in_own.or_else(|| in_library(&trace))?, trace))
+        });
     let (_, line, trace) = ranked.max_by_key(|(rank, ..)| *rank)?;
     Some((line, trace))
 }

@@ -17,6 +17,10 @@ const MAX_KEPT: u64 = 512 << 10;
 const MAX_FILE: u64 = 64 << 20;
 /// A service that never falls silent is not waited for.
 const MAX_SETTLE_ROUNDS: u32 = 10;
+/// How long a 500 waits for a logger that writes from a thread of its own, on a busy machine.
+const LATE_LINES: Duration = Duration::from_millis(500);
+/// How many of those waits may be in vain, since some services log nothing for a 500.
+const VAIN_WAITS: u32 = 3;
 const TAIL_LINES: usize = 40;
 
 #[derive(Debug)]
@@ -26,6 +30,8 @@ pub(crate) struct Log {
     quiet: Duration,
     /// The start of the log, once the file has been emptied.
     head: String,
+    /// The waits for late lines that may still be in vain.
+    patience: u32,
 }
 
 impl Log {
@@ -39,6 +45,7 @@ impl Log {
             file,
             quiet,
             head: String::new(),
+            patience: VAIN_WAITS,
         })
     }
 
@@ -49,6 +56,7 @@ impl Log {
             file,
             quiet,
             head: String::new(),
+            patience: VAIN_WAITS,
         })
     }
 
@@ -87,7 +95,18 @@ impl Log {
     }
 
     /// What was logged since `mark`. Some services log just after they answer, so it waits a moment.
-    pub(crate) async fn since(&self, mark: u64) -> String {
+    pub(crate) async fn since(&mut self, mark: u64) -> String {
+        if self.patience > 0 && self.len() == mark {
+            let written = async {
+                while self.len() == mark {
+                    tokio::time::sleep(Duration::from_millis(1)).await;
+                }
+            };
+            self.patience = match tokio::time::timeout(LATE_LINES, written).await {
+                Ok(()) => VAIN_WAITS,
+                Err(_) => self.patience - 1,
+            };
+        }
         for _ in 0..MAX_SETTLE_ROUNDS {
             let before = self.len();
             tokio::time::sleep(self.quiet).await;
@@ -139,6 +158,20 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+
+    #[tokio::test]
+    async fn late_lines_are_waited_for_until_the_service_proves_silent() {
+        let mut service = tempfile::NamedTempFile::new().unwrap();
+        let mut log = Log::open(service.path(), Duration::ZERO).unwrap();
+        let late = async {
+            tokio::time::sleep(Duration::from_millis(30)).await;
+            service.write_all(b"trace").unwrap();
+        };
+        assert_eq!(tokio::join!(biased; late, log.since(0)).1, "trace");
+        log.patience = 1;
+        assert_eq!(log.since(5).await, "");
+        assert_eq!(log.patience, 0);
+    }
 
     #[test]
     fn a_huge_log_is_emptied_and_keeps_its_start_and_end() {

@@ -21,6 +21,16 @@ pub(crate) struct Trace {
     pub text: String,
 }
 
+impl Trace {
+    /// The first line of each exception's message.
+    pub fn messages(&self) -> impl Iterator<Item = &str> {
+        self.chain.iter().filter_map(|thrown| {
+            let (_, rest) = self.text.split_once(&format!("{}: ", thrown.exception))?;
+            rest.lines().next()
+        })
+    }
+}
+
 /// One exception.
 #[derive(Debug)]
 pub(crate) struct Thrown {

@@ -145,6 +145,23 @@ fn exceptions_around_the_fatal_one_are_passed_over() {
 }
 
 #[test]
+fn the_late_trace_of_another_request_yields_to_the_one_that_the_body_quotes() {
+    let refusal =
+        "org.x.ParseException: a \"name\" was expected\n\tat org.x.Json.read(Json.java:2)\n";
+    let body = json!({"message": "a \"name\" was expected"}).to_string();
+    let cause = cause_with(shop(), &body, &format!("{NULL}{refusal}"));
+    assert_eq!(cause, "org.x.ParseException at org.x.Json.read");
+}
+
+#[test]
+fn the_log_names_an_exception_that_the_response_only_lists_the_frames_of() {
+    let frame = json!({"className": "org.x.Json", "methodName": "read", "fileName": "Json.java"});
+    let log = "org.x.ParseException\n\tat org.x.Json.read(Json.java:2)\n";
+    let cause = cause_with(shop(), &json!({"stackTrace": [frame]}).to_string(), log);
+    assert_eq!(cause, "org.x.ParseException at org.x.Json.read");
+}
+
+#[test]
 fn a_framework_s_refusal_is_one_fault_whatever_was_malformed() {
     let log = |root: &str| {
         format!(
