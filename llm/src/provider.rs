@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde_json::Value;
 use tecton_generator::{
     Candidate, Options, Pool, Provider, ProviderError, Reference, Spec, Values,
 };
@@ -12,6 +13,9 @@ use crate::backend::{self, Dialect, Turn};
 use crate::cache::Cache;
 use crate::prompt::Prompt;
 use crate::{Context, LlmError, Model, Plan, Prices, Prompting, Recording, Session, ask};
+
+/// The most values that a model's reference to a column stands for.
+const MAX_COLUMN_VALUES: usize = 32;
 
 /// Asks a model for values, or replays its recordings.
 pub struct Llm<'a> {
@@ -77,7 +81,7 @@ impl Llm<'_> {
         options: &Options,
         pool: &mut Pool,
     ) -> Result<f64, ProviderError> {
-        let resolve = |reference: &Reference| self.mock?.resolve(reference);
+        let resolve = |reference: &Reference| self.mock?.resolve(reference).map(thinned);
         let mut replay = values.replay().recorded_from("llm").resolving(&resolve);
         // A pool of its own keeps other providers' values from hiding a model's silence.
         let own = Pool::collect(spec, &mut [&mut replay], options)?;
@@ -160,6 +164,12 @@ impl Provider for Llm<'_> {
         });
         Ok(())
     }
+}
+
+/// Values from all over a long column, since a component would keep only the first few.
+fn thinned(values: Vec<Value>) -> Vec<Value> {
+    let step = values.len().div_ceil(MAX_COLUMN_VALUES).max(1);
+    values.into_iter().step_by(step).collect()
 }
 
 impl Plan<'_> {

@@ -12,9 +12,9 @@ const CLASSES: [(&str, Class); 3] = [
     ("invalid", Class::Invalid),
 ];
 
-/// The schema of every answer. It is one schema for all prompts, and within the subset that
-/// OpenAI's strict mode takes.
-pub(crate) fn schema() -> Value {
+/// The schema of an answer, within the subset that OpenAI's strict mode takes. With a `prompt` it
+/// admits only the names of that prompt's inputs.
+pub(crate) fn schema(prompt: Option<&Prompt>) -> Value {
     let object = |properties: Value| {
         let names = Vec::from_iter(
             properties
@@ -27,11 +27,19 @@ pub(crate) fn schema() -> Value {
     };
     let list = |items: Value| json!({"type": "array", "items": items});
     let kinds = ["string", "number", "boolean", "null"].map(|kind| json!({"type": kind}));
-    let (name, values) = (json!({"type": "string"}), list(json!({"anyOf": kinds})));
-    let input = json!({"input": name, "typical": values, "boundary": values, "invalid": values});
+    let values = list(json!({"anyOf": kinds}));
+    let name = |with_others: bool| {
+        prompt.map_or(json!({"type": "string"}), |prompt| {
+            let others = prompt.others.iter().filter(|_| with_others);
+            let names = prompt.asked.iter().chain(others).map(|(name, _)| name);
+            json!({"type": "string", "enum": Vec::from_iter(names)})
+        })
+    };
+    let input =
+        json!({"input": name(false), "typical": values, "boundary": values, "invalid": values});
     object(json!({
         "values": list(object(input)),
-        "together": object(json!({"inputs": list(name), "rows": list(values)})),
+        "together": object(json!({"inputs": list(name(true)), "rows": list(values)})),
     }))
 }
 

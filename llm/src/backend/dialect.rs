@@ -10,14 +10,13 @@ use crate::{JsonMode, Model, Profile, answer};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Dialect {
     id: String,
+    profile: Profile,
     pub(super) json: JsonMode,
     limit_field: &'static str,
     pub(super) max_tokens: u32,
     temperature: Option<f64>,
     takes_seed: bool,
     reasoning_effort: Option<String>,
-    /// vLLM lets some models think unless their template is told not to.
-    stops_thinking: bool,
 }
 
 impl Dialect {
@@ -25,22 +24,35 @@ impl Dialect {
         let habits = model.profile().habits();
         Self {
             id: model.id().to_owned(),
+            profile: model.profile(),
             json: model.json.unwrap_or(habits.json),
             limit_field: habits.limit_field,
             max_tokens: model.max_tokens.unwrap_or(habits.max_tokens),
             temperature: model.temperature.or(habits.temperature),
             takes_seed: habits.takes_seed,
             reasoning_effort: model.reasoning_effort.clone(),
-            stops_thinking: model.profile() == Profile::Vllm && model.reasoning_effort.is_none(),
         }
     }
 
     /// An unset field is left out, since some backends refuse a null.
     pub(crate) fn body(&self, prompt: &Prompt, turn: Option<Turn>) -> Value {
+        // Small models invent names unless the schema lists them. A hosted backend is slow over
+        // each schema that it has not met, and gets the same one every time.
+        let is_local = matches!(
+            self.profile,
+            Profile::Ollama | Profile::Vllm | Profile::LlamaCpp
+        );
+        let schema = answer::schema(is_local.then_some(prompt));
+        // vLLM lets some models think unless their template is told not to.
+        let stops_thinking = self.profile == Profile::Vllm && self.reasoning_effort.is_none();
         let format = match self.json {
             JsonMode::Schema => {
-                let schema = json!({"name": "values", "strict": true, "schema": answer::schema()});
+                let schema = json!({"name": "values", "strict": true, "schema": schema});
                 json!({"type": "json_schema", "json_schema": schema})
+            }
+            // This is the only form in which llama-cpp-python takes a schema.
+            JsonMode::Object if self.profile == Profile::LlamaCpp => {
+                json!({"type": "json_object", "schema": schema})
             }
             JsonMode::Object => json!({"type": "json_object"}),
             JsonMode::Text => Value::Null,
@@ -61,10 +73,7 @@ impl Dialect {
             ("reasoning_effort", json!(self.reasoning_effort)),
             (
                 "chat_template_kwargs",
-                json!(
-                    self.stops_thinking
-                        .then(|| json!({"enable_thinking": false}))
-                ),
+                json!(stops_thinking.then(|| json!({"enable_thinking": false}))),
             ),
             ("response_format", format),
         ];

@@ -114,6 +114,9 @@ fn a_bare_500_for_the_schema_falls_back_too() {
         modes(&server),
         ["json_schema", "json_schema", "json_object", "json_object"]
     );
+    let schema = &server.requests()[3].body["response_format"]["schema"];
+    let input = &schema["properties"]["values"]["items"]["properties"]["input"];
+    assert_eq!(input["enum"], json!(["sku"]));
 }
 
 #[test]
