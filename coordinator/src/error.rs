@@ -37,6 +37,14 @@ pub enum RunError {
         /// The cause.
         source: Box<PrepareError>,
     },
+    /// The rows that a descriptor asks for could not be made.
+    #[error("{service}: cannot synthesise rows: {source}")]
+    Synthesis {
+        /// The service.
+        service: String,
+        /// The cause.
+        source: Box<dyn std::error::Error + Send + Sync>,
+    },
     /// Generation stopped, as at the spending cap.
     #[error(transparent)]
     Generation(#[from] Box<RecipeError>),
@@ -96,7 +104,7 @@ impl RunError {
             Self::Store(error) => !matches!(error, StoreError::Sqlite(_) | StoreError::Io(_)),
             Self::Launch(error) => matches!(error, LaunchError::Unknown(_)),
             Self::Lacking(_) | Self::Exposed(_) | Self::Keys(_) | Self::Access(_) => true,
-            Self::TooManyTrials(_) => true,
+            Self::TooManyTrials(_) | Self::Synthesis { .. } => true,
             _ => false,
         }
     }

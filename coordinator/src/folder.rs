@@ -13,6 +13,8 @@ pub const WORKERS: &str = "workers";
 
 /// A service's classes that count.
 pub const CLASSES: &str = "classes.jar";
+/// The folder of a service's synthesised rows.
+pub const SYNTHESISED: &str = "synthesised";
 /// A service's spec as peers get it.
 pub const SPEC: &str = "spec.json";
 

@@ -29,6 +29,7 @@ mod service;
 mod settings;
 mod shard;
 mod store;
+mod synthesis;
 
 pub use bench::Bench;
 pub use doctor::{Feature, Lack, examine, examine_machine};

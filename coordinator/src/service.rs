@@ -8,7 +8,7 @@ use tecton_providers::Inputs;
 use tecton_service::{Descriptor, Prepared};
 use tecton_suite::{file, hash};
 
-use crate::{RunError, folder};
+use crate::{RunError, folder, synthesis};
 
 #[derive(Debug)]
 pub struct Service {
@@ -23,6 +23,8 @@ pub struct Service {
     pub source: Vec<PathBuf>,
     /// Where its mock data lies.
     pub mock: Vec<PathBuf>,
+    /// The folder of its synthesised rows, if it has any.
+    synthesised: Option<PathBuf>,
     /// The hash of the spec as peers get it.
     pub peer_spec: String,
 }
@@ -35,7 +37,14 @@ impl Service {
             service: service(),
             source: error.into(),
         })?;
-        let mut prepared = descriptor.prepare().map_err(|error| RunError::Prepare {
+        let synthesised = synthesis::folder(descriptor)?;
+        let prepared = descriptor
+            .prepare()
+            .and_then(|prepared| match &synthesised {
+                Some(folder) => prepared.with_rows(folder),
+                None => Ok(prepared),
+            });
+        let mut prepared = prepared.map_err(|error| RunError::Prepare {
             service: service(),
             source: error.into(),
         })?;
@@ -46,7 +55,8 @@ impl Service {
             path: std::path::absolute(path)?,
             users: prepared.bundle.auth.names(),
             source: descriptor.source.iter().cloned().collect(),
-            mock: descriptor.mock_roots(),
+            mock: [descriptor.mock_roots(), Vec::from_iter(synthesised.clone())].concat(),
+            synthesised,
             peer_spec: hash::of_bytes(spec.document().to_string()),
             descriptor: descriptor.clone(),
             spec,
@@ -85,13 +95,18 @@ impl Service {
         }
     }
 
-    /// Copies the spec and the classes into the run's folder, where they outlive the cache.
+    /// Copies the spec, the classes and any rows into the run's folder, where they outlive the cache.
     pub fn keep(&self, out: &Path) -> io::Result<()> {
         if let Some(classes) = &self.prepared.classes {
             file::write(
                 &out.join(self.kept(folder::CLASSES)),
                 fs_err::read(classes)?,
             )?;
+        }
+        for entry in self.synthesised.iter().flat_map(fs_err::read_dir).flatten() {
+            let entry = entry?;
+            let kept = self.kept(folder::SYNTHESISED).join(entry.file_name());
+            file::write(&out.join(kept), fs_err::read(entry.path())?)?;
         }
         let spec = self.spec.document().to_string();
         file::write(&out.join(self.kept(folder::SPEC)), spec)

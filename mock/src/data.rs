@@ -85,6 +85,13 @@ impl MockData {
         self.tables.iter().all(|table| table.rows.is_empty())
     }
 
+    /// Whether no row was found outside Java code, whose objects no database is filled with.
+    pub fn is_bare(&self) -> bool {
+        self.tables
+            .iter()
+            .all(|table| table.rows.is_empty() || table.format == Format::Java)
+    }
+
     /// The XSD and JSON Schema files.
     pub fn schema_files(&self) -> impl Iterator<Item = &str> {
         self.schemas.iter().map(|schema| schema.file.as_str())

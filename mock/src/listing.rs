@@ -38,6 +38,22 @@ impl MockData {
         for (reason, paths) in skipped {
             let _ = writeln!(text, "skipped ({reason}): {}", some(&paths));
         }
+        let filled = self.tables().iter().filter(|table| !table.rows.is_empty());
+        let _ = match filled.clone().map(|table| table.rows.len()).sum::<usize>() {
+            0 if self.tables().is_empty() && self.schemas.is_empty() => {
+                writeln!(text, "no mock data")
+            }
+            0 => writeln!(
+                text,
+                "no rows, only schemas: --synthesise makes rows from them"
+            ),
+            rows => writeln!(
+                text,
+                "in all: {} with {}",
+                counted(filled.count(), "table"),
+                counted(rows, "row")
+            ),
+        };
         text
     }
 
@@ -96,11 +112,9 @@ impl Table {
     /// Its name, source, size and foreign keys, on one line.
     pub(crate) fn heading(&self) -> String {
         let rows = match (self.rows.len(), self.live) {
-            (1, 1) => "1 row".to_owned(),
             (0, _) => "no rows".to_owned(),
-            (1, _) => "1 row, from tests only".to_owned(),
-            (rows, 0) => format!("{rows} rows, from tests only"),
-            (rows, _) => format!("{rows} rows"),
+            (rows, 0) => counted(rows, "row") + ", from tests only",
+            (rows, _) => counted(rows, "row"),
         };
         let keys = self.foreign_keys.iter().map(|key| {
             format!(
@@ -128,6 +142,10 @@ impl Table {
         }
         text
     }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn some(items: &[String]) -> String {

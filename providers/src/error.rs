@@ -3,7 +3,7 @@
 use tecton_generator::{GenerateError, ProviderError};
 use tecton_input::InputError;
 use tecton_llm::LlmError;
-use tecton_mock::ScanError;
+use tecton_mock::{ScanError, SynthesisError};
 
 /// Why a recipe gave no suite.
 #[derive(Debug, thiserror::Error)]
@@ -21,6 +21,9 @@ pub enum RecipeError {
     /// The source tree or the mock data cannot be read.
     #[error(transparent)]
     Scan(#[from] ScanError),
+    /// No data could be made from the schemas.
+    #[error(transparent)]
+    Synthesis(#[from] SynthesisError),
     /// The model gave too few values.
     #[error(transparent)]
     Llm(#[from] LlmError),
@@ -47,7 +50,7 @@ impl RecipeError {
             Self::Llm(error) => error.status(),
             Self::NoModel => "bad_model",
             Self::NoValues | Self::Input(_) | Self::Provider(_) => "bad_values",
-            Self::Scan(_) => "bad_source",
+            Self::Scan(_) | Self::Synthesis(_) => "bad_source",
             Self::Generate(_) => "generation_failed",
         }
     }

@@ -13,6 +13,7 @@ mod recipe;
 mod registry;
 mod session;
 mod setting;
+mod synthesis;
 
 pub use error::RecipeError;
 pub use generation::{Generated, Inputs};
@@ -20,5 +21,6 @@ pub use recipe::Recipe;
 pub use registry::{Providers, ProvidersError};
 pub use session::Session;
 pub use setting::SettingError;
+pub use synthesis::Schemas;
 pub use tecton_generator::{Options, Sampler, Spec};
 pub use tecton_llm::{Context, Estimate, Granularity, KEY_VARIABLES, Model, ModelError, Policy};

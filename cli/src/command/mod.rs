@@ -5,6 +5,7 @@ mod completions;
 mod doctor;
 mod generate;
 mod init;
+mod mock;
 mod prompts;
 mod replay;
 mod report;
@@ -33,6 +34,7 @@ struct Cli {
 enum Command {
     Send(send::Args),
     Generate(Box<generate::Args>),
+    Mock(Box<mock::Args>),
     Prompts(Box<prompts::Args>),
     Run(run::Args),
     Init(init::Args),
@@ -53,6 +55,7 @@ pub fn main() -> ExitCode {
     exit::code(match cli.command {
         Command::Send(args) => send::run(args),
         Command::Generate(args) => generate::run(*args),
+        Command::Mock(args) => mock::run(*args),
         Command::Prompts(args) => prompts::run(*args),
         Command::Run(args) => run::run(args),
         Command::Init(args) => init::run(args),

@@ -106,7 +106,13 @@ fn is_configuration(file: &File, value: &Value) -> bool {
             .values()
             .any(|service| service.get("image").or(service.get("build")).is_some())
     });
+    let is_values_file = first.as_object().is_some_and(|object| {
+        object
+            .keys()
+            .any(|key| key == "$version" || key.contains(" /"))
+    });
     is_compose
+        || is_values_file
         || CONFIGURATION_KEYS
             .iter()
             .any(|key| first.get(key).is_some())

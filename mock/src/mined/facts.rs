@@ -128,6 +128,9 @@ impl<'a> Reader<'a> {
                         .filter_map(|constant| constant.arguments().first()?.literal())
                         .collect(),
                     is_enum: true,
+                    is_coded: ["@JsonValue", "@JsonCreator", "@EnumValue"]
+                        .iter()
+                        .any(|mark| node.text().contains(mark)),
                 };
                 let name = node.field_text("name");
                 self.mined.sets.entry(name.to_owned()).or_insert(set);

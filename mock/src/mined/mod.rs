@@ -80,6 +80,8 @@ struct Set {
     /// For an enum, the literal that each constant is made with.
     codes: Vec<serde_json::Value>,
     is_enum: bool,
+    /// The enum asks to be written as its codes.
+    is_coded: bool,
 }
 
 /// Gives components the mined values whose names are nearest to theirs.

@@ -81,12 +81,14 @@ fn neighbour(number: &Number, step: i64, is_whole: bool) -> Option<Value> {
     }
 }
 
-/// A number stands for an enum's constant by the code that it is made with, or else by its
-/// position, as JPA stores it.
+/// A number stands for an enum's constant by its position, as JPA and Jackson have it, unless the
+/// enum says otherwise.
 fn members(set: &Set, is_text: bool, rng: &mut ChaCha8Rng) -> Vec<Value> {
     let (numbers, labels): (Vec<_>, Vec<_>) = set.codes.iter().cloned().partition(Value::is_number);
     let mut members = match (set.is_enum, is_text) {
-        (true, false) if numbers.is_empty() => (0..set.members.len()).map(Value::from).collect(),
+        (true, false) if numbers.is_empty() || !set.is_coded => {
+            (0..set.members.len()).map(Value::from).collect()
+        }
         (true, false) => numbers,
         _ => [set.members.clone(), labels].concat(),
     };

@@ -10,6 +10,9 @@ use super::sort::{self, Reason};
 use crate::Skipped;
 use crate::words::Words;
 
+/// Files that mark a folder as a suite's or a run's.
+const OUR_OUTPUT: [&str; 2] = [tecton_suite::suite::TESTS_FILE, "results.db"];
+
 /// Why nothing could be scanned.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -124,7 +127,13 @@ impl Tree {
             .filter_entry(move |entry| {
                 let path = relative(entry.path(), &base);
                 let is_folder = entry.file_type().is_some_and(|kind| kind.is_dir());
-                let reason = sort::by_name(&path, is_folder);
+                // What an earlier run wrote must not change the next one.
+                let is_ours = is_folder
+                    && OUR_OUTPUT
+                        .iter()
+                        .any(|name| entry.path().join(name).is_file());
+                let reason =
+                    sort::by_name(&path, is_folder).or(is_ours.then_some(Reason::BuildOutput));
                 let hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
                 let _ = reason.map(|reason| skip.send(Skipped { path, reason }));
                 reason.is_none() && !hidden

@@ -18,7 +18,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 use tecton_input::Source;
 
-pub(crate) use column::Declaration;
+pub(crate) use column::{Declaration, Domain, Fill};
 use database::Database;
 use token::Cursor;
 

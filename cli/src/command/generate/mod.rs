@@ -98,7 +98,10 @@ pub fn run(args: Args) -> Outcome {
             out.display()
         )));
     }
-    let generated = recipe.generate(&inputs, &session).map_err(stop)?;
+    let mock = &with_synthesised(&recipe, &inputs, &session, out)?;
+    let generated = recipe
+        .generate(&Inputs { mock, ..inputs }, &session)
+        .map_err(stop)?;
     generated
         .suite
         .manifest
@@ -166,6 +169,32 @@ impl Args {
             .try_fold(recipe, |recipe, setting| recipe.with(setting))
             .map_err(Stop::bad_input)
     }
+}
+
+/// The paths of the mock data, and of rows that are made for it where it has only schemas.
+fn with_synthesised(
+    recipe: &Recipe,
+    inputs: &Inputs,
+    session: &Session,
+    out: &Path,
+) -> Result<Vec<PathBuf>, Stop> {
+    let (mut paths, folder) = (inputs.mock.to_vec(), out.join("synthesised"));
+    match recipe.synthesise_if_bare(inputs, session) {
+        Ok(Some(made)) => {
+            made.write(&folder).map_err(Stop::unfinished)?;
+            tracing::warn!(
+                "the mock data has schemas and no rows, so the tests use rows made for them: load {} into the service",
+                folder.display()
+            );
+            paths.push(folder);
+        }
+        Ok(None) => {}
+        Err(RecipeError::Synthesis(error)) => {
+            tracing::warn!("no rows could be synthesised: {error}")
+        }
+        Err(error) => return Err(stop(error)),
+    }
+    Ok(paths)
 }
 
 pub(super) fn stop(error: RecipeError) -> Stop {
