@@ -5,6 +5,7 @@ mod benchmarks;
 mod binary;
 mod generate;
 mod init;
+mod mock;
 mod models;
 mod peers;
 mod release;

@@ -198,7 +198,7 @@ impl Mock<'_> {
         });
         let wanted = |&(index, (component, bindings)): &(usize, (&Component, &Vec<Binding>))| {
             let least = if component.guard.is_none() {
-                0.0
+                bindings[0].score - NEARLY
             } else {
                 SURE.min(bindings[0].score)
             };

@@ -134,7 +134,7 @@ impl Label {
                 .first()
                 .is_some_and(|owner| self.leaf.last_is(IDS) && *owner == self.leaf.stem());
             is_id
-                .then_some(0.5 + 0.5 * nearness)
+                .then_some(0.5 + 0.5 * nearness * nearness)
                 .into_iter()
                 .chain(of_owner.then_some(0.95))
                 .reduce(f64::max)

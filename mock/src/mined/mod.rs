@@ -3,6 +3,7 @@
 mod annotation;
 mod facts;
 mod label;
+mod moment;
 mod rank;
 mod values;
 
@@ -10,7 +11,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
-use tecton_generator::{Candidate, Options, Pool, Provider, ProviderError, Spec};
+use tecton_generator::{Candidate, Options, Pool, Primitive, Provider, ProviderError, Spec};
 
 use crate::scan::{self, secret};
 use crate::wanted::Wanted;
@@ -142,7 +143,7 @@ impl Mined {
         Miner { mined: self }
     }
 
-    fn near(&self, names: [&Words; 2]) -> impl Iterator<Item = &Fact> {
+    fn near<'a>(&'a self, names: [&Words; 2]) -> impl Iterator<Item = &'a Fact> + use<'a> {
         let found = names
             .iter()
             .flat_map(|name| name.prefixes())
@@ -169,6 +170,15 @@ impl Provider for Miner<'_> {
         pool: &mut Pool,
     ) -> Result<(), ProviderError> {
         for operation in spec.operations() {
+            let texts = operation
+                .components
+                .iter()
+                .enumerate()
+                .filter(|(_, c)| c.primitive() == Some(Primitive::String));
+            let patterns = texts.filter_map(|(index, c)| {
+                Some((index, rank::moment(self.mined, &Wanted::new(operation, c))?))
+            });
+            moment::respell(operation, &Vec::from_iter(patterns), pool);
             let mut families = IndexMap::<&str, Vec<Candidate>>::new();
             for (index, component) in operation
                 .components

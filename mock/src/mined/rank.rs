@@ -12,7 +12,7 @@ use crate::bind::adapt::adapt;
 use crate::wanted::{Wanted, resources};
 use crate::words::Words;
 
-const ORIGIN: &str = "mined";
+pub(super) const ORIGIN: &str = "mined";
 const THRESHOLD: f64 = 0.5;
 const MAX_VALUES: usize = 24;
 /// Facts that score this much less than the best are of some other thing with a similar name.
@@ -71,6 +71,22 @@ pub(super) fn candidates(
     }
     candidates.truncate(MAX_VALUES);
     candidates
+}
+
+/// The pattern that the source reads the component's dates by, if it names one for that very name.
+pub(super) fn moment<'a>(mined: &'a Mined, wanted: &Wanted) -> Option<&'a str> {
+    let patterns = mined
+        .near([&wanted.name, &Words::default()])
+        .filter_map(|fact| match &fact.clue {
+            Clue::Moment(pattern) => Some((
+                score(fact, wanted).filter(|score| *score >= 1.0)?,
+                pattern.as_str(),
+            )),
+            _ => None,
+        });
+    patterns
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, pattern)| pattern)
 }
 
 fn score(fact: &Fact, wanted: &Wanted) -> Option<f64> {

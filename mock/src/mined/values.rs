@@ -8,7 +8,7 @@ use serde_json::{Number, Value};
 use tecton_generator::Class::{self, Boundary, Invalid, Typical};
 use tecton_generator::{Component, Primitive};
 
-use super::{Clue, Mined, Set};
+use super::{Clue, Mined, Set, moment};
 
 const MAX_LENGTH: usize = 10_000;
 const MAX_MEMBERS: usize = 16;
@@ -59,7 +59,7 @@ pub(super) fn of(
         Clue::Shortest(length) => texts(*length, &[(0, Boundary), (-1, Invalid)]),
         Clue::Longest(length) => texts(*length, &[(0, Boundary), (1, Invalid)]),
         Clue::Pattern(pattern) => typical(matching(pattern, &mut rng).unwrap_or_default()),
-        Clue::Moment(pattern) => typical(Vec::from_iter(moment(pattern).map(Value::from))),
+        Clue::Moment(pattern) => typical(Vec::from_iter(moment::example(pattern).map(Value::from))),
         Clue::OneOf(name) => typical(
             mined
                 .sets
@@ -134,26 +134,4 @@ fn without_anchors(tree: Hir) -> Hir {
         HirKind::Capture(group) => without_anchors((*group.sub).clone()),
         _ => tree,
     }
-}
-
-/// One moment as a pattern of `DateTimeFormatter` writes it, if the pattern has only usual fields.
-fn moment(pattern: &str) -> Option<String> {
-    let mut text = String::new();
-    for (index, part) in pattern.split('\'').enumerate() {
-        for run in Vec::from_iter(part.chars()).chunk_by(|a, b| a == b) {
-            text += &match (run[0], run.len()) {
-                (letter, _) if index % 2 == 1 || !letter.is_ascii_alphabetic() => {
-                    String::from_iter(run)
-                }
-                ('y' | 'u', 2) => "21".to_owned(),
-                ('y' | 'u', _) => "2021".to_owned(),
-                ('M' | 'd' | 'H' | 'h' | 'm' | 's', 1 | 2) => "11".to_owned(),
-                ('S', digits) => "0".repeat(digits),
-                ('X', _) => "Z".to_owned(),
-                ('Z', _) => "+0000".to_owned(),
-                _ => return None,
-            };
-        }
-    }
-    Some(text)
 }

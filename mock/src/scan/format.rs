@@ -59,7 +59,7 @@ const HEAD_BYTES: u64 = 4096;
 
 static SQL: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r"(?im-u)^[ \t]*(insert\s+into|create\s+table|drop\s+table\s+if)\s|^-- \w+ (database )?dump",
+        r"(?im-u)^[ \t]*(insert\s+into|(create|alter)\s+table|drop\s+table\s+if)\s|^-- \w+ (database )?dump",
     )
 });
 static JSON: LazyLock<Regex> = LazyLock::new(|| pattern(r#"(?-u)^(\[\s*)?\{\s*""#));
@@ -95,13 +95,18 @@ pub(crate) fn detect(file: &File) -> Option<Format> {
 }
 
 fn by_content(head: &str, promised: Option<Format>, is_named: bool) -> Option<Format> {
+    // YAML may hold SQL as text, which is then indented.
+    let is_own = |found: regex::Match| {
+        promised != Some(Format::Yaml) || !found.as_str().starts_with([' ', '\t'])
+    };
+    let is_sql = !head.starts_with('#') && SQL.find_iter(head).any(is_own);
     if JSON.is_match(head) {
         Some(Format::Json)
     } else if head.starts_with("<?xml") || (promised.is_some() || is_named) && XML.is_match(head) {
         Some(Format::Xml)
     } else if YAML.is_match(head) {
         Some(Format::Yaml)
-    } else if promised != Some(Format::Yaml) && !head.starts_with('#') && SQL.is_match(head) {
+    } else if is_sql {
         Some(Format::Sql)
     } else if csv::has_plain_header(head) {
         Some(Format::Csv)

@@ -145,6 +145,15 @@ pub(super) fn plain(table: &Table, column: usize, number: usize) -> Option<Value
             declared.choices[number % declared.choices.len()].clone()
         }
         Domain::Boolean => number.is_multiple_of(2).into(),
+        // A tiny number that starts at 0 or 1 is how MySQL's schemas write a flag.
+        Domain::Integer
+            if let Fill::Default(usual) = &declared.fill
+                && let Some(usual @ (0 | 1)) = usual.as_u64()
+                && declared.maximum == Some(i8::MAX.into())
+                && !table.is_key(column) =>
+        {
+            (usual ^ u64::from(number % 4 == 3)).into()
+        }
         Domain::Integer => counted()?.into(),
         Domain::Decimal(_) => counted()
             .map(Value::from)

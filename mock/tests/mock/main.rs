@@ -1,0 +1,14 @@
+//! Tests of the crate, on small source trees.
+#![allow(clippy::unwrap_used)]
+
+mod binding;
+mod documents;
+mod java;
+mod mangled;
+mod mined;
+mod prompts;
+mod saved;
+mod skipping;
+mod sql;
+mod synthesis;
+mod tree;
