@@ -17,6 +17,9 @@ const TENURE: usize = 2;
 /// A change to a guard moves many cells at once, so its minima take more weight to leave.
 const GUARDED_RAISE: u16 = 16;
 
+/// The work of judging a row, when that means following guards.
+const GUARDED_VISITS: usize = 4;
+
 /// 2^16 divided by the golden ratio, whose multiples are far apart.
 const SCATTER: u16 = 40_503;
 
@@ -85,7 +88,7 @@ impl<'a> Search<'a> {
                 .sum::<u64>()
         };
         let place = (0..self.live.len()).min_by_key(|&place| loss(self.live[place]));
-        self.table.visits += self.live.len() * self.forest.len();
+        self.table.visits += self.live.len() * self.forest.len() / 16;
         let row = self.live.swap_remove(place.unwrap_or(0));
         (0..self.forest.len()).for_each(|factor| self.set(row, factor, None));
         self.dropped = Some(row);
@@ -129,17 +132,22 @@ impl<'a> Search<'a> {
             let node = &self.forest.nodes[value.0];
             let unguarded = node.parent.is_none() && node.children.is_empty();
             self.table.each_row_with(cells, cell, |row| {
-                seen += 1;
-                let (factor, loss) = if unguarded {
-                    (value.0, self.table.losses(row)[value.0])
+                seen += if unguarded { 1 } else { GUARDED_VISITS };
+                let (factor, level) = if unguarded {
+                    value
                 } else {
-                    let (factor, level) = self.first_change(row, value);
-                    (factor, self.loss(row, factor, Some(level)))
+                    self.first_change(row, value)
                 };
-                let frozen = self.frozen_until[row * self.forest.len() + factor] > self.steps;
+                let mut balance =
+                    i64::from(self.gains[row]) - i64::from(self.table.losses(row)[factor]);
+                if !unguarded {
+                    self.charge_beneath(row, (factor, Some(level)), &mut balance, best.0 >> 16);
+                }
                 let tie = (row as u16).wrapping_add(salt as u16).wrapping_mul(SCATTER);
-                let score = (i64::from(self.gains[row]) - i64::from(loss)) << 16 | i64::from(tie);
-                if score > best.0 && !frozen {
+                let score = balance << 16 | i64::from(tie);
+                if score > best.0
+                    && self.frozen_until[row * self.forest.len() + factor] <= self.steps
+                {
                     best = (score, Some(row));
                 }
             });
@@ -165,26 +173,38 @@ impl<'a> Search<'a> {
         while self.table.number(row, factor) == ABSENT
             && let Some(parent) = self.forest.nodes[factor].parent
         {
-            let guard = &self.forest.nodes[factor].guard;
-            let (early, late) = guard.split_at(self.steps % guard.len());
-            let admitted = |level: &&usize| self.partial.admits((parent, **level));
-            (factor, level) = (
-                parent,
-                *late.iter().chain(early).find(admitted).unwrap_or(&0),
-            );
+            level = match &self.forest.nodes[factor].guard[..] {
+                [only] => *only,
+                guard => {
+                    let (early, late) = guard.split_at(self.steps % guard.len());
+                    let admitted = |level: &&usize| self.partial.admits((parent, **level));
+                    *late.iter().chain(early).find(admitted).unwrap_or(&0)
+                }
+            };
+            factor = parent;
         }
         (factor, level)
     }
 
-    /// The weight that a change loses, with the factors that it puts out of existence.
-    fn loss(&self, row: usize, factor: usize, level: Option<usize>) -> u32 {
-        let lost = |&child: &usize| {
-            let stays = level.is_some_and(|level| self.forest.nodes[child].allows(level));
-            let goes = !stays && self.table.number(row, child) != ABSENT;
-            goes.then(|| self.loss(row, child, None))
-        };
-        let children = self.forest.nodes[factor].children.iter().filter_map(lost);
-        children.fold(self.table.losses(row)[factor], u32::saturating_add)
+    /// Takes from a balance the weight of the factors that a change puts out of existence, but
+    /// stops once it is below `best`, since the row has lost by then.
+    fn charge_beneath(
+        &self,
+        row: usize,
+        (factor, level): (usize, Option<usize>),
+        balance: &mut i64,
+        best: i64,
+    ) {
+        for &child in &self.forest.nodes[factor].children {
+            if *balance < best {
+                return;
+            }
+            let stays = || level.is_some_and(|level| self.forest.nodes[child].allows(level));
+            if self.table.number(row, child) != ABSENT && !stays() {
+                *balance -= i64::from(self.table.losses(row)[child]);
+                self.charge_beneath(row, (child, None), balance, best);
+            }
+        }
     }
 
     /// Changes a cell, and those that it guards. Factors go before others come, so that the row

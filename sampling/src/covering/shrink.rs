@@ -13,8 +13,12 @@ use crate::random::Random;
 /// The most tuples that a search keeps a tally of.
 const MAX_TUPLES: usize = 20_000_000;
 
-/// The most work for one array, which binds where a step is dear: many factors, or a high k.
-const MAX_VISITS: usize = 10_000_000;
+/// The work for each row at k=2, and again for each further k. It binds where a step is dear: with
+/// many factors, deep guards or a high k.
+const VISITS_PER_ROW: usize = 1_500;
+
+/// The bounds on that work for one array.
+const VISITS: (usize, usize) = (80_000, 10_000_000);
 
 /// The steps for a whole search, for each row that it starts with.
 const STEPS_PER_ROW: usize = 20;
@@ -30,11 +34,12 @@ pub(super) fn shrink(ranks: &Ranks, rows: Vec<Row>, random: &mut Random) -> Vec<
         return rows;
     }
     let patience = PATIENCE + PATIENCE_PER_ROW * rows.len();
+    let visits = (VISITS_PER_ROW * (ranks.k - 1) * rows.len()).clamp(VISITS.0, VISITS.1);
     let mut search = Search::new(ranks, &rows, random);
-    while search.is_complete() && search.rows() > fewest && search.visits() < MAX_VISITS {
+    while search.is_complete() && search.rows() > fewest && search.visits() < visits {
         search.drop_row();
         let last = (search.steps + patience).min(STEPS_PER_ROW * rows.len());
-        while !search.is_complete() && search.steps < last && search.visits() < MAX_VISITS {
+        while !search.is_complete() && search.steps < last && search.visits() < visits {
             search.step();
         }
     }
