@@ -6,6 +6,7 @@
 pub mod agent;
 mod analyser;
 mod classes;
+pub mod instrument;
 pub mod jacoco;
 pub mod javac;
 mod jdk;

@@ -24,16 +24,16 @@ def rows(bench: Bench) -> Iterator[Row]:
 def compare(bench: Bench, service: str, what: str) -> Row:
     ways = [variant(bench, service, plain=plain) for plain in (True, False)]
     trials: tuple[list[dict[str, str]], ...] = ([], [])
+    # A machine's first instance lists its classes, and its second archives them.
+    warming = [one_trial(bench, ways[1]) for _ in range(2)]
+    log(f"  {service}: {' and '.join(it['startup_s'] for it in warming)} s to warm up")
     for _ in bench.repeats(2):
         for path, done in zip(ways, trials, strict=True):
-            # One trial a run, so that no start overlaps with another's tests.
-            arm = {"name": "random", "provider": "random", "budget": 10}
-            done += bench.experiment({"services": [path], "arms": [arm]}, workers=1)[1]
+            done.append(one_trial(bench, path))
         log(f"  {service}: {' and '.join(done[-1]['startup_s'] for done in trials)} s")
     plain, ours = ([float(trial["startup_s"]) for trial in done] for done in trials)
-    covered = {
-        tuple(trial[key] for key in COVERAGE) for done in trials for trial in done
-    }
+    every = [*warming, *trials[0], *trials[1]]
+    covered = {tuple(it[key] for key in COVERAGE) for it in every}
     if len(covered) > 1:
         log(f"  the coverage differs: {COVERAGE} are {sorted(covered)}")
     lines = [
@@ -48,6 +48,12 @@ def compare(bench: Bench, service: str, what: str) -> Row:
         f"{TARGET}×, same coverage",
         verdict(ratio(plain, ours) >= TARGET and len(covered) == 1),
     )
+
+
+def one_trial(bench: Bench, service: Path) -> dict[str, str]:
+    """One trial a run, so that no start overlaps with another's tests."""
+    arm = {"name": "random", "provider": "random", "budget": 10}
+    return bench.experiment({"services": [service], "arms": [arm]}, workers=1)[1][0]
 
 
 def variant(bench: Bench, service: str, *, plain: bool) -> Path:

@@ -110,4 +110,6 @@ pub struct Java {
     pub jvm_args: Vec<String>,
     /// Whether the worker adds settings for a quick start.
     pub tune: bool,
+    /// Whether the class path has JaCoCo's probes in it, and so takes its agent as a library.
+    pub instrumented: bool,
 }

@@ -17,11 +17,17 @@ pub(super) struct Jars {
     pub(super) own: Vec<PathBuf>,
 }
 
-/// Gives one plain jar of the classes, and the agent's `includes` for them.
-pub(super) fn collect(
-    wanted: &descriptor::Classes,
-    jars: Jars,
-) -> Result<(PathBuf, String), PrepareError> {
+/// The classes that count.
+pub(super) struct Counted {
+    /// One plain jar of them.
+    pub(super) jar: PathBuf,
+    /// The agent's `includes` for them.
+    pub(super) includes: String,
+    /// The jars and folders that they were taken from.
+    pub(super) homes: Vec<PathBuf>,
+}
+
+pub(super) fn collect(wanted: &descriptor::Classes, jars: Jars) -> Result<Counted, PrepareError> {
     let any =
         |patterns: &[String], name: &str| patterns.iter().any(|pattern| matches(pattern, name));
     let counts = |name: &str| any(&wanted.jars, name) && !any(&wanted.exclude_jars, name);
@@ -53,7 +59,11 @@ pub(super) fn collect(
     classes.write(&draft)?;
     let jar = cache.join(format!("{}.jar", &hash::of_file(&draft)?[..24]));
     fs_err::rename(&draft, &jar)?;
-    Ok((jar, classes.agent_includes()))
+    Ok(Counted {
+        jar,
+        includes: classes.agent_includes(),
+        homes: paths,
+    })
 }
 
 /// The file names of the jars inside a jar or folder. Collecting reports one that is unreadable.

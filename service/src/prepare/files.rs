@@ -62,6 +62,25 @@ impl Files {
         Ok(())
     }
 
+    /// Gives those of these paths whose content has this hash the content of another file.
+    pub(super) fn replace(
+        &mut self,
+        among: &[String],
+        hash: &str,
+        local: &Path,
+    ) -> std::io::Result<()> {
+        let (new, size) = (hash::of_file(local)?, fs_err::metadata(local)?.len());
+        for file in &mut self.list {
+            if file.hash == hash && among.contains(&file.path) {
+                (file.hash, file.size) = (new.clone(), size);
+            }
+        }
+        self.paths.insert(new, local.to_owned());
+        self.paths
+            .retain(|hash, _| self.list.iter().any(|file| file.hash == *hash));
+        Ok(())
+    }
+
     /// Adds jars, each in a folder of its own, since two of a class path may share a name.
     pub(super) fn add_jars(&mut self, jars: &[PathBuf]) -> Result<Vec<String>, PrepareError> {
         let each = |jar: &PathBuf| self.add(&format!("jars/{}", self.list.len()), jar);

@@ -24,7 +24,7 @@ pub(super) struct Opened {
     pub(super) main: Option<String>,
     /// The manifest's settings that apply under `-jar` only.
     pub(super) jvm_args: Vec<String>,
-    /// True where the class path is the jar alone, so that `-jar` runs it.
+    /// True where the jar is to be run as it is, with `-jar`.
     pub(super) whole: bool,
 }
 
@@ -41,8 +41,8 @@ pub(super) fn open(jar: &Path, unpack_nested: bool) -> io::Result<Opened> {
         main.starts_with("org.springframework.boot.loader.") && main.ends_with(".JarLauncher")
     });
     let start = manifest.get("Start-Class");
-    let unpacks =
-        unpack_nested && boot && start.is_some() && manifest.get("Launcher-Agent-Class").is_none();
+    let opens = unpack_nested && manifest.get("Launcher-Agent-Class").is_none();
+    let unpacks = opens && boot && start.is_some();
     let classpath = if unpacks {
         main = start;
         unpacked(jar, &mut archive)?
@@ -58,7 +58,7 @@ pub(super) fn open(jar: &Path, unpack_nested: bool) -> io::Result<Opened> {
         (manifest.words(key)).map(move |package| format!("--{flag}={package}=ALL-UNNAMED"))
     };
     Ok(Opened {
-        whole: !unpacks && classpath.len() == 1,
+        whole: !opens && classpath.len() == 1,
         classpath,
         main: main.map(str::to_owned),
         jvm_args: Vec::from_iter(

@@ -48,6 +48,7 @@ pub(super) fn prepare(program: &Program, files: &mut Files) -> Result<(Java, Jar
         boot: files.add_jars(&boot)?,
         jvm_args,
         tune,
+        instrumented: false,
     };
     Ok((java, Jars { classpath, own }))
 }

@@ -2,6 +2,7 @@
 
 mod classes;
 mod files;
+mod instrumented;
 mod jar;
 mod java;
 pub(crate) mod manifest;
@@ -88,7 +89,7 @@ impl Descriptor {
         for (name, path) in &self.files {
             files.add_named(name, path)?;
         }
-        let (service, jars) = program(&self.name, &self.start, &mut files)?;
+        let (mut service, jars) = program(&self.name, &self.start, &mut files)?;
         let contents = Vec::from_iter(files.list.iter().map(|file| &file.hash));
         let build = (contents, &self.start.command, &self.start.image);
         let build_hash = hash::of_bytes(serde_json::to_vec(&build).map_err(io::Error::from)?);
@@ -98,8 +99,16 @@ impl Descriptor {
         }
         let (mut agent, mut classes) = (None, None);
         if self.has_coverage() {
-            let (jar, includes) = classes::collect(&self.classes, jars)?;
-            classes = Some(jar);
+            let counted = classes::collect(&self.classes, jars)?;
+            // Only a packaged application is large enough to gain from it.
+            if let (Launch::Java(java), Some(_)) = (&mut service.launch, &self.start.jar)
+                && java.tune
+                && !self.start.mentions("{agent}")
+            {
+                instrumented::swap_in(java, &counted, &mut files)?;
+            }
+            let includes = counted.includes;
+            classes = Some(counted.jar);
             let jar = files.add("agent", &jacoco::agent_jar()?)?;
             agent = Some(Agent { jar, includes });
         }

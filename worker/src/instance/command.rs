@@ -42,10 +42,10 @@ pub(super) struct Commands<'a> {
 }
 
 impl Commands<'_> {
-    /// What starts the program.
-    pub(super) fn main(&self) -> Script {
+    /// What starts the program. A JVM also gets the argument about its class-data archive.
+    pub(super) fn main(&self, archive: Option<String>) -> Script {
         let mut command = match &self.program.launch {
-            Launch::Java(java) => self.java(java),
+            Launch::Java(java) => self.java(java, archive),
             Launch::Command(words) => self.fill_all(words),
             Launch::Image => Vec::new(),
         };
@@ -100,9 +100,25 @@ impl Commands<'_> {
         env
     }
 
-    fn java(&self, java: &Java) -> Vec<String> {
-        let path =
-            |jars: &[String]| Vec::from_iter(jars.iter().map(|jar| self.file(jar))).join(":");
+    /// The `java` and class paths to make an archive for, unless an agent would make it useless.
+    pub(super) fn archivable(&self) -> Option<Vec<String>> {
+        let Launch::Java(java) = &self.program.launch else {
+            return None;
+        };
+        let mut texts = java.jvm_args.iter().chain(self.program.env.values());
+        let own_way = texts.any(|text| {
+            ["agent", "-Xshare", "SharedArchive"]
+                .iter()
+                .any(|word| text.contains(word))
+        });
+        let fits = java.tune
+            && java.main.is_some()
+            && !own_way
+            && (java.instrumented || self.agent.is_none());
+        fits.then(|| [vec![self.place.java.clone()], self.class_paths(java)].concat())
+    }
+
+    fn java(&self, java: &Java, archive: Option<String>) -> Vec<String> {
         let mut words = vec![self.place.java.clone(), KEEP_TRACES.to_owned()];
         words.push(format!("-Djava.io.tmpdir={}", self.place.temporary));
         if java.tune {
@@ -110,22 +126,39 @@ impl Commands<'_> {
             let collector = |word: &String| word.starts_with("-XX:+Use") && word.ends_with("GC");
             words.extend((!java.jvm_args.iter().any(collector)).then(|| COLLECTOR.to_owned()));
         }
-        if !java.jvm_args.iter().any(|word| word.contains("{agent}")) {
+        words.extend(archive);
+        if java.instrumented {
+            words.extend(tecton_jvm::instrument::arguments(self.agent_address()));
+        } else if !java.jvm_args.iter().any(|word| word.contains("{agent}")) {
             words.extend(self.agent_argument());
         }
-        if !java.boot.is_empty() {
-            words.push(format!("-Xbootclasspath/a:{}", path(&java.boot)));
-        }
         words.extend(self.fill_all(&java.jvm_args));
-        match &java.main {
-            Some(main) => words.extend(["-cp".to_owned(), path(&java.classpath), main.clone()]),
-            None => words.extend(["-jar".to_owned(), path(&java.classpath)]),
-        }
+        words.extend(self.class_paths(java));
+        words.extend(java.main.clone());
         words
     }
 
+    fn class_paths(&self, java: &Java) -> Vec<String> {
+        let joined =
+            |jars: Vec<&String>| Vec::from_iter(jars.iter().map(|jar| self.file(jar))).join(":");
+        let runtime = self
+            .agent
+            .filter(|_| java.instrumented)
+            .map(|agent| &agent.jar);
+        let boot = joined(java.boot.iter().collect());
+        let mut words =
+            Vec::from_iter((!boot.is_empty()).then(|| format!("-Xbootclasspath/a:{boot}")));
+        words.push(if java.main.is_some() { "-cp" } else { "-jar" }.to_owned());
+        words.push(joined(java.classpath.iter().chain(runtime).collect()));
+        words
+    }
+
+    fn agent_address(&self) -> SocketAddr {
+        SocketAddr::new(self.place.host, self.place.agent_port)
+    }
+
     fn agent_argument(&self) -> Option<String> {
-        let listen = SocketAddr::new(self.place.host, self.place.agent_port);
+        let listen = self.agent_address();
         (self.agent).map(|agent| {
             tecton_jvm::agent::argument(&self.file(&agent.jar), listen, &agent.includes)
         })

@@ -6,6 +6,7 @@ use std::time::Duration;
 use tecton_service::Bundle;
 use tecton_service::bundle::Program;
 
+use super::archive::Archive;
 use super::command::Commands;
 use super::ready;
 use crate::ShardError;
@@ -21,6 +22,7 @@ pub(super) struct Member {
     pub(super) agent_port: u16,
     /// What is asked of it to see that it answers.
     pub(super) probe_path: String,
+    archive: Option<Archive>,
 }
 
 impl Member {
@@ -41,10 +43,15 @@ impl Member {
             agent,
             addresses,
         };
+        let archive = match (&place.archives, commands.archivable()) {
+            (Some(root), Some(java)) => Archive::find(root, &java, place.temporary.as_ref()).await,
+            _ => None,
+        };
+        let script = commands.main(archive.as_ref().map(Archive::argument));
         let running = sandbox
-            .start(program, &place, commands.main(), commands.env())
+            .start(program, &place, script, commands.env())
             .await?;
-        let member = Self {
+        let mut member = Self {
             name: program.name.clone(),
             relay: running.route().publish(place.port).await?,
             log: Log::open(&place.log, running.log_delay())?,
@@ -52,6 +59,7 @@ impl Member {
             agent_port: place.agent_port,
             probe_path: program.ready.path.clone().unwrap_or_else(|| "/".to_owned()),
             running,
+            archive,
         };
         let seconds = program.ready.timeout;
         let mut awaited = String::new();
@@ -59,12 +67,14 @@ impl Member {
             ready::wait(&member, &commands, is_service, &mut awaited).await?;
             member.load(&commands, &mut awaited).await
         };
-        match tokio::time::timeout(crate::shard::duration(seconds), coming_up).await {
-            Ok(outcome) => outcome.map(|()| member),
-            Err(_) => {
-                Err(member.never_started(format!("was not ready after {seconds} s: {awaited}")))
-            }
+        let outcome = tokio::time::timeout(crate::shard::duration(seconds), coming_up).await;
+        let outcome = outcome.unwrap_or_else(|_| {
+            Err(member.never_started(format!("was not ready after {seconds} s: {awaited}")))
+        });
+        if let Some(archive) = &mut member.archive {
+            archive.started(outcome.is_ok());
         }
+        outcome.map(|()| member)
     }
 
     async fn load(&self, commands: &Commands<'_>, awaited: &mut String) -> Result<(), ShardError> {

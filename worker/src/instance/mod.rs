@@ -1,5 +1,6 @@
 //! An instance: a started service with its sidecars.
 
+mod archive;
 mod command;
 mod member;
 mod ready;
@@ -104,6 +105,7 @@ impl Instance {
     }
 
     pub(crate) async fn stop(self) {
+        drop((self.service, self.sidecars));
         self.sandbox.close().await;
     }
 

@@ -119,6 +119,8 @@ pub struct Place {
     pub temporary: String,
     /// The `java` to start.
     pub java: String,
+    /// Where its JVM's class-data archives outlast the instance, if the runtime has such a place.
+    pub archives: Option<PathBuf>,
     /// The address to listen on.
     pub host: IpAddr,
     /// The port to listen on.

@@ -132,10 +132,12 @@ impl Group {
 impl Sandbox for Group {
     fn place<'a>(&'a mut self, program: &'a Program) -> BoxFuture<'a, Result<Place, RuntimeError>> {
         Box::pin(async move {
-            let java = match &program.launch {
-                Launch::Java(java) => jdk(java.range).map_err(RuntimeError::Missing)?.tool("java"),
-                _ => PathBuf::from("java"),
+            let jdk = match &program.launch {
+                Launch::Java(java) => Some(jdk(java.range).map_err(RuntimeError::Missing)?),
+                _ => None,
             };
+            let java = jdk.as_ref().map_or("java".into(), |jdk| jdk.tool("java"));
+            let archives = jdk.filter(|jdk| jdk.version >= 17);
             let folder = self.scratch.path().join(self.exits.len().to_string());
             let [data, temporary, log] = ["data", "tmp", "log"].map(|name| folder.join(name));
             fs_err::create_dir_all(&data)?;
@@ -146,6 +148,7 @@ impl Sandbox for Group {
                 data: text(&data),
                 temporary: text(&temporary),
                 java: text(&java),
+                archives: archives.map(|_| self.files.with_extension("archives")),
                 host: Ipv4Addr::LOCALHOST.into(),
                 port: self.reserve(program.port).await?,
                 agent_port: self.reserve(None).await?,

@@ -27,6 +27,45 @@ async fn a_jar_is_counted_against_the_classes_that_ran() {
 }
 
 #[tokio::test]
+async fn later_instances_start_from_an_archive_and_cover_what_the_agent_would() {
+    let start = format!(
+        "[start]\njar = {:?}\nmain = 'moody.Main'\nargs = ['{{port}}', '{{host}}']\n\
+         jvm_args = ['-Xlog:class+load']\n",
+        moody_jar()
+    );
+    let targets = ["/load-classes", "/boom?a", "/exit", "/count"];
+    let (plain, tuned) = (
+        service("process", &format!("{start}tune = false"), &[]),
+        service("process", &start, &[]),
+    );
+    let (expected, result) = (
+        plain.run(&targets).await.unwrap(),
+        tuned.run(&targets).await.unwrap(),
+    );
+    let archived = |log: &str| {
+        let loads = log
+            .lines()
+            .filter(|line| line.contains(" moody.Main source: "));
+        Vec::from_iter(loads.map(|line| line.ends_with("shared objects file")))
+    };
+    assert_eq!(archived(&expected.log), [false, false]);
+    assert_eq!(archived(&result.log), [false, true]);
+    let (mut analyser, classes) = (Analyser::start().unwrap(), tuned.prepared.classes.unwrap());
+    for (ours, agents) in [
+        (result.startup, expected.startup),
+        (result.probes, expected.probes),
+    ] {
+        let [ours, agents] = [ours, agents].map(|probes| {
+            analyser
+                .analyse(&classes, &probes.unwrap())
+                .unwrap()
+                .classes
+        });
+        assert_eq!(ours, agents);
+    }
+}
+
+#[tokio::test]
 async fn a_script_travels_and_its_jvm_gets_the_agent_if_its_classes_are_named() {
     let (jar, java) = (moody_jar(), Jdk::find(17, None).unwrap().tool("java"));
     let script = format!("#!/bin/sh\nexec {java:?} -cp \"$JAR\" moody.Main \"$@\"\n");

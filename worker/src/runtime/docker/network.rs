@@ -200,6 +200,7 @@ impl Sandbox for Network {
                 data: DATA.to_owned(),
                 temporary: "/tmp".to_owned(),
                 java: "java".to_owned(),
+                archives: None,
                 host: Ipv4Addr::UNSPECIFIED.into(),
                 port,
                 agent_port: if port == 6300 { 6301 } else { 6300 },

@@ -8,9 +8,11 @@ import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
 
 /** A service that misbehaves on request: {@code Main PORT HOST [SIDECAR_URL]}. */
 public final class Main {
@@ -53,6 +55,17 @@ public final class Main {
         }
     }
 
+    /** Loads as many classes as a real application does. */
+    private static void loadClasses() throws IOException {
+        Path base = FileSystems.getFileSystem(URI.create("jrt:/")).getPath("/modules/java.base");
+        try (Stream<Path> files = Files.walk(base)) {
+            files.map(file -> base.relativize(file).toString())
+                .filter(name -> name.endsWith(".class") && name.contains("/"))
+                .limit(4100)
+                .forEach(name -> Class.forName(Object.class.getModule(), name.replace(".class", "").replace('/', '.')));
+        }
+    }
+
     private static String answer(String path, String query) throws IOException {
         switch (path) {
             case "/count" -> {
@@ -77,9 +90,11 @@ public final class Main {
             }
             case "/reach" -> {
                 try (Socket socket = new Socket()) {
-                    socket.connect(new InetSocketAddress(query.split(":")[0], Integer.parseInt(query.split(":")[1])), 2000);
+                    String[] address = query.split(":");
+                    socket.connect(new InetSocketAddress(address[0], Integer.parseInt(address[1])), 2000);
                 }
             }
+            case "/load-classes" -> loadClasses();
             case "/boom" -> throw new IllegalStateException(query);
             case "/say" -> System.out.println(query);
             case "/delete-user" -> userExists = false;
