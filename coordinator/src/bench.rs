@@ -126,7 +126,10 @@ impl Bench {
         });
         let feeder = Job::thread("generation", &dispatch, {
             let session = session.clone();
-            move |dispatch| generation::feed(dispatch, &session)
+            move |dispatch| {
+                generation::feed(dispatch, &session);
+                Ok(())
+            }
         });
         let crew = Job::thread("launching", &dispatch, move |dispatch| {
             if settings.workers == 0 {

@@ -90,7 +90,7 @@ pub enum RunError {
     #[error("interrupted")]
     Interrupted,
     /// One of the coordinator's own threads panicked.
-    #[error("the coordinator's thread for {0} crashed, which is a bug in tecton")]
+    #[error("{0} crashed, which is a bug in tecton")]
     Crashed(&'static str),
 }
 

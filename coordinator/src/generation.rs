@@ -1,6 +1,8 @@
 //! Generating suites ahead of the workers, and cutting them into shards.
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use tecton_providers::{Recipe, Session};
@@ -14,51 +16,91 @@ use crate::shard::{Extract, Shard};
 
 /// Generation pauses for a setup while this many of its shards wait, which keeps memory flat.
 const BACKLOG: usize = 1024;
+/// Generating a suite is much quicker than running it, so most cores are left to workers.
+const CORES_A_THREAD: usize = 8;
 const PAUSE: Duration = Duration::from_millis(10);
 
+/// Trials that are not open yet, by setup, each list in the plan's order.
+type Lane = Mutex<BTreeMap<u32, VecDeque<usize>>>;
+
 /// Opens every trial that has no figures yet. It blocks until then, or until the run is over.
-pub fn feed(dispatch: &Dispatch, session: &Session) -> Result<(), RunError> {
-    let mut queues: BTreeMap<u32, VecDeque<usize>> = BTreeMap::new();
+///
+/// Each model that is asked has a lane and a thread of its own, so that a slow one leaves no
+/// worker idle. All other trials share a lane.
+pub fn feed(dispatch: &Dispatch, session: &Session) {
+    let mut lanes: BTreeMap<Option<&str>, BTreeMap<u32, VecDeque<usize>>> = BTreeMap::new();
     for (trial, planned) in dispatch.plan.trials.iter().enumerate() {
         if !dispatch.rows[trial].done {
-            queues.entry(planned.setup).or_default().push_back(trial);
+            let model = dispatch
+                .plan
+                .arm(planned)
+                .recipe()
+                .and_then(|it| it.model.as_ref());
+            let asked = model.filter(|model| model.recordings.is_none());
+            let lane = lanes.entry(asked.map(|model| &*model.name)).or_default();
+            lane.entry(planned.setup).or_default().push_back(trial);
         }
     }
-    let mut feeder = Feeder {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let lanes = Vec::from_iter(lanes.into_iter().map(|(model, lane)| match model {
+        Some(_) => (1, Mutex::new(lane)),
+        None => (cores.div_ceil(CORES_A_THREAD), Mutex::new(lane)),
+    }));
+    let feeder = Feeder {
         dispatch,
         session,
-        warned: HashSet::new(),
+        warned: Mutex::default(),
     };
-    while !queues.is_empty() && !dispatch.over.is_cancelled() {
-        let next = (queues.iter_mut())
-            .filter(|&(&setup, _)| dispatch.backlog(setup) < BACKLOG)
-            .min_by_key(|(_, trials)| trials.front().copied())
-            .and_then(|(_, trials)| trials.pop_front());
-        queues.retain(|_, trials| !trials.is_empty());
-        match next {
-            Some(trial) => match feeder.open(trial) {
-                // Suites that are paid for still run.
-                Err(stop @ RunError::Generation(_)) => {
-                    dispatch.wind_down(stop);
-                    break;
-                }
-                other => other?,
-            },
-            None => std::thread::sleep(PAUSE),
+    std::thread::scope(|scope| {
+        for (threads, lane) in &lanes {
+            for _ in 0..*threads {
+                scope.spawn(|| feeder.drain(lane));
+            }
         }
-    }
-    Ok(())
+    });
 }
 
 struct Feeder<'a> {
     dispatch: &'a Dispatch,
     session: &'a Session,
     /// Every repeat has the same warnings, and once is enough.
-    warned: HashSet<String>,
+    warned: Mutex<HashSet<String>>,
 }
 
 impl Feeder<'_> {
-    fn open(&mut self, trial: usize) -> Result<(), RunError> {
+    fn drain(&self, lane: &Lane) {
+        while let Some(trial) = self.next(lane) {
+            // A bug that one spec brings out must not cost the night's other trials.
+            match catch_unwind(AssertUnwindSafe(|| self.open(trial))) {
+                Ok(Ok(())) => {}
+                // At the spending cap, trials that cost nothing more still run.
+                Ok(Err(stop @ RunError::Generation(_))) => return self.dispatch.wind_down(stop),
+                Ok(Err(error)) => return self.dispatch.abort(error),
+                Err(_) => {
+                    let crash = RunError::Crashed("generation");
+                    self.dispatch.fail(trial, "generation_failed", crash);
+                }
+            }
+        }
+    }
+
+    /// The lane's earliest trial whose setup has room, once there is one.
+    fn next(&self, lane: &Lane) -> Option<usize> {
+        let mut lane = lane.lock().unwrap_or_else(PoisonError::into_inner);
+        lane.retain(|_, trials| !trials.is_empty());
+        while !lane.is_empty() && !self.dispatch.over.is_cancelled() {
+            let earliest = (lane.iter_mut())
+                .filter(|&(&setup, _)| self.dispatch.backlog(setup) < BACKLOG)
+                .min_by_key(|(_, trials)| trials.front().copied());
+            match earliest {
+                Some((_, trials)) => return trials.pop_front(),
+                None => std::thread::sleep(PAUSE),
+            }
+        }
+        None
+    }
+
+    fn open(&self, trial: usize) -> Result<(), RunError> {
         let (dispatch, plan) = (self.dispatch, &self.dispatch.plan);
         let planned = &plan.trials[trial];
         let inputs = match &plan.arm(planned).method {
@@ -96,7 +138,7 @@ impl Feeder<'_> {
     }
 
     /// Writes the trial's suite, or fails the trial and says false.
-    fn generate(&mut self, trial: usize, recipe: &Recipe) -> Result<bool, RunError> {
+    fn generate(&self, trial: usize, recipe: &Recipe) -> Result<bool, RunError> {
         let (dispatch, planned) = (self.dispatch, &self.dispatch.plan.trials[trial]);
         let service = dispatch.plan.service(planned);
         let inputs = service.inputs(planned.seed, planned.repeat);
@@ -110,7 +152,8 @@ impl Feeder<'_> {
         };
         for warning in &made.suite.manifest.warnings {
             let warning = format!("{}: {warning}", service.name());
-            if self.warned.insert(warning.clone()) {
+            let mut warned = self.warned.lock().unwrap_or_else(PoisonError::into_inner);
+            if warned.insert(warning.clone()) {
                 tracing::warn!("{warning}");
             }
         }

@@ -77,7 +77,9 @@ fn live(state: &Snapshot) -> String {
         state.shards_waiting,
     );
     if !state.workers.is_empty() {
-        let header = ["worker", "heard", "shards", "lease", "attempt", "held"];
+        let header = [
+            "worker", "heard", "shards", "lease", "attempt", "held", "done",
+        ];
         let mut rows = vec![header.map(str::to_owned)];
         rows.extend(state.workers.iter().map(row));
         text += &format!("\n{}", columns::align(&rows));
@@ -90,7 +92,7 @@ fn live(state: &Snapshot) -> String {
     text + &section("Lacking", lacks) + &section("Failures", state.failures.iter().cloned())
 }
 
-fn row(worker: &WorkerState) -> [String; 6] {
+fn row(worker: &WorkerState) -> [String; 7] {
     let leased = |text: String| {
         if worker.shard.is_empty() {
             "-".to_owned()
@@ -105,6 +107,7 @@ fn row(worker: &WorkerState) -> [String; 6] {
         leased(worker.shard.clone()),
         leased(worker.attempt.to_string()),
         leased(progress::span(worker.lease_seconds)),
+        leased(format!("{:.0}%", worker.share * 100.0)),
     ]
 }
 

@@ -160,7 +160,7 @@ impl Dispatch {
         self.abort_with(&mut self.state(), error.into());
     }
 
-    /// Notes why no more trials will be opened. Those under way run to their end.
+    /// Notes why some trials will not be opened. The others run to their end.
     pub fn wind_down(&self, error: RunError) {
         self.state().fatal.get_or_insert(error);
     }

@@ -5,15 +5,24 @@ use tecton_proto::wire::{Snapshot, WorkerState};
 use super::{Dispatch, State};
 use crate::lease::Worker;
 
+/// The trials' worth of work from which the pace is first judged.
+const MIN_SAMPLE: f64 = 0.05;
+
 impl Dispatch {
     pub fn snapshot(&self) -> Snapshot {
         let state = self.state();
         let under_way = (state.open.values().filter(|open| !open.failed))
             .map(|open| f64::from(open.shards - open.left) / f64::from(open.shards.max(1)));
-        let done = (state.trials_ok + state.trials_failed) as f64 + under_way.sum::<f64>();
+        let leases = state.leases.workers().filter_map(|it| it.lease.as_ref());
+        let running = leases.filter_map(|lease| {
+            let open = state.open.get(&lease.shard.trial)?;
+            (!open.failed).then(|| lease.share / f64::from(open.shards))
+        });
+        let ended = (state.trials_ok + state.trials_failed) as f64;
+        let done = ended + under_way.chain(running).sum::<f64>();
         let (trials, elapsed) = (self.rows.len() as f64, state.now.as_secs_f64());
         let fresh = done - state.inherited;
-        let has_pace = state.shards_done > 0 && fresh > 1e-9;
+        let has_pace = fresh > MIN_SAMPLE;
         let workers = state.leases.workers();
         Snapshot {
             experiment: self.experiment.clone(),
@@ -41,6 +50,7 @@ impl Dispatch {
         };
         if let Some(lease) = &worker.lease {
             shown.shard = self.shard_name(&lease.shard);
+            shown.share = lease.share;
             shown.attempt = lease.failed_on.len() as u32 + 1;
             shown.lease_seconds = (state.now - lease.since).as_secs_f64();
         }

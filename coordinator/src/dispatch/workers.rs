@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use tecton_proto::wire::{self, Offer};
+use tecton_proto::wire::{self, Offer, Pulse};
 use tecton_suite::trial::Failure;
 
 use super::{Dispatch, State};
@@ -29,10 +29,17 @@ impl Dispatch {
     }
 
     /// Notes a heartbeat.
-    pub fn hear(&self, worker: u64) -> Result<(), Unknown> {
+    pub fn hear(&self, pulse: Pulse) -> Result<(), Unknown> {
         let mut state = self.state();
         let now = state.now;
-        state.leases.hear(worker, now).map(drop).ok_or(Unknown)
+        let worker = state.leases.hear(pulse.worker, now).ok_or(Unknown)?;
+        if let Some(lease) = &mut worker.lease
+            && lease.id == pulse.lease
+            && (0.0..=1.0).contains(&pulse.share)
+        {
+            lease.share = pulse.share;
+        }
+        Ok(())
     }
 
     /// Leases a shard, if one waits that the worker can run.

@@ -30,6 +30,8 @@ pub struct Lease {
     pub id: u64,
     pub since: Duration,
     pub shard: Shard,
+    /// How much of the shard is done, as its worker last said.
+    pub share: f64,
     /// The names of the workers on which the shard has failed, one for each attempt.
     pub failed_on: Vec<String>,
 }
@@ -110,7 +112,7 @@ impl Leases {
     }
 
     /// Notes a sign of life, unless the worker has been given up.
-    pub fn hear(&mut self, worker: u64, now: Duration) -> Option<&Worker> {
+    pub fn hear(&mut self, worker: u64, now: Duration) -> Option<&mut Worker> {
         let worker = self.workers.get_mut(&worker)?;
         worker.heard = now;
         Some(worker)
@@ -132,6 +134,7 @@ impl Leases {
             self.workers.get_mut(&id)?.lease = Some(Lease {
                 id: self.last_id,
                 since: now,
+                share: 0.0,
                 shard,
                 failed_on,
             });

@@ -9,8 +9,8 @@ use tecton_proto::VERSION;
 use tecton_proto::wire::coordinator_server::Coordinator;
 use tecton_proto::wire::notice::Kind;
 use tecton_proto::wire::{
-    Chunk, FetchRequest, Greeting, GreetingReply, Nothing, Notice, Offer, Receipt, ReportPart,
-    Setup, Snapshot, TakeReply, Welcome, WorkerId,
+    Chunk, FetchRequest, Greeting, GreetingReply, Nothing, Notice, Offer, Pulse, Receipt,
+    ReportPart, Setup, Snapshot, TakeReply, Welcome, WorkerId,
 };
 use tonic::{Request, Response, Status, Streaming};
 
@@ -19,8 +19,10 @@ use crate::dispatch::Dispatch;
 
 /// How long a worker's request for a shard waits for one.
 const WAIT: Duration = Duration::from_secs(10);
-/// A worker is given up after missing this many heartbeats.
+/// A worker is given up only after missing at least this many heartbeats.
 const HEARTBEATS_A_LEASE: u32 = 6;
+/// Heartbeats also move the progress bar, so they come often even under a long lease.
+const LONGEST_HEARTBEAT: Duration = Duration::from_secs(2);
 /// The most characters that are kept of what a worker says about itself.
 const MAX_LABEL: usize = 400;
 
@@ -82,9 +84,10 @@ impl Coordinator for Calls {
             *text = label(text);
         }
         let (worker, dispatch) = (self.dispatch.join(offer), self.dispatch.clone());
+        let heartbeat = LONGEST_HEARTBEAT.min(dispatch.timeout / HEARTBEATS_A_LEASE);
         let welcome = Kind::Welcome(Welcome {
             worker,
-            heartbeat_ms: (dispatch.timeout / HEARTBEATS_A_LEASE).as_millis() as u32,
+            heartbeat_ms: heartbeat.as_millis() as u32,
         });
         let farewell = stream::once(Presence { dispatch, worker }.farewell());
         let notices = stream::iter([Ok(welcome)]).chain(farewell);
@@ -108,8 +111,8 @@ impl Coordinator for Calls {
         Err(stopping())
     }
 
-    async fn heartbeat(&self, request: Request<WorkerId>) -> Reply<Nothing> {
-        self.dispatch.hear(self.admit(request)?.worker)?;
+    async fn heartbeat(&self, request: Request<Pulse>) -> Reply<Nothing> {
+        self.dispatch.hear(self.admit(request)?)?;
         Ok(Response::new(Nothing {}))
     }
 

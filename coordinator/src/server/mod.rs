@@ -87,7 +87,7 @@ impl Calls {
             let _turn = turn;
             work(&dispatch).map_err(|error| dispatch.abort(error))
         });
-        let crashed = |_| Err(self.dispatch.abort(RunError::Crashed("results")));
+        let crashed = |_| Err(self.dispatch.abort(RunError::Crashed("storing a result")));
         (done.await.unwrap_or_else(crashed)).map_err(|()| stopping())
     }
 }

@@ -5,7 +5,8 @@ use tecton_proto::wire::coordinator_client::CoordinatorClient;
 use tecton_proto::wire::piece::File;
 use tecton_proto::wire::report_part::Kind;
 use tecton_proto::wire::{
-    FetchRequest, Lease, Nothing, Notice, Offer, Piece, ReportPart, Summary, WorkerId, notice,
+    FetchRequest, Lease, Nothing, Notice, Offer, Piece, Pulse, ReportPart, Summary, WorkerId,
+    notice,
 };
 use tecton_proto::{Access, Client, MAX_MESSAGE_BYTES, VERSION};
 use tempfile::TempDir;
@@ -114,7 +115,7 @@ async fn health_needs_no_token_and_everything_else_does() {
         stranger.describe(Nothing {}).await.err(),
         stranger.join(offer(VERSION)).await.err(),
         stranger.take(id).await.err(),
-        stranger.heartbeat(id).await.err(),
+        stranger.heartbeat(Pulse::default()).await.err(),
         stranger.fetch(FetchRequest::default()).await.err(),
         stranger.report(futures::stream::empty()).await.err(),
         stranger.leave(id).await.err(),

@@ -5,6 +5,7 @@ mod machine;
 mod offer;
 mod session;
 mod upload;
+mod work;
 
 use std::io;
 use std::time::{Duration, Instant};

@@ -1,21 +1,18 @@
 //! One stay in a run, which lasts as long as its connection.
 
 use std::collections::HashMap;
-use std::io;
 use std::time::Duration;
 
 use tecton_proto::Client;
 use tecton_proto::wire::notice::Kind;
-use tecton_proto::wire::{Lease, Notice, WorkerId};
-use tecton_suite::Test;
+use tecton_proto::wire::{Notice, Pulse, WorkerId};
+use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::AbortOnDropHandle;
 use tonic::{Status, Streaming};
 
 use super::offer::{self, Setup};
-use super::{ClientError, Settings, download, upload};
-use crate::peer::{self, Assignment};
-use crate::{ShardError, ShardResult, run_shard};
+use super::{ClientError, Settings, work};
 
 /// How long a goodbye may take. Without one, the shard loses an attempt and nothing worse.
 const GOODBYE: Duration = Duration::from_secs(2);
@@ -50,8 +47,12 @@ impl Session {
     /// Runs shards. It ends well when the run is over or `stop` is set.
     pub async fn serve(mut self, stop: &CancellationToken) -> Result<(), ClientError> {
         let cancel = stop.child_token();
+        let (pulse, latest) = watch::channel(Pulse {
+            worker: self.id.worker,
+            ..Pulse::default()
+        });
         // A task of its own, so that no long step of a shard can delay a heartbeat.
-        let beating = tokio::spawn(beat(self.client.clone(), self.id, self.heartbeat));
+        let beating = tokio::spawn(beat(self.client.clone(), latest, self.heartbeat));
         let beating = AbortOnDropHandle::new(beating);
         let watching = async {
             let _guard = cancel.drop_guard_ref();
@@ -67,7 +68,7 @@ impl Session {
         };
         let working = async {
             let _guard = cancel.drop_guard_ref();
-            let worked = work(self.client.clone(), self.id, &self.setups, &cancel).await;
+            let worked = work::until(self.client.clone(), &pulse, &self.setups, &cancel).await;
             if matches!(worked, Err(ClientError::Call(_))) {
                 // A call fails as the run ends, and the notice that says so is just behind it.
                 let _ = tokio::time::timeout(GOODBYE, cancel.cancelled()).await;
@@ -89,66 +90,14 @@ impl Session {
     }
 }
 
-async fn beat(mut client: Client, id: WorkerId, interval: Duration) -> Status {
+async fn beat(mut client: Client, pulse: watch::Receiver<Pulse>, interval: Duration) -> Status {
     loop {
         tokio::time::sleep(interval).await;
-        if let Err(status) = client.heartbeat(id).await {
+        let latest = *pulse.borrow();
+        if let Err(status) = client.heartbeat(latest).await {
             return status;
         }
     }
-}
-
-/// Leases, runs and reports until `cancel` is set. A shard that it interrupts is not reported.
-async fn work(
-    mut client: Client,
-    id: WorkerId,
-    setups: &HashMap<u32, Setup>,
-    cancel: &CancellationToken,
-) -> Result<(), ClientError> {
-    while let Some(reply) = cancel.run_until_cancelled(client.take(id)).await {
-        let Some(lease) = reply?.into_inner().lease else {
-            continue;
-        };
-        let unknown = || Status::failed_precondition("the lease is for an unknown setup");
-        let setup = setups.get(&lease.setup).ok_or_else(unknown)?;
-        tracing::info!("running {}", lease.name.escape_debug());
-        let fetching = download::all(&mut client, &lease, setup);
-        let Some(input) = cancel.run_until_cancelled(fetching).await else {
-            break;
-        };
-        let result = run(setup, &lease, &input?, cancel).await?;
-        // A full disk is this machine's fault, and would otherwise fail every shard that is left.
-        if let Some(full) = result.as_ref().err().filter(|error| error.is_disk_full()) {
-            return Err(io::Error::new(io::ErrorKind::StorageFull, full.to_string()).into());
-        }
-        if cancel.is_cancelled() {
-            break;
-        }
-        let reporting = upload::report(&mut client, lease.id, result);
-        cancel.run_until_cancelled(reporting).await.transpose()?;
-    }
-    Ok(())
-}
-
-async fn run(
-    setup: &Setup,
-    lease: &Lease,
-    input: &[u8],
-    cancel: &CancellationToken,
-) -> serde_json::Result<Result<ShardResult, ShardError>> {
-    let Setup { host, bundle, .. } = setup;
-    let Some(peer) = &setup.peer else {
-        let tests = serde_json::Deserializer::from_slice(input).into_iter::<Test>();
-        let tests = tests.collect::<Result<Vec<_>, _>>()?;
-        return Ok(run_shard(host, bundle, &tests, cancel, |_| {}).await);
-    };
-    let assignment = Assignment {
-        peer: peer.clone(),
-        spec: serde_json::from_slice(input)?,
-        operations: setup.operations.clone(),
-        seed: lease.seed,
-    };
-    Ok(peer::run(host, bundle, &assignment, cancel, |_| {}).await)
 }
 
 fn gone() -> Status {
