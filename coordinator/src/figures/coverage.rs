@@ -10,8 +10,9 @@ use tokio_util::sync::CancellationToken;
 use super::{CountError, Part};
 use crate::{RunError, folder};
 
-/// Each point of a curve costs an analysis, which takes seconds on a large service.
-const CURVE_POINTS: usize = 24;
+/// Each point of a curve costs an analysis of all the classes, so a large service gets fewer.
+const CURVE_POINTS: (u64, u64) = (6, 24);
+const CURVE_BYTES: u64 = 40 << 20;
 
 pub struct Counted {
     pub probes: Probes,
@@ -47,10 +48,11 @@ pub fn count(
     let mut curve = vec![point(0, 0.0, startup)];
     let (mut coverage, mut fired) = (startup, probes.fired());
     let stops = stops(parts);
+    let size = fs_err::metadata(classes).map_err(RunError::from)?.len();
+    let points = (CURVE_BYTES / size.max(1)).clamp(CURVE_POINTS.0, CURVE_POINTS.1) as usize;
     for (index, stop) in stops.iter().enumerate() {
         merge(&mut probes, stop.part, &stop.file)?;
-        let is_shown =
-            index * CURVE_POINTS / stops.len() < (index + 1) * CURVE_POINTS / stops.len();
+        let is_shown = index * points / stops.len() < (index + 1) * points / stops.len();
         if is_shown && index + 1 < stops.len() {
             if over.is_cancelled() {
                 return Err(RunError::Interrupted.into());
