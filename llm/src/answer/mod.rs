@@ -1,12 +1,14 @@
 //! From replies to values: salvaged, checked against the spec, and tied to mock data.
 
 mod listing;
+mod personal;
 mod salvage;
 mod shape;
 
 use serde_json::Value;
 use tecton_generator::{Candidate, Class, Entry, Item, Pool, Reference};
 
+use personal::Personal;
 pub(crate) use shape::schema;
 
 use crate::prompt::{Input, Plan, Prompt};
@@ -25,6 +27,7 @@ pub(crate) struct Answers<'a> {
     usable: usize,
     /// Whether to leave out values that quote the service, because the answers will be published.
     withholds: bool,
+    personal: Personal,
     pub(crate) withheld: usize,
 }
 
@@ -36,8 +39,10 @@ struct Row {
 
 impl<'a> Answers<'a> {
     pub(crate) fn new(plan: &'a Plan<'a>, withholds: bool) -> Self {
+        let shown = plan.mock.filter(|_| withholds && plan.has_mock());
         Self {
             plan,
+            personal: shown.map(Personal::in_data).unwrap_or_default(),
             lists: vec![Vec::new(); plan.questions.homes.len()],
             rows: Vec::new(),
             judge: Pool::default(),
@@ -171,6 +176,7 @@ impl<'a> Answers<'a> {
         // The spec's examples are added at replay, so leaving one out here loses nothing.
         let quotes = |text: &str| {
             mock.is_some_and(|mock| mock.quotes(text))
+                || self.personal.is_in(text)
                 || text.contains(['@', ' ']) && component.constraints.examples.contains(&value)
         };
         if self.withholds && value.as_str().is_some_and(quotes) {

@@ -180,3 +180,25 @@ fn the_wrong_file_or_options_write_nothing() {
     }
     assert!(!shop.path("kept.json").exists());
 }
+
+#[test]
+fn personal_data_that_was_reworded_is_left_out() {
+    let shop = Shop::new();
+    let people =
+        "INSERT INTO contact (last_name, phone) VALUES ('Quillfeather', '+1 555 010 7788');";
+    shop.write("src/people.sql", people);
+    let reworded = [
+        "ms.QUILLFEATHER@mail.test",
+        "+1 (555) 010-77-88",
+        "Quill and Ink",
+    ];
+    record(
+        &shop,
+        "kept.json",
+        "--source src",
+        json!({"supplier": reworded, "*": [41]}),
+    );
+    let kept = shop.read("kept.json");
+    has(&kept, "\"Item.supplier\": [\"Quill and Ink\"]");
+    has(&kept, "\"withheld\": 2");
+}
