@@ -152,7 +152,7 @@ fn a_spring_boot_jar_tells_its_arguments_modules_and_database() {
             .sidecars
             .contains_key("db")
     );
-    let experiment = tecton_coordinator::Experiment::load(&at("experiment.toml")).unwrap();
+    let experiment = tecton_coordinator::Experiment::load(at("experiment.toml")).unwrap();
     assert_eq!(experiment.trials(), 6);
 }
 

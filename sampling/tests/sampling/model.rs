@@ -10,9 +10,12 @@ pub const SAMPLERS: [Sampler; 2] = [covering, kway];
 pub type Levels = Vec<Option<usize>>;
 pub type Tuple = Vec<(usize, usize)>;
 
-/// For each factor, its number of levels, and its parent with the levels under which it exists.
+/// A factor's parent, and the levels under which it exists.
+pub type Guard = Option<(usize, Vec<usize>)>;
+
+/// For each factor, its number of levels and its guard.
 #[derive(Clone, Debug)]
-pub struct Model(pub Vec<(usize, Option<(usize, Vec<usize>)>)>);
+pub struct Model(pub Vec<(usize, Guard)>);
 
 impl Model {
     /// Unguarded factors, as pairs of levels and how many factors have them.
@@ -26,7 +29,7 @@ impl Model {
     }
 
     pub fn factors(&self) -> Vec<Factor> {
-        let factor = |(levels, guard): &(usize, Option<(usize, Vec<usize>)>)| match guard {
+        let factor = |(levels, guard): &(usize, Guard)| match guard {
             Some((parent, under)) => Factor::new(*levels).guarded_by(*parent, under.clone()),
             None => Factor::new(*levels),
         };
