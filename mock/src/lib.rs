@@ -22,7 +22,7 @@ mod table;
 mod wanted;
 mod words;
 
-pub use bind::{Binding, Mock};
+pub use bind::Mock;
 pub use data::{MockData, Skipped};
 pub use mined::{Mined, Miner};
 pub use scan::{Format, Reason, ScanError};

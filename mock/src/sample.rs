@@ -4,7 +4,6 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 use tecton_generator::{Component, Operation};
 
-use crate::bind::join::neighbours;
 use crate::table::values;
 use crate::wanted::{likeness, resources};
 use crate::words::Words;
@@ -114,8 +113,9 @@ impl MockData {
         }
         let is_link = |index: usize| {
             IndexSet::<usize>::from_iter(
-                neighbours(self, index)
-                    .map(|(parent, _)| parent)
+                self.index.links.parents[index]
+                    .iter()
+                    .map(|(parent, _)| *parent)
                     .filter(|parent| tables.contains_key(parent)),
             )
             .len()

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Binding;
 use crate::table::text;
-use crate::{MockData, Table};
+use crate::{ForeignKey, MockData, Table};
 
 /// A row has one parent for certain, but may have no children.
 const TO_PARENT: usize = 1;
@@ -37,8 +37,10 @@ impl Join {
                 .flat_map(|(_, bindings)| *bindings)
                 .map(|binding| binding.table),
         );
-        let links = (0..data.tables().len())
-            .filter(|&table| neighbours(data, table).any(|(parent, _)| bound.contains(&parent)));
+        let links = bound
+            .iter()
+            .flat_map(|&table| &data.index.links.children[table])
+            .map(|(child, _)| *child);
         let anchors = IndexSet::<usize>::from_iter(bound.iter().copied().chain(links));
         let joins = anchors
             .into_iter()
@@ -50,7 +52,7 @@ impl Join {
     }
 
     fn from(data: &MockData, anchor: usize, wanted: &[(usize, &[Binding])]) -> Self {
-        let steps = reach(data, anchor);
+        let steps = reach(&data.index.links, anchor);
         let worth =
             |binding: &Binding| Some(binding.score - 0.1 * steps.get(&binding.table)?.cost as f64);
         let choose = |&(component, bindings): &(usize, &[Binding])| {
@@ -83,7 +85,22 @@ impl Join {
     /// The row of each table that goes with the anchor's `row`. `turn` picks among children.
     pub(super) fn rows(&self, data: &MockData, row: usize, turn: usize) -> IndexMap<usize, usize> {
         let mut rows = IndexMap::from([(self.anchor, row)]);
-        for (&table, step) in self.steps.iter().skip(1) {
+        let way = |table: usize| {
+            std::iter::successors(Some(table), |&table| {
+                (table != self.anchor).then(|| self.steps[&table].from)
+            })
+        };
+        let needed = IndexSet::<usize>::from_iter(
+            self.bindings
+                .iter()
+                .flat_map(|(_, binding)| way(binding.table)),
+        );
+        for (&table, step) in self
+            .steps
+            .iter()
+            .skip(1)
+            .filter(|(table, _)| needed.contains(*table))
+        {
             let Some(known) = rows
                 .get(&step.from)
                 .map(|&row| &data.tables()[step.from].rows[row])
@@ -111,56 +128,66 @@ impl Join {
 }
 
 /// The cheapest way to each table near `anchor`, the nearest first.
-fn reach(data: &MockData, anchor: usize) -> IndexMap<usize, Step> {
+fn reach(links: &Links, anchor: usize) -> IndexMap<usize, Step> {
     let mut steps = IndexMap::new();
-    let mut frontier = vec![(
-        anchor,
-        Step {
-            from: anchor,
-            on: Vec::new(),
-            cost: 0,
-        },
-    )];
-    while let Some(next) = (0..frontier.len()).min_by_key(|&index| frontier[index].1.cost) {
-        let (from, step) = frontier.remove(next);
-        if step.cost > MAX_COST || steps.contains_key(&from) {
-            continue;
+    let mut by_cost = vec![Vec::new(); MAX_COST + 1];
+    by_cost[0].push((anchor, anchor, &[][..]));
+    for cost in 0..=MAX_COST {
+        for (table, from, on) in std::mem::take(&mut by_cost[cost]) {
+            if steps.contains_key(&table) {
+                continue;
+            }
+            steps.insert(
+                table,
+                Step {
+                    from,
+                    on: on.to_vec(),
+                    cost,
+                },
+            );
+            for (ways, price) in [(&links.parents, TO_PARENT), (&links.children, TO_CHILD)] {
+                if let Some(later) = by_cost.get_mut(cost + price) {
+                    later.extend(ways[table].iter().map(|(next, on)| (*next, table, &on[..])));
+                }
+            }
         }
-        let onward = |on, cost| Step {
-            from,
-            on,
-            cost: step.cost + cost,
-        };
-        frontier.extend(neighbours(data, from).map(|(parent, on)| (parent, onward(on, TO_PARENT))));
-        for child in 0..data.tables().len() {
-            let keys = neighbours(data, child).filter(|&(parent, _)| parent == from);
-            frontier.extend(keys.map(|(_, on)| {
-                (
-                    child,
-                    onward(on.into_iter().map(|(a, b)| (b, a)).collect(), TO_CHILD),
-                )
-            }));
-        }
-        steps.insert(from, step);
     }
     steps
 }
 
-/// The tables that `table` refers to, each with the pairs of columns that must be equal.
-pub(crate) fn neighbours(
-    data: &MockData,
-    table: usize,
-) -> impl Iterator<Item = (usize, Vec<(usize, usize)>)> {
-    let child: &Table = &data.tables()[table];
-    child.foreign_keys.iter().filter_map(move |key| {
-        let parent = data
-            .tables()
-            .iter()
-            .position(|parent| parent.name == key.table)?;
-        let on = child
-            .columns_of(&key.columns)?
-            .into_iter()
-            .zip(data.tables()[parent].columns_of(&key.targets)?);
-        Some((parent, on.collect()))
-    })
+/// The foreign keys between tables, from either end.
+#[derive(Debug, Default)]
+pub(crate) struct Links {
+    pub(crate) parents: Vec<Vec<Link>>,
+    children: Vec<Vec<Link>>,
+}
+
+/// Another table, and the columns that must be equal: one's own, and the other's.
+pub(crate) type Link = (usize, Vec<(usize, usize)>);
+
+impl Links {
+    pub(super) fn new(tables: &[Table]) -> Self {
+        let mut links = Self {
+            parents: vec![Vec::new(); tables.len()],
+            children: vec![Vec::new(); tables.len()],
+        };
+        for (child, table) in tables.iter().enumerate() {
+            let link = |key: &ForeignKey| {
+                let parent = tables.iter().position(|parent| parent.name == key.table)?;
+                Some((
+                    parent,
+                    table.columns_of(&key.columns)?,
+                    tables[parent].columns_of(&key.targets)?,
+                ))
+            };
+            for (parent, own, theirs) in table.foreign_keys.iter().filter_map(link) {
+                links.parents[child].push((
+                    parent,
+                    own.iter().copied().zip(theirs.iter().copied()).collect(),
+                ));
+                links.children[parent].push((child, theirs.into_iter().zip(own).collect()));
+            }
+        }
+        links
+    }
 }

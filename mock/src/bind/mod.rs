@@ -24,26 +24,29 @@ const TASTE: usize = 24;
 
 /// A column that holds values for a component.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Binding {
+pub(crate) struct Binding {
     /// The index of the table.
-    pub table: usize,
+    pub(crate) table: usize,
     /// The index of the column.
-    pub column: usize,
+    pub(crate) column: usize,
     /// How well its names, its table and its values suit. About 1 for the same name.
-    pub score: f64,
+    pub(crate) score: f64,
 }
 
-/// The columns that hold values, by the beginnings of their words.
+/// The columns that hold values, by the beginnings of their words, and the keys between tables.
 #[derive(Debug, Default)]
 pub(crate) struct Index {
     labels: Vec<Label>,
     by_prefix: HashMap<String, Vec<usize>>,
+    pub(crate) links: join::Links,
 }
 
 impl Index {
     pub(crate) fn new(tables: &[Table]) -> Self {
-        let mut index = Self::default();
+        let mut index = Self {
+            links: join::Links::new(tables),
+            ..Self::default()
+        };
         for (number, table) in tables.iter().enumerate() {
             for column in
                 (0..table.columns.len()).filter(|&column| table.cells(column).next().is_some())
@@ -65,7 +68,7 @@ impl Index {
 
 impl MockData {
     /// The columns that `component` may take its values from, the best first.
-    pub fn bindings(&self, operation: &Operation, component: &Component) -> Vec<Binding> {
+    pub(crate) fn bindings(&self, operation: &Operation, component: &Component) -> Vec<Binding> {
         if component.primitive().is_none() {
             return Vec::new();
         }

@@ -1,21 +1,18 @@
 //! Separated values, as spreadsheets save them.
 
-use std::sync::LazyLock;
-
 use indexmap::IndexMap;
-use regex::Regex;
-use serde_json::Value;
 
+use super::number::{self, Doubt};
 use crate::Format;
-use crate::scan::{File, Findings, pattern};
+use crate::scan::{File, Findings};
 use crate::table::{MAX_FILE_ROWS, Record, typed};
 use crate::words::Words;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
+/// How lines start that are not rows.
+const REMARKS: [&str; 5] = ["sep=", "# ", "##", "#-", "```"];
 /// How many lines decide the delimiter, and how far down the header may be.
 const HEAD_LINES: usize = 30;
-
-static DECIMAL_COMMA: LazyLock<Regex> = LazyLock::new(|| pattern(r"^-?[0-9]+,([0-9]+)$"));
 
 struct Line {
     number: usize,
@@ -25,7 +22,12 @@ struct Line {
 pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
     let delimiter = delimiter(text);
     let lines = lines(text, delimiter, MAX_FILE_ROWS + HEAD_LINES);
-    let (names, rows) = split_header(&lines);
+    let (names, mut rows) = split_header(&lines);
+    if let [above @ .., last] = rows
+        && Words::of(&last.cells[0]).is(&["total", "sum", "grandtotal"])
+    {
+        rows = above;
+    }
     let width = rows
         .iter()
         .map(|line| line.cells.len())
@@ -44,23 +46,22 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
             None if cells.iter().all(|cell| cell.is_empty()) => continue,
             None => format!("column{}", index + 1),
         };
-        let is_decimal = match decimal_commas(&cells) {
-            Ok(is_decimal) => is_decimal,
-            Err(row) => {
-                let problem = format!(
-                    "`{}` under `{name}` could be a decimal or thousands, so it stays text; write it without the comma",
-                    cells[row]
-                );
-                findings.warn(file, Some(rows[row].number), problem);
-                false
-            }
-        };
-        for (record, cell) in records.iter_mut().zip(cells) {
-            let value = match cell {
-                "" | "NULL" | "\\N" => Value::Null,
-                _ if is_decimal => typed(&cell.replace(',', ".")),
-                _ => typed(cell),
+        let (values, doubt) = number::column(&cells);
+        if let Some(doubt) = doubt {
+            let (row, why) = match doubt {
+                Doubt::Separator(row) => (
+                    row,
+                    "could be a decimal or thousands, so it stays text; write it without the comma",
+                ),
+                Doubt::Text(row) => (row, "is kept as text, though most of the column is numbers"),
             };
+            findings.warn(
+                file,
+                Some(rows[row].number),
+                format!("`{}` under `{name}` {why}", cells[row]),
+            );
+        }
+        for (record, value) in records.iter_mut().zip(values) {
             record.insert(name.clone(), value);
         }
     }
@@ -146,12 +147,7 @@ fn lines(text: &str, delimiter: u8, limit: usize) -> Vec<Line> {
             .map_or(0, |position| position.line() as usize);
         Line { number, cells }
     });
-    let is_remark = |cell: &String| {
-        cell.starts_with("sep=")
-            || cell.starts_with("# ")
-            || cell.starts_with("##")
-            || cell.starts_with("#-")
-    };
+    let is_remark = |cell: &String| REMARKS.iter().any(|start| cell.starts_with(start));
     lines
         .filter(|line| line.cells.first().is_some_and(|first| !is_remark(first)))
         .take(limit)
@@ -189,17 +185,5 @@ fn split_header(lines: &[Line]) -> (&[String], &[Line]) {
             (&first.cells, rows)
         }
         _ => (&[], &lines[start..]),
-    }
-}
-
-/// Whether a column holds numbers such as `4,5`. The error is a row that could as well be `4,500`.
-fn decimal_commas(cells: &[&str]) -> Result<bool, usize> {
-    let decimals = |cell: &&str| Some(DECIMAL_COMMA.captures(cell)?[1].len());
-    let is_number =
-        |cell: &&str| cell.is_empty() || cell.parse::<i64>().is_ok() || decimals(cell).is_some();
-    match cells.iter().position(|cell| cell.contains(',')) {
-        Some(_) if !cells.iter().all(is_number) => Ok(false),
-        Some(row) if cells.iter().filter_map(decimals).all(|digits| digits == 3) => Err(row),
-        first => Ok(first.is_some()),
     }
 }

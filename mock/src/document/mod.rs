@@ -1,6 +1,7 @@
 //! Readers of fixtures: JSON, YAML, CSV and XML, and the requests that Postman and WireMock keep.
 
 pub(crate) mod csv;
+mod number;
 mod postman;
 pub(crate) mod records;
 pub(crate) mod request;

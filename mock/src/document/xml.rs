@@ -62,26 +62,42 @@ pub(crate) enum XmlError {
 
 pub(crate) fn parse(text: &str) -> Result<Document<'_>, XmlError> {
     // The parser recurses, so the depth is bounded before it starts.
-    let mut depth = 0_usize;
-    for tag in text
-        .split('<')
-        .skip(1)
-        .filter(|tag| !tag.starts_with(['!', '?']))
-    {
-        if tag.starts_with('/') {
-            depth = depth.saturating_sub(1);
-        } else if !tag.contains("/>") {
-            depth += 1;
-        }
-        if depth > MAX_DEPTH {
-            return Err(XmlError::TooDeep);
-        }
+    if is_too_deep(text) {
+        return Err(XmlError::TooDeep);
     }
     let options = ParsingOptions {
         allow_dtd: true,
         ..ParsingOptions::default()
     };
     Ok(Document::parse_with_options(text.trim_start(), options)?)
+}
+
+fn is_too_deep(mut text: &str) -> bool {
+    let mut depth = 0_usize;
+    while let Some((_, tag)) = text.split_once('<') {
+        text = tag;
+        if let Some((_, end)) = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
+            .iter()
+            .find(|(start, _)| tag.starts_with(start))
+        {
+            text = tag.split_once(end).map_or("", |(_, rest)| rest);
+        } else if tag.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !tag.starts_with('!') {
+            let mut quote = None;
+            let end = tag.find(|letter| {
+                if quote == Some(letter) || (quote.is_none() && matches!(letter, '"' | '\'')) {
+                    quote = quote.xor(Some(letter));
+                }
+                letter == '<' || (letter == '>' && quote.is_none())
+            });
+            depth += usize::from(!tag[..end.unwrap_or(0)].ends_with('/'));
+        }
+        if depth > MAX_DEPTH {
+            return true;
+        }
+    }
+    false
 }
 
 pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {

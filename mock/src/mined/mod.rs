@@ -133,11 +133,6 @@ impl Mined {
         Ok(mined)
     }
 
-    /// Whether nothing was found.
-    pub fn is_empty(&self) -> bool {
-        self.facts.is_empty()
-    }
-
     /// The `mined` provider.
     pub fn provider(&self) -> Miner<'_> {
         Miner { mined: self }

@@ -106,8 +106,9 @@ fn matching(pattern: &str, rng: &mut ChaCha8Rng) -> Option<Vec<Value>> {
             .utf8(false)
             .build()
             .parse(pattern)
+            .ok()
     };
-    let tree = parse(false).or_else(|_| parse(true)).ok()?;
+    let tree = parse(false).or_else(|| parse(true))?;
     let is_small = tree
         .properties()
         .minimum_len()

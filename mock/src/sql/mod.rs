@@ -20,7 +20,7 @@ use tecton_input::Source;
 
 pub(crate) use column::{Declaration, Domain, Fill};
 use database::Database;
-use token::Cursor;
+use token::{Cursor, Token};
 
 use crate::Format;
 use crate::scan::{File, Findings, pattern};
@@ -75,6 +75,12 @@ fn run(file: &File, text: &str, database: &mut Database, findings: &mut Findings
                 Some("ALTER") => ddl::alter(cursor, database),
                 // Elsewhere a `DROP` clears the way for a `CREATE`, or cleans up after tests.
                 Some("DROP") if is_migration => ddl::drop(cursor, database),
+                None if tokens
+                    .first()
+                    .is_some_and(|first| !matches!(first, Token::Group(_))) =>
+                {
+                    Err(StatementError::Missing("its first keyword"))
+                }
                 _ => Ok(()),
             }
         });

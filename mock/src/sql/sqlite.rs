@@ -36,7 +36,7 @@ fn copy(file: &File, database: &mut Database, findings: &mut Findings) -> rusqli
             name.replace('"', "\"\"")
         );
         let mut statement = connection.prepare(&query)?;
-        let columns = Vec::from_iter(statement.column_names().into_iter().map(str::to_owned));
+        let columns = Vec::from_iter(statement.column_names().map(str::to_owned));
         let mut rows = statement.query([])?;
         while let Some(row) = rows.next()? {
             let cells = (0..columns.len()).map(|index| row.get_ref(index).ok().map(value));

@@ -84,6 +84,16 @@ fn xml_gives_data_sets_inserts_and_repeated_elements() {
 }
 
 #[test]
+fn markup_in_text_does_not_count_as_nesting() {
+    let text = "<br>".repeat(200);
+    let data = scan(&[(
+        "a.xml",
+        format!("<notes><!-- {text} --><note id='1'><![CDATA[{text}]]></note></notes>"),
+    )]);
+    assert_eq!(rows(&data, "note"), json!([{"id": 1, "text": text}]));
+}
+
+#[test]
 fn postman_gives_paths_queries_and_bodies_and_no_credentials() {
     let collection = json!({
         "info": {"name": "x"},

@@ -91,6 +91,20 @@ fn spreadsheets_may_add_titles_and_use_other_delimiters() {
 }
 
 #[test]
+fn a_column_says_how_its_numbers_are_spelt_and_a_total_is_no_row() {
+    for price in ["1,234.5", "1.234,5", "1\u{A0}234,5", "1.2345E+03"] {
+        let data = scan(&[("pets.csv", format!("id;price\n1;{price}\n2;3\nTotal;4\n"))]);
+        assert_eq!(
+            rows(&data, "pets"),
+            json!([{"id": 1, "price": 1234.5}, {"id": 2, "price": 3}]),
+            "{price}"
+        );
+    }
+    let data = scan(&[("pets.csv", "id,price\n1,2\n2,$3\n3,4\n")]);
+    assert!(data.warnings()[0].contains("pets.csv:3: `$3` under `price` is kept as text"));
+}
+
+#[test]
 fn an_ambiguous_number_stays_text_and_is_named() {
     let data = scan(&[("pets.csv", "id;price\n1;1,250\n")]);
     assert_eq!(rows(&data, "pets"), json!([{"id": 1, "price": "1,250"}]));
