@@ -79,6 +79,8 @@ fn begin(lines: &[&str], traces: &mut Vec<Trace>) -> Option<usize> {
     };
     match traces.last_mut() {
         Some(trace) if link != Link::None => trace.chain.push(thrown),
+        // The rest of a trace that began during an earlier request.
+        None if link != Link::None => {}
         _ => traces.push(Trace {
             chain: vec![thrown],
             text: String::new(),

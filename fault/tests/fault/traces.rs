@@ -154,6 +154,12 @@ fn the_late_trace_of_another_request_yields_to_the_one_that_the_body_quotes() {
 }
 
 #[test]
+fn the_end_of_an_earlier_request_s_trace_is_no_cause() {
+    let rest = format!("\tat shop.Orders.serve(Orders.java:3)\nCaused by: {NULL}");
+    assert_eq!(cause_with(shop(), "disk is full", &rest), "disk is full");
+}
+
+#[test]
 fn the_log_names_an_exception_that_the_response_only_lists_the_frames_of() {
     let frame = json!({"className": "org.x.Json", "methodName": "read", "fileName": "Json.java"});
     let log = "org.x.ParseException\n\tat org.x.Json.read(Json.java:2)\n";
