@@ -2,6 +2,7 @@
 
 mod compare;
 mod completions;
+mod components;
 mod doctor;
 mod generate;
 mod init;
@@ -46,6 +47,7 @@ enum Command {
     Compare(compare::Args),
     Replay(replay::Args),
     Trend(trend::Args),
+    Components(components::Args),
     Completions(completions::Args),
 }
 
@@ -67,6 +69,7 @@ pub fn main() -> ExitCode {
         Command::Compare(args) => compare::run(args),
         Command::Replay(args) => replay::run(args),
         Command::Trend(args) => trend::run(args),
+        Command::Components(args) => components::run(args),
         Command::Completions(args) => completions::run(args),
     })
 }
