@@ -3,6 +3,7 @@
 
 mod benchmarks;
 mod binary;
+mod components;
 mod generate;
 mod init;
 mod mock;
@@ -13,3 +14,4 @@ mod replay;
 mod run;
 mod send;
 mod usage;
+mod wire;
