@@ -10,7 +10,10 @@ use tokio::net::TcpStream;
 use crate::instance::Instance;
 
 /// A dump takes milliseconds, but the machine may be very busy.
-pub(super) const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(60);
+/// How long no new probe must fire for a service to count as at rest, and how often that is tried.
+const REST: Duration = Duration::from_millis(50);
+const MAX_RESTS: u32 = 10;
 
 #[derive(Default)]
 pub(super) struct Coverage {
@@ -41,6 +44,21 @@ impl Coverage {
             .await
             .map_err(io::Error::from)??;
         (self.current, self.connection) = (probes, Some(connection));
+        Ok(())
+    }
+
+    /// Dumps until no new probe fires. A handler runs its last lines after its answer has left,
+    /// and figures must not depend on whether a dump overtakes them.
+    pub(super) async fn settle(&mut self, instance: &Instance) -> Result<(), ExecError> {
+        self.dump(instance, PATIENCE).await?;
+        for _ in 0..MAX_RESTS {
+            let before = self.current.fired();
+            tokio::time::sleep(REST).await;
+            self.dump(instance, PATIENCE).await?;
+            if self.current.fired() == before {
+                break;
+            }
+        }
         Ok(())
     }
 

@@ -95,7 +95,7 @@ impl Shard {
             result: ShardResult::default(),
         };
         shard.result.startup_seconds = began.elapsed().as_secs_f64();
-        shard.dump(coverage::PATIENCE).await?;
+        shard.settled_dump().await?;
         shard.result.startup = shard.probes()?;
         shard.sender.log_in().await?;
         shard.result.run_seconds = began.elapsed().as_secs_f64();
@@ -164,7 +164,7 @@ impl Shard {
 
     /// Fetches the last probes and ends the instance.
     pub async fn finish(mut self) -> Result<ShardResult, ShardError> {
-        let dumped = self.dump(coverage::PATIENCE).await;
+        let dumped = self.settled_dump().await;
         let ailment = match (&self.instance, &dumped) {
             (Some(instance), Ok(())) => instance.death(),
             (Some(instance), Err(_)) => instance.ailment(self.patience()).await,
@@ -242,7 +242,7 @@ impl Shard {
         self.sender
             .move_to(BaseUrl::at(instance.address(), &self.bundle.base_path));
         self.result.startup_seconds += began.elapsed().as_secs_f64();
-        self.dump(coverage::PATIENCE).await?;
+        self.settled_dump().await?;
         Ok(self.sender.log_in().await?)
     }
 
@@ -261,6 +261,13 @@ impl Shard {
     async fn dump(&mut self, patience: Duration) -> Result<(), ShardError> {
         match (&self.instance, &self.bundle.agent) {
             (Some(instance), Some(_)) => Ok(self.coverage.dump(instance, patience).await?),
+            _ => Ok(()),
+        }
+    }
+
+    async fn settled_dump(&mut self) -> Result<(), ShardError> {
+        match (&self.instance, &self.bundle.agent) {
+            (Some(instance), Some(_)) => Ok(self.coverage.settle(instance).await?),
             _ => Ok(()),
         }
     }
