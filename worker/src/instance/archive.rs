@@ -14,11 +14,12 @@ use crate::Guard;
 
 /// With fewer classes, a JVM starts in about a second anyway.
 const MIN_CLASSES: usize = 4000;
-const PATIENCE: Duration = Duration::from_secs(300);
+/// Making one takes seconds, but giving up is for good, and must not follow from a busy machine.
+const PATIENCE: Duration = Duration::from_secs(1200);
 
 const LIST: &str = "classes.list";
 const ARCHIVE: &str = "classes.jsa";
-/// Present where an archive would not help, could not be made, or was in use when a start failed.
+/// Present where an archive would not help, could not be made, or was in use when a JVM crashed.
 const NEVER: &str = "never";
 
 /// What one instance does about its service's archive.
@@ -73,10 +74,10 @@ impl Archive {
         }
     }
 
-    /// Notes how the start went. After a failure with the archive, the next attempt is without.
-    pub(super) fn started(&mut self, ready: bool) {
+    /// Notes how the start went. After a JVM has ended with the archive, the next starts without.
+    pub(super) fn started(&mut self, ready: bool, ended: bool) {
         self.was_ready = ready;
-        if !ready && self.listing.is_none() {
+        if !ready && ended && self.listing.is_none() {
             give_up(&self.folder);
         }
     }

@@ -72,7 +72,7 @@ impl Member {
             Err(member.never_started(format!("was not ready after {seconds} s: {awaited}")))
         });
         if let Some(archive) = &mut member.archive {
-            archive.started(outcome.is_ok());
+            archive.started(outcome.is_ok(), member.running.ended().is_some());
         }
         outcome.map(|()| member)
     }
