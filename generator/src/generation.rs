@@ -13,7 +13,7 @@ use crate::{Operation, Options, Pool, Spec, spec};
 /// The most tests that a suite may have.
 pub const MAX_TESTS: usize = 1_000_000;
 /// The most memory that a suite's tests may take.
-pub const MAX_SUITE_BYTES: usize = 640 << 20;
+pub const MAX_SUITE_BYTES: usize = 512 << 20;
 
 /// The paper's running order.
 const METHODS: [&str; 5] = ["GET", "POST", "PATCH", "PUT", "DELETE"];

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::site::Site;
 use super::{Provenance, STEPS_PER_COMPONENT};
+use crate::random::MAX_LENGTH;
 use crate::request::{Field, Medium};
 use crate::schema::{Merged, SchemaId, Schemas, Type};
 use crate::shape::{Scope, Shape};
@@ -15,6 +16,9 @@ use crate::{Component, Condition, Constraints, Kind, Location, Primitive};
 
 /// The deepest that arrays, objects and unions may nest in a request.
 pub(super) const MAX_NESTING: usize = 32;
+
+/// Each component gets its own copy of its values, so bulky ones count as further steps.
+const BYTES_PER_STEP: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct Bounds {
@@ -261,6 +265,7 @@ impl<'a> Walk<'a> {
                 Arc::make_mut(&mut constraints).examples.push(example);
             }
         }
+        self.steps += bulk(&constraints) / BYTES_PER_STEP;
         let index = self.push(site.rooted(), Kind::Value(primitive), constraints);
         self.components[index].scalar = merged.name().cloned();
         self.components[index].inner.schemas = merged.roots.as_slice().into();
@@ -340,4 +345,15 @@ impl<'a> Walk<'a> {
             false => site.named(word),
         }
     }
+}
+
+/// About how much memory a component's candidates will take.
+fn bulk(constraints: &Constraints) -> usize {
+    let listed = constraints.choices.iter().chain(&constraints.examples);
+    let size = |value: &Value| {
+        200 + value
+            .as_str()
+            .map_or_else(|| value.to_string().len(), str::len)
+    };
+    listed.map(size).sum::<usize>() + 5 * constraints.min_length.unwrap_or(0).min(MAX_LENGTH)
 }

@@ -80,10 +80,8 @@ impl Planner<'_> {
             for extra in queues.iter_mut().filter_map(VecDeque::pop_front).take(left) {
                 if let Extra::Again(index) = extra {
                     let test = &plan.tests[index];
-                    plan.again.push(Test {
-                        id: format!("{}-again", test.id),
-                        ..test.clone()
-                    });
+                    let id = format!("{}-again", test.id);
+                    plan.again.push(self.keep(Test { id, ..test.clone() })?);
                     left -= 1;
                     continue;
                 }

@@ -123,6 +123,8 @@ impl<'a> Planner<'a> {
                 }
             }
         }
+        plan.tests.shrink_to_fit();
+        plan.again.shrink_to_fit();
         let tuples = match kept.len() < sample.rows.len() {
             true => tuple_share(&self.table.factors(), &kept, &settings)?,
             false => sample.tuples,
@@ -223,11 +225,10 @@ impl<'a> Planner<'a> {
             .chain(headers)
             .chain(&test.body)
             .chain(&test.body_base64);
-        let (mut hasher, mut size) = (Sha256::new(), TEST_OVERHEAD);
+        let mut hasher = Sha256::new();
         for text in texts.map(String::as_str).chain([user]) {
             hasher.update((text.len() as u64).to_le_bytes());
             hasher.update(text);
-            size += text.len();
         }
         let digest = hasher.finalize();
         test.id = format!(
@@ -239,8 +240,22 @@ impl<'a> Planner<'a> {
         if !self.ids.insert(test.id.clone()) {
             return Ok(None);
         }
+        self.keep(test).map(Some)
+    }
+
+    /// Counts the test against the suite's memory.
+    fn keep(&mut self, mut test: Test) -> Result<Test, PlanError> {
+        let mut size = TEST_OVERHEAD + test.operation.len();
+        let texts = [&mut test.target]
+            .into_iter()
+            .chain(test.headers.values_mut());
+        for text in texts.chain(&mut test.body).chain(&mut test.body_base64) {
+            text.shrink_to_fit();
+            size += text.len();
+        }
+        test.headers.shrink_to_fit();
         *self.room = self.room.checked_sub(size).ok_or(PlanError::Full)?;
-        Ok(Some(test))
+        Ok(test)
     }
 
     fn warnings(&self, none_fits: bool) -> Vec<String> {

@@ -24,6 +24,11 @@ fn required_parts_that_multiply_are_refused() {
         ),
         &limit,
     );
+    let long = json!({"type": "string", "minLength": 100_000});
+    assert_says(
+        &refusal(json!({"Body": {"type": "array", "minItems": 9000, "items": long}})),
+        &limit,
+    );
     let level = |index: usize| {
         let next = named(&format!("T{}", index + 1));
         (
@@ -84,4 +89,13 @@ fn k_is_from_one_to_six() {
             ),
         }
     }
+}
+
+#[test]
+fn a_spec_with_too_many_schemas_is_refused() {
+    let parts = vec![true; 250_001];
+    assert_says(
+        &refusal(json!({"Body": {"allOf": parts}})),
+        &["limit of 250000 schemas"],
+    );
 }
