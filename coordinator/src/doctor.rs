@@ -40,7 +40,7 @@ impl fmt::Display for Lack {
 /// All that a run of the experiment would lack. It starts no service and asks no model. Workers
 /// on other machines say for themselves what they lack, when they join.
 pub async fn examine(experiment: &Experiment, settings: &Settings) -> Vec<Lack> {
-    let mut lacks = experiment.unset.clone();
+    let mut lacks = Vec::<Lack>::new();
     let mut add = |subject: &str, what: &dyn fmt::Display| {
         let lack = Lack::new(subject, what);
         // A tool that every service needs is named once.
@@ -50,6 +50,7 @@ pub async fn examine(experiment: &Experiment, settings: &Settings) -> Vec<Lack> 
             None => lacks.push(lack),
         }
     };
+    (experiment.unset.iter()).for_each(|lack| add(&lack.subject, &lack.what));
     let session = experiment.session(settings.offline, 0.0);
     for (_, service) in &experiment.services {
         let mut missing = service.missing();

@@ -117,7 +117,7 @@ impl Reader<'_> {
         match load(&path) {
             Err(InputError::UnsetVariable { name, diagnostic }) => {
                 let line = diagnostic.line.map(|line| format!(":{line}"));
-                let subject = format!("{}{}", path.display(), line.unwrap_or_default());
+                let subject = format!("{}{}", relative.display(), line.unwrap_or_default());
                 let what = format!("the environment variable `{name}`: set it");
                 self.unset.push(Lack::new(subject, what));
                 Ok(None)
