@@ -87,8 +87,8 @@ impl Calls {
             let _turn = turn;
             work(&dispatch).map_err(|error| dispatch.abort(error))
         });
-        let crashed = |_| Err(self.dispatch.abort(RunError::Crashed("storing a result")));
-        (done.await.unwrap_or_else(crashed)).map_err(|()| stopping())
+        let crashed = |_| self.dispatch.abort(RunError::Crashed("storing a result"));
+        (done.await.map_err(crashed).flatten()).map_err(|()| stopping())
     }
 }
 

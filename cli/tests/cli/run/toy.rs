@@ -129,7 +129,8 @@ impl Toy {
     pub fn assert_whole(&self) {
         for trial in self.stored().trials {
             let suite = self.read(&format!("out/{}/suite.jsonl", trial.folder.display()));
-            let figures = trial.figures().expect(trial.status());
+            assert_eq!(trial.status(), "ok");
+            let figures = trial.figures().unwrap();
             assert_eq!(figures.tests, suite.lines().count() as u64);
             assert_eq!((figures.shards, figures.ops_2xx()), (3, 3));
         }
