@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use serde::Serialize;
 use serde_json::Value;
 
 use crate::bind::Index;
+use crate::concordance::Concordance;
 use crate::scan::{self, Findings};
 use crate::{Format, Reason, ScanError, Table, relation};
 
@@ -18,6 +20,8 @@ pub struct MockData {
     skipped: Vec<Skipped>,
     warnings: Vec<String>,
     pub(crate) index: Index,
+    /// Only a model's answers need it.
+    pub(crate) concordance: OnceLock<Concordance>,
 }
 
 /// A file or a folder that was left alone.
@@ -61,6 +65,7 @@ impl MockData {
         relation::complete(&mut tables);
         Ok(Self {
             index: Index::new(&tables),
+            concordance: OnceLock::new(),
             tables,
             schemas,
             skipped,

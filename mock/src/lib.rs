@@ -7,6 +7,7 @@
 //! ```
 
 mod bind;
+mod concordance;
 mod data;
 mod document;
 mod java;

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 use tecton_generator::{Component, Operation, Reference};
 
+use crate::concordance::Concordance;
 use crate::table::{text, values};
 use crate::{MockData, Table};
 
@@ -12,8 +13,6 @@ use crate::{MockData, Table};
 const ITEM_MARK: char = '#';
 /// A shorter value is in the data by chance as often as by copying.
 const DISTINCTIVE: usize = 4;
-/// A shared run of this many words is a quotation.
-const PASSAGE_WORDS: usize = 5;
 
 impl Table {
     pub(crate) fn reference(&self, column: usize, row: usize, item: usize) -> Reference {
@@ -91,7 +90,7 @@ impl MockData {
         component: &Component,
     ) -> Option<Reference> {
         let wanted = text(value);
-        if value.is_boolean() || wanted.is_empty() {
+        if value.is_boolean() || wanted.is_empty() || !self.concordance().has_cell(&wanted) {
             return None;
         }
         let bindings = self.bindings(operation, component);
@@ -115,25 +114,11 @@ impl MockData {
     /// Whether `answer` holds a passage, an e-mail address or a long token of the mock data. Ask
     /// [`Self::find`] first: a whole cell can be kept as a reference.
     pub fn quotes(&self, answer: &str) -> bool {
-        let answer = answer.to_lowercase();
-        let words = Vec::from_iter(answer.split_whitespace());
-        let passages = Vec::from_iter(words.windows(PASSAGE_WORDS).map(|run| run.join(" ")));
-        let is_quoted = |cell: &str| {
-            let is_personal = cell.contains('@') || cell.len() >= 24;
-            let may_match = (is_personal && cell.len() >= 6 && cell.len() <= answer.len())
-                || !passages.is_empty();
-            may_match && {
-                let cell = cell.to_lowercase();
-                (is_personal && cell.len() >= 6 && answer.contains(&cell))
-                    || passages.iter().any(|passage| cell.contains(passage))
-            }
-        };
-        let cells = self
-            .tables()
-            .iter()
-            .flat_map(|table| &table.rows)
-            .flatten()
-            .flat_map(values);
-        cells.filter_map(Value::as_str).any(is_quoted)
+        self.concordance().is_quoted_in(answer)
+    }
+
+    fn concordance(&self) -> &Concordance {
+        self.concordance
+            .get_or_init(|| Concordance::new(self.tables()))
     }
 }

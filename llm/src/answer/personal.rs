@@ -8,6 +8,7 @@ use tecton_mock::{MockData, Table};
 const PHONE_DIGITS: usize = 7;
 /// A shorter name is a common word as often as not.
 const MIN_NAME_LENGTH: usize = 3;
+const TELLING_NAME_LENGTH: usize = 5;
 
 /// The surnames, full names, streets and telephone numbers in mock data.
 #[derive(Default)]
@@ -53,7 +54,14 @@ impl Personal {
                 } else if (is_surname || is_phrase && is_several_words())
                     && words(cell).trim().len() >= MIN_NAME_LENGTH
                 {
-                    self.phrases.insert(words(cell));
+                    // A long surname tells also inside a word, as in a user name.
+                    let is_long = is_surname && cell.len() >= TELLING_NAME_LENGTH;
+                    let phrase = words(cell);
+                    self.phrases.insert(if is_long {
+                        phrase.trim().to_owned()
+                    } else {
+                        phrase
+                    });
                 }
             }
         }
