@@ -1,6 +1,7 @@
 //! The tecton binary.
 
 mod columns;
+mod bundled;
 mod command;
 mod exit;
 mod forecast;

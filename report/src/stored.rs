@@ -80,7 +80,7 @@ pub fn base_url(service: &Service) -> String {
 
 /// A command that sends a test to the service.
 pub fn curl(service: &Service, test: &Test) -> String {
-    format!("curl {}{}", base_url(service), test.target)
+    tecton_fault::curl(&base_url(service), test, &service.users)
 }
 
 pub fn exec(folder: &Path, trial: &Trial) -> PathBuf {

@@ -3,6 +3,7 @@
 mod compare;
 mod completions;
 mod components;
+mod demo;
 mod doctor;
 mod generate;
 mod init;
@@ -33,21 +34,22 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Send(send::Args),
+    Demo(demo::Args),
+    Components(components::Args),
     Generate(Box<generate::Args>),
+    Send(send::Args),
     Mock(Box<mock::Args>),
     Prompts(Box<prompts::Args>),
-    Run(run::Args),
     Init(init::Args),
     Doctor(doctor::Args),
+    Run(run::Args),
     Worker(worker::Args),
     Status(status::Args),
     Tls(tls::Args),
     Report(report::Args),
     Compare(compare::Args),
-    Replay(replay::Args),
     Trend(trend::Args),
-    Components(components::Args),
+    Replay(replay::Args),
     Completions(completions::Args),
 }
 
@@ -55,21 +57,22 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     log::init();
     exit::code(match cli.command {
-        Command::Send(args) => send::run(args),
+        Command::Demo(args) => demo::run(args),
+        Command::Components(args) => components::run(args),
         Command::Generate(args) => generate::run(*args),
+        Command::Send(args) => send::run(args),
         Command::Mock(args) => mock::run(*args),
         Command::Prompts(args) => prompts::run(*args),
-        Command::Run(args) => run::run(args),
         Command::Init(args) => init::run(args),
         Command::Doctor(args) => doctor::run(args),
+        Command::Run(args) => run::run(args),
         Command::Worker(args) => worker::run(args),
         Command::Status(args) => status::run(args),
         Command::Tls(args) => tls::run(args),
         Command::Report(args) => report::run(args),
         Command::Compare(args) => compare::run(args),
-        Command::Replay(args) => replay::run(args),
         Command::Trend(args) => trend::run(args),
-        Command::Components(args) => components::run(args),
+        Command::Replay(args) => replay::run(args),
         Command::Completions(args) => completions::run(args),
     })
 }

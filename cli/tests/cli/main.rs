@@ -4,10 +4,12 @@
 mod benchmarks;
 mod binary;
 mod components;
+mod demo;
 mod generate;
 mod init;
 mod mock;
 mod models;
+mod nightly;
 mod peers;
 mod release;
 mod replay;
