@@ -1,7 +1,7 @@
 //! The tecton binary.
 
-mod columns;
 mod bundled;
+mod columns;
 mod command;
 mod exit;
 mod forecast;

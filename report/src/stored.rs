@@ -93,7 +93,9 @@ pub fn each_exchange(
     trial: &Trial,
     mut take: impl FnMut(Exchange),
 ) -> io::Result<()> {
-    let path = folder.join(&trial.folder).join(tecton_suite::exchanges::FILE);
+    let path = folder
+        .join(&trial.folder)
+        .join(tecton_suite::exchanges::FILE);
     for exchange in tecton_suite::exchanges::read(&path)? {
         take(exchange?);
     }

@@ -36,11 +36,18 @@ fn only_the_mock_arm_finds_the_seeded_fault_and_a_second_start_keeps_edits() {
     let arms: Vec<&str> = run.arms.iter().map(|arm| arm.name.as_str()).collect();
     assert_eq!(arms, ["random", "llm", "llm+mock"]);
     let source = page.with_file_name("source/demo/forecast/Stations.java.html");
-    assert!(fs::read_to_string(source).unwrap().contains("requireFreeName"));
+    assert!(
+        fs::read_to_string(source)
+            .unwrap()
+            .contains("requireFreeName")
+    );
 
     let written = fs::read(&page).unwrap();
     fs::remove_file(&page).unwrap();
-    exits(0, tecton().current_dir(&folder).args(["report", "runs/demo"]));
+    exits(
+        0,
+        tecton().current_dir(&folder).args(["report", "runs/demo"]),
+    );
     assert!(fs::read(&page).unwrap() == written);
 
     let experiment = folder.path().join("runs/demo/bench-suites/demo.toml");
@@ -56,5 +63,8 @@ fn needs_docker_needs_browser_it_runs_in_containers_and_its_page_opens() {
     let folder = TempDir::new().unwrap();
     let (run, page) = demo(&folder, &["--repeats=1", "--runtime=docker"]);
     assert_eq!(run.runtime, "docker");
-    exits(0, Command::new(in_repository("scripts/check-page")).arg(page));
+    exits(
+        0,
+        Command::new(in_repository("scripts/check-page")).arg(page),
+    );
 }

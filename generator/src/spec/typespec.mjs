@@ -4,20 +4,24 @@ import { existsSync, readFileSync } from "node:fs";
 import { NodeHost, compile, createSourceFile, formatDiagnostic } from "@typespec/compiler";
 import { getOpenAPI3 } from "@typespec/openapi3";
 
-const given = process.argv.at(-1);
+const given = process.argv[process.argv.length - 1];
 const entry = given.endsWith(".tsp") ? given : `${given}.tsp`;
 
 // The paper prints an operation with a body that holds only a comment, which TypeSpec refuses.
 const emptyBody = /(\bop\s[^;{}]*\)\s*:[^;{}]*[\w>\]])\s*\{((?:\s|\/\/[^\n]*\n)*)\}/g;
 const text = readFileSync(0, "utf8").replace(emptyBody, "$1;$2");
 
-// The pinned libraries stand in wherever a spec looks for them, so it needs no node_modules.
+/**
+ * The pinned libraries stand in wherever a spec looks for them, so it needs no node_modules.
+ * @param {string} path
+ */
 function located(path) {
   const [, library, rest] = path.match(/^.*\/(node_modules\/@typespec\/[^/]+)(.*)$/) ?? [];
   if (library && existsSync(library)) return `${process.cwd()}/${library}${rest}`;
   return path === entry ? given : path;
 }
 
+/** @type {import("@typespec/compiler").CompilerHost} */
 const host = {
   ...NodeHost,
   stat: (path) => NodeHost.stat(located(path)),
@@ -26,6 +30,7 @@ const host = {
     path === entry ? createSourceFile(text, given) : NodeHost.readFile(located(path)),
 };
 
+/** @param {readonly import("@typespec/compiler").Diagnostic[]} diagnostics */
 function stopOnErrors(diagnostics) {
   const errors = diagnostics.filter((diagnostic) => diagnostic.severity === "error");
   if (errors.length === 0) return;
@@ -40,6 +45,7 @@ if (services.length !== 1) {
   console.error(`expected one service, and found ${services.length}`);
   process.exit(2);
 }
-const newest = services[0].versioned ? services[0].versions.at(-1) : services[0];
+const [service] = services;
+const newest = service.versioned ? service.versions[service.versions.length - 1] : service;
 stopOnErrors([...program.diagnostics, ...newest.diagnostics]);
 console.log(JSON.stringify(newest.document, null, 2));
