@@ -7,7 +7,7 @@ use crate::trace::{self, Frame, Trace};
 use crate::{OwnCode, body};
 
 /// The hex digits of an id. Two of a thousand faults share one with a chance of 1 in two million.
-const ID_DIGITS: usize = 10;
+pub const ID_DIGITS: usize = 10;
 
 /// The most characters of a body that the line for a cause shows.
 const LINE_CHARACTERS: usize = 200;

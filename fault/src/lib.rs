@@ -20,6 +20,7 @@ mod group;
 mod own;
 mod trace;
 
+pub use cause::ID_DIGITS;
 pub use curl::{credential_variable, curl};
 pub use group::{Faults, fault_id};
 pub use own::OwnCode;

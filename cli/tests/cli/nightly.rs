@@ -50,7 +50,7 @@ fn other_seeds_pass_and_a_new_500_or_a_dead_endpoint_fails() {
     let summary = fs::read_to_string(folder.join("summary.md")).unwrap();
     assert!(summary.contains("### New faults (1)"), "{summary}");
     let line = verdict.lines().find(|line| line.contains(cause)).unwrap();
-    let id = line.split([' ', ':']).find(|word| word.len() == 12);
+    let id = line.split([',', ':']).nth(1);
     fs::write(folder.join("known"), id.unwrap()).unwrap();
     let verdict = says(0, "compare base faulty --accepted known --min-drop 5");
     assert!(verdict.contains("Accepted faults"), "{verdict}");

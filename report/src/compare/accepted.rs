@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use tecton_fault::ID_DIGITS;
 use tecton_input::{InputError, Source};
-
-const ID_LENGTH: usize = 12;
 
 /// Faults that are known, and do not fail a comparison.
 #[derive(Clone, Debug, Default)]
@@ -29,9 +28,9 @@ impl Accepted {
             }
             let ends = |c: char| c.is_whitespace() || "#:".contains(c);
             let id = text.split(ends).next().unwrap_or_default();
-            if id.len() != ID_LENGTH || !id.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            if id.len() != ID_DIGITS || !id.bytes().all(|byte| byte.is_ascii_hexdigit()) {
                 let hint =
-                    format!("expected {ID_LENGTH} hex digits, as the report shows them, or `#`");
+                    format!("expected {ID_DIGITS} hex digits, as the report shows them, or `#`");
                 return Err(source
                     .error(
                         Some(start..start + id.len()),

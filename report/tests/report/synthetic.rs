@@ -64,7 +64,7 @@ pub fn test(target: &str) -> Test {
 /// A fault whose id follows from its cause.
 pub fn fault(cause: &str, target: &str) -> Fault {
     Fault {
-        id: hash::of_bytes(cause)[..12].to_owned(),
+        id: hash::of_bytes(cause)[..tecton_fault::ID_DIGITS].to_owned(),
         cause: cause.to_owned(),
         operations: vec!["GET /a".to_owned()],
         count: 1,
