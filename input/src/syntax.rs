@@ -9,6 +9,11 @@ pub const MAX_DEPTH: usize = 128;
 /// The most values that a document may hold, with its aliases expanded.
 pub const MAX_NODES: usize = 3_000_000;
 
+/// The most keys and values of a YAML document.
+const MAX_YAML_NODES: usize = 5_000_000;
+/// The same for anchors, merges and explicit keys, which the parser holds whole and at great cost.
+const MAX_BUFFERED_YAML_NODES: usize = 1_000_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
     Json,
@@ -66,7 +71,11 @@ fn json<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> Result<S::Valu
 }
 
 fn yaml<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> Result<S::Value, Refusal> {
-    // The parser's own limits stand above ours, so that ours are the ones that users meet.
+    let is_explicit_key = |line: &str| line.trim_start_matches([' ', '-']).starts_with('?');
+    let max_nodes = match text.contains("<<:") || text.lines().any(is_explicit_key) {
+        true => MAX_BUFFERED_YAML_NODES,
+        false => MAX_YAML_NODES,
+    };
     let options = serde_saphyr::options! {
         strict_booleans: true,
         duplicate_keys: serde_saphyr::DuplicateKeyPolicy::PassThrough,
@@ -76,8 +85,9 @@ fn yaml<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> Result<S::Valu
         alias_limits: serde_saphyr::alias_limits! { max_total_replayed_events: 4 * MAX_NODES },
         budget: serde_saphyr::budget! {
             max_events: 4 * MAX_NODES,
-            max_nodes: 4 * MAX_NODES,
+            max_nodes: max_nodes,
             max_depth: MAX_DEPTH + 8,
+            max_recorded_anchor_events: MAX_BUFFERED_YAML_NODES,
             max_aliases: MAX_NODES,
             max_anchors: MAX_NODES,
             max_merge_keys: MAX_NODES,
@@ -88,7 +98,17 @@ fn yaml<'de, S: DeserializeSeed<'de>>(text: &'de str, seed: S) -> Result<S::Valu
         seed.deserialize(parser)
     })
     .map_err(|error| Refusal {
-        message: without_place(&error.render_with_formatter(&serde_saphyr::UserMessageFormatter)),
+        message: match without_place(
+            &error.render_with_formatter(&serde_saphyr::UserMessageFormatter),
+        ) {
+            message if message.contains("breached: Nodes") => {
+                format!("more than the limit of {max_nodes} keys and values")
+            }
+            message if message.contains("breached: RecordedAnchorEvents") => format!(
+                "anchors hold more than the limit of {MAX_BUFFERED_YAML_NODES} keys and values"
+            ),
+            message => message,
+        },
         span: error.location().map(|place| {
             let line = line_start(text, place.line() as usize);
             let column = (place.column() as usize).saturating_sub(1);

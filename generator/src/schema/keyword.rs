@@ -30,6 +30,21 @@ fn numeric(value: &Value) -> Option<Number> {
         .map(number::tidy)
 }
 
+/// The keywords of `node` that need a number and have something else.
+pub(super) fn not_numeric(node: &Value) -> impl Iterator<Item = &'static str> {
+    let keys = [
+        "minimum",
+        "maximum",
+        "multipleOf",
+        "minLength",
+        "maxLength",
+        "minItems",
+        "maxItems",
+    ];
+    keys.into_iter()
+        .filter(|key| !node[key].is_null() && numeric(&node[key]).is_none())
+}
+
 pub(super) fn span(node: &Value, min: &str, max: &str) -> Span {
     let count = |key: &str| {
         let count = numeric(&node[key])?

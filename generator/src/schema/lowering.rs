@@ -101,6 +101,12 @@ impl Lowering {
                 format!("the type `{name}` is unknown, and is ignored"),
             );
         }
+        for key in keyword::not_numeric(node) {
+            self.documents.warn(
+                &place.child(key),
+                format!("`{key}` is no number, and is ignored"),
+            );
+        }
         schema.pattern = node["pattern"]
             .as_str()
             .and_then(|source| self.pattern(source, place));

@@ -197,6 +197,15 @@ fn a_refused_pattern_gets_a_warning() {
 }
 
 #[test]
+fn a_bound_that_is_no_number_gets_a_warning() {
+    let spec = with_parameter("query", "{type: integer, maximum: n/a}");
+    assert_says(
+        spec.warnings(),
+        &["`maximum` is no number", "schema/maximum"],
+    );
+}
+
+#[test]
 fn digits_and_word_characters_are_ascii() {
     let spec = posting(json!({"Body": {"type": "string", "pattern": r"^\d\w{9}$"}}));
     assert!(
