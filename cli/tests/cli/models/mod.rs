@@ -5,6 +5,7 @@ mod cache;
 mod failures;
 mod profiles;
 mod prompts;
+mod recordings;
 mod replies;
 mod server;
 mod shop;
