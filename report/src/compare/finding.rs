@@ -15,9 +15,11 @@ const MARKDOWN_ROWS: usize = 50;
 pub enum Kind {
     BadTrial,
     NewFault,
+    NewIncident,
     LostOperation,
     CoverageDrop,
     NewlySeenFault,
+    Incident,
     AcceptedFault,
     FixedFault,
     UnseenFault,
@@ -37,6 +39,8 @@ impl Kind {
         match self {
             Self::BadTrial => ("Trials that failed or are missing", "Arm"),
             Self::NewFault => ("New faults", "Fault"),
+            Self::NewIncident => ("The service now dies or hangs", "Arm"),
+            Self::Incident => ("The service died or hung, perhaps as it did before", "Arm"),
             Self::LostOperation => ("Operations that lost their 2xx", "Operation"),
             Self::CoverageDrop => ("Coverage drops", "Arm"),
             Self::NewlySeenFault => (

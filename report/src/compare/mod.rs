@@ -4,6 +4,7 @@ mod accepted;
 mod coverage;
 mod faults;
 mod finding;
+mod incidents;
 mod latency;
 mod operations;
 mod requests;
@@ -12,13 +13,15 @@ mod trials;
 
 use std::path::Path;
 
-use tecton_suite::{Arm, Run, Service, Trial};
+use tecton_suite::suite::TESTS_FILE;
+use tecton_suite::{Arm, Run, Service, Trial, hash};
 
 pub use self::accepted::Accepted;
 pub use self::finding::Comparison;
 use self::requests::Requests;
 use crate::ReportError;
 use crate::grid::Grid;
+use crate::metric::usage;
 
 /// One of the two runs.
 #[derive(Clone, Copy, Debug)]
@@ -53,18 +56,19 @@ pub fn compare(base: Side, new: Side, rules: &Rules) -> Result<Comparison, Repor
     let (base_grid, new_grid) = (Grid::new(base.run), Grid::new(new.run));
     let mut findings = trials::findings(&base_grid, &new_grid);
     findings.extend(setup::findings(&base_grid, &new_grid));
-    let mut services = Vec::new();
+    let (mut services, folders) = (Vec::new(), [base.folder, new.folder]);
     for service in &new.run.services {
         let pair = ServicePair {
             name: &service.name,
             base: Measured::new(&base_grid, base.folder, &service.name),
             new: Measured::new(&new_grid, new.folder, &service.name),
             arms: (new_grid.arms(service).into_iter())
-                .filter_map(|arm| ArmPair::new(&base_grid, &new_grid, service, arm))
+                .filter_map(|arm| ArmPair::new([&base_grid, &new_grid], folders, service, arm))
                 .collect(),
         };
         findings.extend(operations::findings(&pair)?);
         findings.extend(faults::findings(&pair, service, &rules.accepted)?);
+        findings.extend(incidents::findings(&pair));
         findings.extend(latency::findings(&pair));
         services.push(pair);
     }
@@ -118,8 +122,8 @@ struct ArmPair<'a> {
 
 impl<'a> ArmPair<'a> {
     fn new(
-        base_grid: &Grid<'a>,
-        new_grid: &Grid<'a>,
+        [base_grid, new_grid]: [&Grid<'a>; 2],
+        folders: [&Path; 2],
         service: &Service,
         arm: &Arm,
     ) -> Option<Self> {
@@ -136,7 +140,9 @@ impl<'a> ArmPair<'a> {
         // A peer runs against the clock, so its seed does not fix its requests.
         let repeatable = base_arm == arm && arm.peer.is_none();
         let twin = |&new: &&'a Trial| Some((*base.iter().find(|base| base.seed == new.seed)?, new));
-        let twins = new.iter().filter_map(twin).filter(|_| repeatable).collect();
+        let twins = (new.iter().filter_map(twin))
+            .filter(|&(base, new)| repeatable && answers_agree(folders, [base, new]))
+            .collect();
         (!base.is_empty() && !new.is_empty()).then(|| Self {
             label: new_grid.label(&arm.name),
             base,
@@ -144,4 +150,13 @@ impl<'a> ArmPair<'a> {
             twins,
         })
     }
+}
+
+/// A live model may answer otherwise each night, so there only the same suite makes a pair.
+fn answers_agree(folders: [&Path; 2], trials: [&Trial; 2]) -> bool {
+    let suite = |side: usize| {
+        hash::of_file(&folders[side].join(&trials[side].folder).join(TESTS_FILE)).ok()
+    };
+    usage(trials[1]).is_none_or(|usage| usage.replay)
+        || suite(0).is_some_and(|base| Some(base) == suite(1))
 }

@@ -73,7 +73,10 @@ impl<'a> Requests<'a> {
 
 /// A hash of what the service sees of a test. It is never stored.
 fn identity(test: &Test) -> u64 {
-    let headers: BTreeMap<_, _> = test.headers.iter().collect();
+    // A peer may name itself, or give each request an id, and neither makes it another request.
+    let names_the_sender = |name: &str| name == "user-agent" || name.starts_with("x-schemathesis-");
+    let mut headers: BTreeMap<_, _> = test.headers.iter().collect();
+    headers.retain(|name, _| !names_the_sender(name));
     let mut hasher = DefaultHasher::new();
     (
         &test.method,

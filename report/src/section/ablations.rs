@@ -30,7 +30,7 @@ const FACTORS: [Factor; 4] = [
         name: "provider",
         title: "Providers",
         level: |arm| arm.provider.clone(),
-        implies: &["providers", "values", "recording"],
+        implies: &["providers", "values", "recordings"],
         sizes: false,
     },
     Factor {
@@ -41,7 +41,7 @@ const FACTORS: [Factor; 4] = [
                 .as_ref()
                 .map(|context| format!("context: {context}"))
         },
-        implies: &["recording"],
+        implies: &["recordings"],
         sizes: false,
     },
     Factor {

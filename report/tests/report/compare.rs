@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tecton_report::{Accepted, Comparison, Rules, Side, compare};
 use tecton_suite::Run;
+use tecton_suite::trial::ModelUsage;
 
 use crate::synthetic::{self, HOSTILE, arm, failure, fault, figures, operation, service};
 
@@ -129,6 +130,37 @@ fn failed_and_missing_trials_fail() {
 }
 
 #[test]
+fn a_service_that_now_dies_fails_a_paired_run() {
+    let (base, mut new) = (night(&[50.0]), night(&[50.0]));
+    figures(&mut new.trials[0]).incidents = vec!["it died on test 17".to_owned()];
+    fails(plain(&base, &new), "repeat 1: it died on test 17");
+    passes(plain(&new, &new), "as it did before");
+    passes(plain(&base, &reseeded(new)), "it died on test 17");
+}
+
+#[test]
+fn a_live_model_pairs_only_where_its_suite_is_the_same() {
+    let mut run = night(&[50.0]);
+    run.trials[0].generation.as_mut().unwrap().model = Some(ModelUsage::default());
+    let folders = ["a", "a", "b"].map(|suite| {
+        let folder = tempfile::tempdir().unwrap();
+        let trial = folder.path().join(&run.trials[0].folder);
+        tecton_suite::file::write(&trial.join("suite.jsonl"), suite).unwrap();
+        folder
+    });
+    let side = |at: usize| Side {
+        run: &run,
+        folder: folders[at].path(),
+    };
+    for (new, paired) in [(1, "1 of 1 trial"), (2, "0 of 1 trial")] {
+        passes(
+            compare(side(0), side(new), &Rules::default()).unwrap(),
+            paired,
+        );
+    }
+}
+
+#[test]
 fn a_new_fault_fails_unless_the_base_never_had_its_request() {
     let (base, mut new) = (night(&[50.0]), night(&[50.0]));
     figures(&mut new.trials[0]).faults = vec![fault("overflow", "/a?q=1")];
@@ -139,6 +171,13 @@ fn a_new_fault_fails_unless_the_base_never_had_its_request() {
     let showed = [("/a?q=1", 500)];
     fails(
         judged([(&base, &[("/a?q=1", 200)]), (&new, &showed)], &rules),
+        "New faults",
+    );
+    let mut of_a_peer = new.clone();
+    let headers = &mut figures(&mut of_a_peer.trials[0]).faults[0].test.headers;
+    headers.insert("x-schemathesis-testcaseid".to_owned(), "7".to_owned());
+    fails(
+        judged([(&base, &[("/a?q=1", 200)]), (&of_a_peer, &showed)], &rules),
         "New faults",
     );
     passes(
