@@ -7,7 +7,6 @@ use serde_json::{Value, json};
 use tecton_providers::Recipe;
 use tecton_suite::hash;
 
-use crate::experiment::Arm;
 use crate::service::Service;
 use crate::store::Premise;
 use crate::{Experiment, folder};
@@ -15,17 +14,6 @@ use crate::{Experiment, folder};
 /// The kinds of file in a source tree that providers read.
 const READ_BY_PROVIDERS: [&str; 12] = [
     "java", "kt", "sql", "json", "yaml", "yml", "csv", "tsv", "xml", "xsd", "db", "sqlite",
-];
-/// A model's settings that change how it is reached, and not what it answers.
-const PACING: [&str; 8] = [
-    "url",
-    "key_variable",
-    "prices",
-    "concurrency",
-    "requests_per_minute",
-    "retries",
-    "timeout_s",
-    "deadline_s",
 ];
 
 pub fn all(experiment: &Experiment, services: &[Service]) -> io::Result<Vec<Premise>> {
@@ -41,7 +29,7 @@ pub fn all(experiment: &Experiment, services: &[Service]) -> io::Result<Vec<Prem
         "jacoco": tecton_jvm::jacoco::version(),
     });
     let mut all = vec![premise("", "", run)];
-    all.extend((experiment.arms.iter()).map(|arm| premise("", &arm.name, of_arm(arm))));
+    all.extend((experiment.arms.iter()).map(|arm| premise("", &arm.name, arm.deciding_settings())));
     for service in services {
         all.push(premise(service.name(), "", of_service(service)?));
         let mut tree = None;
@@ -59,14 +47,6 @@ pub fn all(experiment: &Experiment, services: &[Service]) -> io::Result<Vec<Prem
         }
     }
     Ok(all)
-}
-
-fn of_arm(arm: &Arm) -> Value {
-    let mut settings = arm.settings.clone();
-    if let Some(Value::Object(model)) = settings.get_mut("model") {
-        model.retain(|key, _| !PACING.contains(&key.as_str()));
-    }
-    settings
 }
 
 fn of_service(service: &Service) -> io::Result<Value> {

@@ -20,6 +20,17 @@ const OPEN_IN_PRESETS: [&str; 6] = [
     "preset",
 ];
 const PEER_KEYS: [&str; 4] = ["name", "peer", "seconds", "services"];
+/// A model's settings that change how it is reached, and not what it answers.
+const PACING: [&str; 8] = [
+    "url",
+    "key_variable",
+    "prices",
+    "concurrency",
+    "requests_per_minute",
+    "retries",
+    "timeout_s",
+    "deadline_s",
+];
 
 /// One cell of the matrix.
 #[derive(Clone, Debug)]
@@ -77,11 +88,23 @@ impl Arm {
         covers && self.settings == other.settings
     }
 
+    /// The settings that decide its results: none that does not apply, nor how a model is reached.
+    pub(crate) fn deciding_settings(&self) -> Value {
+        let mut settings = self.settings.clone();
+        if let Value::Object(keys) = &mut settings {
+            keys.retain(|key, _| self.ignores(key).is_none());
+        }
+        if let Some(Value::Object(model)) = settings.get_mut("model") {
+            model.retain(|key, _| !PACING.contains(&key.as_str()));
+        }
+        settings
+    }
+
     /// The arm as reports show it.
     pub fn record(&self) -> tecton_suite::Arm {
         let mut record = tecton_suite::Arm {
             name: self.name.clone(),
-            settings: self.settings.clone(),
+            settings: self.deciding_settings(),
             ..Default::default()
         };
         match &self.method {
@@ -230,4 +253,31 @@ impl Reader<'_> {
 
 fn entry(setting: &Setting<'_>) -> (String, Value) {
     (setting.key.to_owned(), setting.value.clone())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn recorded(provider: &str, settings: Value) -> Value {
+        let recipe = serde_json::from_value(json!({ "provider": provider })).unwrap();
+        let shards = Sharding::Whole;
+        let arm = Arm {
+            name: String::new(),
+            method: Method::Suite { recipe, shards },
+            settings,
+            services: None,
+        };
+        arm.record().settings
+    }
+
+    #[test]
+    fn a_record_holds_only_deciding_settings() {
+        let plain = json!({"k": 2, "context": "global", "bind_mock": true});
+        assert_eq!(recorded("random", plain), json!({"k": 2}));
+        let model = json!({"name": "m", "url": "u", "prices": {}, "retries": 1});
+        let asked = json!({"context": "global", "bind_mock": true, "model": model});
+        let expected = json!({"context": "global", "model": {"name": "m"}});
+        assert_eq!(recorded("llm", asked), expected);
+    }
 }
