@@ -59,6 +59,12 @@ impl Credentials {
         }
     }
 
+    /// Takes the place of an earlier login, whose secrets are still in the service's log.
+    pub(super) fn renew(&mut self, new: Self) {
+        let earlier = std::mem::replace(self, new).secrets;
+        earlier.iter().for_each(|secret| self.add_secret(secret));
+    }
+
     /// Adds them to a request. They replace its headers and cookies of the same names.
     pub(super) fn apply(&self, request: &mut Request) {
         if !self.headers.is_empty() {
@@ -99,5 +105,21 @@ impl Credentials {
                 *text = text.replace(secret, MASK);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_earlier_token_stays_masked() {
+        let (mut first, mut second) = (Credentials::default(), Credentials::default());
+        first.add_secret("first-token");
+        second.add_secret("second-token");
+        first.renew(second);
+        let mut log = "first-token second-token".to_owned();
+        first.mask(&mut log);
+        assert_eq!(log, "*** ***");
     }
 }

@@ -79,7 +79,7 @@ impl Visitor<'_> {
     }
 
     pub(super) async fn log_in(&self, made_up: &MadeUp) -> Result<Credentials, LoginError> {
-        let mut credentials = Credentials::default();
+        let mut credentials = password(self.user.login_endpoint_auth.as_ref(), made_up);
         for header in &self.user.fixed_headers {
             credentials.add_header(&header.name, &fill(&header.value, made_up));
         }
@@ -148,7 +148,8 @@ impl Visitor<'_> {
         match (outcome.answer, outcome.trouble) {
             (Some(answer), None) if answer.status.as_u16() < 400 => Ok(answer),
             (Some(answer), None) => {
-                let body = String::from_utf8_lossy(&answer.body);
+                let mut body = String::from_utf8_lossy(&answer.body).into_owned();
+                password(self.user.login_endpoint_auth.as_ref(), made_up).mask(&mut body);
                 let body = Vec::from_iter(body[..body.floor_char_boundary(200)].split_whitespace())
                     .join(" ");
                 Err(Cause::Refused {
@@ -163,6 +164,20 @@ impl Visitor<'_> {
             )),
         }
     }
+}
+
+/// Credentials that send nothing yet, and mask the password as it is and as a login spells it.
+fn password(login: Option<&Login>, made_up: &MadeUp) -> Credentials {
+    let mut credentials = Credentials::default();
+    if let Some(fields) = login.and_then(|login| login.payload_user_pwd.as_ref()) {
+        let plain = fill(&fields.password, made_up);
+        let json = Value::from(plain.as_str()).to_string();
+        let form = String::from_iter(url::form_urlencoded::byte_serialize(plain.as_bytes()));
+        for spelling in [&json[1..json.len() - 1], &form, &plain] {
+            credentials.add_secret(spelling);
+        }
+    }
+    credentials
 }
 
 fn fill(text: &str, made_up: &MadeUp) -> String {

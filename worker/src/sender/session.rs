@@ -60,13 +60,14 @@ impl Session {
             base,
             user: &self.user,
         };
-        self.credentials = match (visitor.log_in(&self.made_up).await, &self.user.create_users) {
+        let renewed = match (visitor.log_in(&self.made_up).await, &self.user.create_users) {
             (Err(_), Some(create)) => {
                 self.made_up = visitor.create(create).await?;
                 visitor.log_in(&self.made_up).await?
             }
             (renewed, _) => renewed?,
         };
+        self.credentials.renew(renewed);
         Ok(())
     }
 }
