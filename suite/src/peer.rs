@@ -80,6 +80,11 @@ impl Peer {
         Ok(peer)
     }
 
+    /// A peer file's keys as written: no variable is expanded, and no path resolved.
+    pub fn written(path: &Path) -> Result<serde_json::Value, InputError> {
+        Ok(Document::toml(Source::read(path)?)?.value().clone())
+    }
+
     /// Reads a peer from TOML.
     pub fn parse(source: Source) -> Result<Self, InputError> {
         let document = Document::toml(source)?;

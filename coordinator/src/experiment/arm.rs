@@ -238,14 +238,17 @@ impl Reader<'_> {
         let Some(mut peer) = self.include(&file.place(), &path, Peer::load)? else {
             return Ok(None);
         };
+        let Some(written) = self.include(&file.place(), &path, Peer::written)? else {
+            return Ok(None);
+        };
         peer.seconds = frame.seconds.map_or(peer.seconds, u64::from);
         // Its variables may hold secrets, which results must not.
         let settings = json!({
             "peer": peer.name,
-            "command": peer.command,
+            "command": written["command"],
             "seconds": peer.seconds,
             "login": peer.login,
-            "environment": hash::of_bytes(json!(peer.env).to_string()),
+            "environment": hash::of_bytes(written["env"].to_string()),
         });
         Ok(Some((Method::Peer(peer.into()), settings)))
     }
