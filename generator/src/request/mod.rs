@@ -93,7 +93,10 @@ pub(crate) fn write(operation: &Operation, inputs: &Inputs, boundary: &str) -> O
         test.target = format!("{}?{}", test.target, query.join("&"));
     }
     if !cookies.is_empty() {
-        test.headers.insert("cookie".to_owned(), cookies.join("; "));
+        // A request has one `Cookie` header, which a header parameter may have begun.
+        let begun = test.headers.get("cookie").filter(|text| !text.is_empty());
+        let all = Vec::from_iter(begun.cloned().into_iter().chain(cookies));
+        test.headers.insert("cookie".to_owned(), all.join("; "));
     }
     if let Some(layout) = &layout.body {
         let mut sent = false;

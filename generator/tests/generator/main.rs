@@ -12,6 +12,7 @@ mod paper;
 mod properties;
 mod references;
 mod schemas;
+mod slips;
 mod styles;
 mod validator;
 mod values;
