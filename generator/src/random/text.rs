@@ -63,11 +63,40 @@ pub(super) fn draw(
         .or_else(|| hinted(component).filter(|_| failures < 4));
     let formatted = format.filter(|_| pattern.is_none() || failures.is_multiple_of(2));
     if let Some(text) = formatted.and_then(|format| in_format(format, length, failures, rng)) {
-        return Some(text);
+        return Some(match format.filter(|_| pattern.is_some()) {
+            Some(format) => respelt(text, format, failures / 2, rng),
+            None => text,
+        });
     }
     match pattern {
         Some(pattern) => matching(pattern, length, failures < 6 || failures % 4 == 3, rng),
         None => Some(word(length, rng)),
+    }
+}
+
+/// Another spelling of a value in `format`, for a pattern that refuses the usual one. The first
+/// attempt is the usual one, and the commonest others come soonest.
+fn respelt(text: String, format: &str, attempt: usize, rng: &mut Rng) -> String {
+    match format {
+        "uuid" | "ipv6" if attempt % 2 == 1 => text.to_uppercase(),
+        "date-time" | "time" if attempt > 0 => {
+            let digits = match attempt % 2 {
+                1 => 3,
+                _ => [0, 6, 0, 9, 7, 1, 2][rng.random_range(0..7)],
+            };
+            let mut fraction =
+                String::from_iter((0..digits).map(|_| char::from(rng.random_range(b'0'..=b'9'))));
+            if digits > 0 {
+                fraction.insert(0, '.');
+            }
+            let zone = if attempt % 4 == 1 || rng.random_bool(0.4) {
+                "Z"
+            } else {
+                "+00:00"
+            };
+            format!("{}{fraction}{zone}", text.trim_end_matches('Z'))
+        }
+        _ => text,
     }
 }
 

@@ -16,3 +16,17 @@ fn a_cookie_header_is_sent_with_the_cookie_parameters() {
         "a=b; s=x"
     );
 }
+
+#[test]
+fn a_format_is_spelt_as_its_pattern_asks() {
+    for (format, pattern) in [
+        ("date-time", r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$"),
+        ("uuid", "^[0-9A-F-]{36}$"),
+    ] {
+        let body = json!({"type": "string", "format": format, "pattern": pattern});
+        assert!(
+            bodies(&posting(json!({"Body": body}))).len() > 2,
+            "{format}"
+        );
+    }
+}
