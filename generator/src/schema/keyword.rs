@@ -135,12 +135,7 @@ fn type_named(name: &str) -> Option<Type> {
 
 /// Generators of specs often list an integer's choices as text, or an array's on the array.
 fn choices(node: &Value, types: Option<&[Type]>) -> Option<Vec<Value>> {
-    let listed = match node.get("const") {
-        Some(only) => std::slice::from_ref(only),
-        None => node["enum"]
-            .as_array()
-            .filter(|listed| !listed.is_empty())?,
-    };
+    let listed = listed(node)?;
     let Some(types) = types else {
         return Some(listed.to_vec());
     };
@@ -161,6 +156,34 @@ fn choices(node: &Value, types: Option<&[Type]>) -> Option<Vec<Value>> {
             .map(|value| primitive.coerce(value.clone()))
             .collect(),
     )
+}
+
+/// What to tell the author where the `choices` that were read are not those that `node` lists.
+pub(super) fn choice_warning(node: &Value, choices: &[Value]) -> Option<&'static str> {
+    let changed = listed(node)?
+        .iter()
+        .zip(choices)
+        .filter(|(written, read)| written != read);
+    let changed = Vec::from_iter(changed);
+    if changed
+        .iter()
+        .any(|(written, read)| written.is_f64() && read.is_string())
+    {
+        return Some(
+            "a string's choice is written as a number, so `1.10` would be sent as `1.1`: quote it",
+        );
+    }
+    None
+}
+
+fn listed(node: &Value) -> Option<&[Value]> {
+    match node.get("const") {
+        Some(only) => Some(std::slice::from_ref(only)),
+        None => node["enum"]
+            .as_array()
+            .map(Vec::as_slice)
+            .filter(|listed| !listed.is_empty()),
+    }
 }
 
 /// An exclusive bound is a flag beside the bound up to OpenAPI 3.0, and a number after it.

@@ -101,6 +101,10 @@ impl Lowering {
                 format!("the type `{name}` is unknown, and is ignored"),
             );
         }
+        let choices = schema.choices.as_deref().unwrap_or_default();
+        if let Some(warning) = keyword::choice_warning(node, choices) {
+            self.documents.warn(place, warning);
+        }
         for key in keyword::not_numeric(node) {
             self.documents.warn(
                 &place.child(key),

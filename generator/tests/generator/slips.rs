@@ -30,3 +30,27 @@ fn a_format_is_spelt_as_its_pattern_asks() {
         );
     }
 }
+
+fn query(keys: &str) -> tecton_generator::Spec {
+    swagger(
+        &[
+            "{/a: {get: {parameters: [{name: v, in: query, ",
+            keys,
+            "}]}}}",
+        ]
+        .concat(),
+    )
+}
+
+#[test]
+fn a_fraction_among_strings_asks_for_quotes() {
+    assert_says(
+        query("type: string, enum: [1.9, 1.10]").warnings(),
+        &["quote it", "parameters"],
+    );
+    assert!(
+        query("type: string, enum: ['1.9', '1.10']")
+            .warnings()
+            .is_empty()
+    );
+}
