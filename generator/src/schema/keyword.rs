@@ -18,9 +18,14 @@ pub(super) const KNOWN: &str = "$ref $id $schema $anchor $defs $comment $dynamic
     anyOf oneOf not if then else discriminator id name in schema collectionFormat allowEmptyValue \
     style explode";
 
-/// A flag, also where it is given as text.
+/// A flag, also where it is given as text, or in YAML 1.1's words.
 pub(crate) fn flag(value: &Value) -> bool {
-    *value == true || *value == "true"
+    let is_yes = |text: &str| {
+        ["true", "yes", "on"]
+            .iter()
+            .any(|yes| text.eq_ignore_ascii_case(yes))
+    };
+    *value == true || value.as_str().is_some_and(is_yes)
 }
 
 fn numeric(value: &Value) -> Option<Number> {
@@ -140,22 +145,31 @@ fn choices(node: &Value, types: Option<&[Type]>) -> Option<Vec<Value>> {
         return Some(listed.to_vec());
     };
     let fits = |value: &Value| Type::of(value).is_in(types);
-    if listed.iter().any(fits) {
-        return Some(listed.to_vec());
-    }
     let primitive = match types.first()? {
         Type::String => Primitive::String,
         Type::Number => Primitive::Number,
         Type::Integer => Primitive::Integer,
         Type::Boolean => Primitive::Boolean,
-        _ => return None,
+        _ => return listed.iter().any(fits).then(|| listed.to_vec()),
     };
-    Some(
-        listed
+    let read = |value: &Value| match fits(value) {
+        true => value.clone(),
+        false => primitive.coerce(value.clone()),
+    };
+    Some(listed.iter().map(read).collect())
+}
+
+/// The choices that an array lists for itself, and that can only be meant for its items.
+pub(super) fn item_choices(node: &Value) -> Option<Vec<Value>> {
+    if node["type"] != "array"
+        || listed(node)?
             .iter()
-            .map(|value| primitive.coerce(value.clone()))
-            .collect(),
-    )
+            .any(|one| one.is_array() || one.is_null())
+    {
+        return None;
+    }
+    let item = node["items"]["type"].as_str().and_then(type_named);
+    choices(node, item.as_ref().map(std::slice::from_ref))
 }
 
 /// What to tell the author where the `choices` that were read are not those that `node` lists.
@@ -173,7 +187,9 @@ pub(super) fn choice_warning(node: &Value, choices: &[Value]) -> Option<&'static
             "a string's choice is written as a number, so `1.10` would be sent as `1.1`: quote it",
         );
     }
-    None
+    (1..choices.len())
+        .contains(&changed.len())
+        .then_some("some choices in `enum` are not of its `type`, and are converted to it")
 }
 
 fn listed(node: &Value) -> Option<&[Value]> {

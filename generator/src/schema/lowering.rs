@@ -138,6 +138,17 @@ impl Lowering {
         };
         schema.prefix = self.list(node, place, prefix);
         schema.items = self.child(node, place, rest);
+        if let choices @ Some(_) = keyword::item_choices(node) {
+            self.documents.warn(
+                &place.child("enum"),
+                "this `enum` belongs in `items`, and is read as if it were there",
+            );
+            schema.items = Some(self.add(Schema {
+                reference: schema.items,
+                choices,
+                ..Schema::default()
+            }));
+        }
         schema.unevaluated_items = self.child(node, place, "unevaluatedItems");
         schema.contains = self.child(node, place, "contains").map(|id| {
             let Span { min, max } = keyword::span(node, "minContains", "maxContains");
@@ -151,7 +162,11 @@ impl Lowering {
             let members = node[key].as_object().into_iter().flatten();
             members.map(move |(name, member)| (name, member, place.child(key).child(name)))
         };
-        for (name, _, at) in members("properties") {
+        for (name, member, at) in members("properties") {
+            if keyword::flag(&member["required"]) && !schema.required.contains(name) {
+                self.documents.warn(&at.child("required"), "a property belongs in its object's `required` list, and is read as if it were there");
+                schema.required.push(name.clone());
+            }
             schema.properties.insert(name.clone(), self.schema(at));
         }
         for (source, _, at) in members("patternProperties") {

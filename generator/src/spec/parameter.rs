@@ -49,6 +49,13 @@ impl Reader<'_> {
                     Err(other) => return Err(other),
                 };
                 self.check_keys(&node, KEYS);
+                if let Some(text) = node.text("required") {
+                    let read = flag(&node.value()["required"]);
+                    self.warn(
+                        &node.child("required"),
+                        format!("`required` is the text `{text}`, and is read as {read}"),
+                    );
+                }
                 let location = node.text("in").unwrap_or_default().to_lowercase();
                 let name = match (location.as_str(), node.text("name")) {
                     ("body", name) => name.unwrap_or("body").to_owned(),

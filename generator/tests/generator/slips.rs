@@ -54,3 +54,40 @@ fn a_fraction_among_strings_asks_for_quotes() {
             .is_empty()
     );
 }
+
+#[test]
+fn what_the_author_meant_is_sent_with_a_warning() {
+    for (keys, sent, warning) in [
+        (
+            "required: yes, type: string, enum: [a]",
+            &["/a?v=a"][..],
+            "read as true",
+        ),
+        (
+            "required: true, type: string, enum: [1, latest]",
+            &["/a?v=1", "/a?v=latest"],
+            "converted",
+        ),
+        (
+            "required: true, type: array, items: {type: string}, enum: [a, b], minItems: 1, maxItems: 1",
+            &["/a?v=a", "/a?v=b"],
+            "belongs in `items`",
+        ),
+    ] {
+        let spec = query(keys);
+        assert_eq!(targets(&random(&spec, &plain())), sent);
+        assert_says(spec.warnings(), &[warning, "parameters"]);
+    }
+}
+
+#[test]
+fn a_property_may_call_itself_required() {
+    let a = json!({"type": "boolean", "required": true});
+    let spec = posting(json!({"Body": {"type": "object", "properties": {"a": a}}}));
+    let sent = bodies(&spec);
+    assert!(
+        sent.len() == 2 && sent.iter().all(|body| body["a"].is_boolean()),
+        "{sent:?}"
+    );
+    assert_says(spec.warnings(), &["`required` list", "Body"]);
+}
