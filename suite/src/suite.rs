@@ -1,5 +1,6 @@
 //! A suite on disk: `suite.jsonl`, with `manifest.json` beside it.
 
+use std::collections::HashSet;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
@@ -88,7 +89,7 @@ pub fn read_manifest(path: &Path) -> Result<Manifest, SuiteError> {
     }
 }
 
-/// Reads one test from each line that is not blank.
+/// Reads one test from each line that is not blank. An unknown key is logged where it first occurs.
 pub fn read_tests(path: &Path) -> Result<Vec<Test>, SuiteError> {
     let unreadable = |cause| InputError::Unreadable {
         path: path.to_owned(),
@@ -103,16 +104,22 @@ pub fn read_tests(path: &Path) -> Result<Vec<Test>, SuiteError> {
         decoded = Source::read(path)?;
         Box::new(decoded.text().as_bytes())
     };
-    let mut tests = Vec::new();
+    let (mut tests, mut warned) = (Vec::new(), HashSet::new());
     for (index, line) in lines.split(b'\n').enumerate() {
         let line = line.map_err(unreadable)?;
         if !line.trim_ascii().is_empty() {
-            let test = serde_json::from_slice(&line).map_err(|error| SuiteError::Malformed {
-                file: path.display().to_string(),
-                line: index + 1,
-                cause: error.to_string().replace(" at line 1 ", " at "),
-            });
-            tests.push(test?);
+            let (test, warnings) =
+                Test::from_line(&line).map_err(|error| SuiteError::Malformed {
+                    file: path.display().to_string(),
+                    line: index + 1,
+                    cause: error.to_string().replace(" at line 1 ", " at "),
+                })?;
+            for warning in warnings {
+                if warned.insert(warning.clone()) {
+                    tracing::warn!("{}:{}: {warning}", path.display(), index + 1);
+                }
+            }
+            tests.push(test);
         }
     }
     Ok(tests)
