@@ -6,7 +6,7 @@ use tecton_generator::{Options, Pool, Spec};
 use tecton_mock::{Mined, MockData, Table};
 use tecton_providers::{Policy, Providers, Recipe, Schemas, Session};
 
-use super::generate::{model, stop};
+use super::generate::{model, overwrite, stop};
 use crate::exit::{Outcome, Stop, Verdict};
 use crate::output;
 
@@ -125,6 +125,16 @@ impl Args {
     }
 
     fn synthesise(&self, mut recipe: Recipe, out: &Path) -> Outcome {
+        let inputs = || {
+            self.paths
+                .iter()
+                .chain(&self.source)
+                .chain(&self.values)
+                .chain(&self.model.model_file)
+        };
+        if let Some(path) = &self.save_values {
+            overwrite::refuse("--save-values", path, inputs())?;
+        }
         recipe.provider = self.provider.clone().unwrap_or(recipe.provider);
         let schemas = Schemas {
             service: "schemas",
@@ -142,6 +152,9 @@ impl Args {
         made.warnings
             .iter()
             .for_each(|warning| tracing::warn!("{warning}"));
+        for name in made.files.keys() {
+            overwrite::refuse("--synthesise", &out.join(name), inputs())?;
+        }
         made.write(out).map_err(Stop::unfinished)?;
         if let Some(path) = &self.save_values {
             values.save(path).map_err(Stop::unfinished)?;

@@ -7,7 +7,7 @@ use tecton_mock::MockData;
 use tecton_providers::Recipe;
 use tecton_suite::file;
 
-use super::generate::{model, stop, subject};
+use super::generate::{model, overwrite, stop, subject};
 use crate::exit::{Outcome, Stop, Verdict};
 use crate::output;
 
@@ -73,6 +73,7 @@ pub fn run(args: Args) -> Outcome {
             model,
             prompting,
         } => {
+            overwrite::refuse("--out", &out, subject.paths().chain(&model.model_file))?;
             let model = model.model(None)?.unwrap_or_else(unnamed_model);
             with_plan(&subject, &prompting, |plan| {
                 file::write(&out, plan.export(&model)).map_err(Stop::unfinished)?;
@@ -88,7 +89,10 @@ pub fn run(args: Args) -> Outcome {
             answers,
             out,
             prompting,
-        } => with_plan(&subject, &prompting, |plan| import(plan, &answers, &out))?,
+        } => {
+            overwrite::refuse("--out", &out, subject.paths().chain(&answers))?;
+            with_plan(&subject, &prompting, |plan| import(plan, &answers, &out))?
+        }
         Action::Templates { out } => templates(&out)?,
     })?;
     Ok(Verdict::Done)

@@ -1,6 +1,7 @@
 //! `tecton generate`.
 
 pub(super) mod model;
+pub(super) mod overwrite;
 pub(super) mod subject;
 
 use std::path::{Path, PathBuf};
@@ -10,7 +11,7 @@ use tecton_providers::{
     Generated, Inputs, Options, Providers, Recipe, RecipeError, Sampler, Session,
 };
 use tecton_service::Auth;
-use tecton_suite::suite::TESTS_FILE;
+use tecton_suite::suite::{MANIFEST_FILE, TESTS_FILE};
 use tecton_suite::trial::ModelUsage;
 
 use crate::exit::{Outcome, Stop, Verdict};
@@ -67,6 +68,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Outcome {
+    args.spare_inputs()?;
     let recipe = args.recipe()?;
     let auth = args
         .auth
@@ -120,6 +122,25 @@ pub fn run(args: Args) -> Outcome {
 }
 
 impl Args {
+    fn spare_inputs(&self) -> Result<(), Stop> {
+        let named = [
+            &self.values,
+            &self.auth,
+            &self.model.model_file,
+            &self.asking.recordings,
+        ];
+        let inputs = || self.subject.paths().chain(named.into_iter().flatten());
+        if let Some(path) = &self.save_values {
+            overwrite::refuse("--save-values", path, inputs())?;
+        }
+        if let Some(out) = &self.out {
+            for name in [TESTS_FILE, MANIFEST_FILE] {
+                overwrite::refuse("--out", &out.join(name), inputs())?;
+            }
+        }
+        Ok(())
+    }
+
     fn recipe(&self) -> Result<Recipe, Stop> {
         let model = self.model.model(self.asking.recordings.as_deref())?;
         let has_source = !self.subject.mock().is_empty();

@@ -28,7 +28,7 @@ pub struct Args {
     max_tokens: Option<u32>,
     /// A TOML file with further settings, as under [models.NAME] in an experiment
     #[arg(long, value_name = "FILE", requires = "model")]
-    model_file: Option<PathBuf>,
+    pub model_file: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]

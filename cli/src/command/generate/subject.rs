@@ -61,6 +61,13 @@ impl Args {
         Ok(Subject { name, spec })
     }
 
+    /// Every file and folder that is named.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        std::iter::once(&self.spec)
+            .chain(&self.source)
+            .chain(&self.mock)
+    }
+
     pub fn mock(&self) -> &[PathBuf] {
         if self.mock.is_empty() {
             &self.source
