@@ -128,7 +128,8 @@ impl Table {
         for (name, value) in record {
             if let Some(index) = self.ensure_column(&name) {
                 row.resize(self.columns.len(), Value::Null);
-                if !values(&value).any(|value| value.as_str().is_some_and(secret::is_key)) {
+                let is_key = |text| secret::is_key_under(&name, text);
+                if !values(&value).filter_map(Value::as_str).any(is_key) {
                     row[index] = value;
                 }
             }

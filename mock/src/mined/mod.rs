@@ -151,10 +151,7 @@ impl Mined {
 
 /// A secret that the service itself is given must not end up in a suite.
 fn is_credential(fact: &Fact) -> bool {
-    let is_key = ["apikey", "accesskey", "secretkey", "privatekey"]
-        .iter()
-        .any(|key| fact.name.ends_in(&[(*key).to_owned()]));
-    !fact.in_test && (is_key || fact.name.last_is(&["password", "secret", "token"]))
+    !fact.in_test && (secret::is_key_name(&fact.name) || fact.name.last_is(&["password"]))
 }
 
 impl Provider for Miner<'_> {

@@ -1,10 +1,14 @@
-//! Tells keys by their look, wherever they turn up, so that none reaches a model or a suite.
+//! Tells keys by their look or their name, so that none reaches a model or a suite.
 
 use std::sync::LazyLock;
 
 use regex::Regex;
 
 use super::pattern;
+use crate::words::Words;
+
+/// Shorter text is not taken for a key.
+const KEY_BYTES: usize = 16;
 
 /// The prefixes that issuers give their keys, signed tokens, and URLs with a password in them.
 static KEY: LazyLock<Regex> = LazyLock::new(|| {
@@ -21,5 +25,15 @@ pub(crate) fn has_private_key(text: &str) -> bool {
 }
 
 pub(crate) fn is_key(text: &str) -> bool {
-    text.len() >= 16 && (has_private_key(text) || KEY.is_match(text))
+    text.len() >= KEY_BYTES && (has_private_key(text) || KEY.is_match(text))
+}
+
+pub(crate) fn is_key_name(name: &Words) -> bool {
+    let ends = ["apikey", "accesskey", "secretkey", "privatekey"];
+    name.last_is(&["secret", "token"]) || ends.iter().any(|&end| name.ends_in(&[end.to_owned()]))
+}
+
+/// Whether a cell is a key. One that a service issued itself has only its column to tell it by.
+pub(crate) fn is_key_under(column: &str, text: &str) -> bool {
+    is_key(text) || (text.len() >= KEY_BYTES && is_key_name(&Words::of(column)))
 }

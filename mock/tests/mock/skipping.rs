@@ -105,3 +105,16 @@ fn a_path_that_does_not_exist_is_an_error() {
     let error = MockData::scan(&["no/such/folder"]).unwrap_err();
     assert!(error.to_string().starts_with("cannot read no/such/folder"));
 }
+
+#[test]
+fn long_text_in_a_column_named_for_keys_is_blanked() {
+    let hex = "9f8e7d6c5b4a39281706f5e4d3c2b1a0";
+    let seed = format!(
+        "INSERT INTO users (api_key, clientSecret, RESET_TOKEN, token, token_id)
+         VALUES ('{hex}', '{hex}', '{hex}', 'short', '{hex}');"
+    );
+    assert_eq!(
+        rows(&scan(&[("data.sql", seed)]), "users"),
+        json!([{"token": "short", "token_id": hex}])
+    );
+}
