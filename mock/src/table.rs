@@ -192,7 +192,8 @@ pub(crate) fn text(value: &Value) -> std::borrow::Cow<'_, str> {
         .map_or_else(|| value.to_string().into(), Into::into)
 }
 
-/// Text from a format without types, as a number or a boolean if that would be written the same.
+/// Text from a format without types, as a number or a boolean if it is plainly one. A decimal
+/// loses its last zeros.
 pub(crate) fn typed(text: &str) -> Value {
     let plain = text.len() <= 20 && !text.contains(['e', 'E']);
     match text.parse::<serde_json::Number>() {

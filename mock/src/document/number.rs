@@ -6,7 +6,7 @@ use regex::Regex;
 use serde_json::{Number, Value};
 
 use crate::scan::pattern;
-use crate::table::typed;
+use crate::table::{text, typed};
 
 static WITH_POINT: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
@@ -42,7 +42,7 @@ pub(super) fn column(cells: &[&str]) -> (Vec<Value>, Option<Doubt>) {
         Some(mark) => number(cell, mark),
         None => typed(cell),
     };
-    let values = Vec::from_iter(cells.iter().map(value));
+    let mut values = Vec::from_iter(cells.iter().map(value));
     let texts = Vec::from_iter(filled().filter(|&(row, _)| values[row].is_string()));
     let numbers = values.iter().filter(|value| value.is_number()).count();
     let doubt = texts.iter().find_map(|&(row, cell)| {
@@ -53,6 +53,12 @@ pub(super) fn column(cells: &[&str]) -> (Vec<Value>, Option<Doubt>) {
             false => (numbers > texts.len()).then_some(Doubt::Text(row)),
         }
     });
+    // `1.10` may be a version or a price. As text it serves both: binding converts it for a number.
+    for (value, &cell) in values.iter_mut().zip(cells) {
+        if value.is_f64() && mark != Some(',') && typed(cell) == *value && text(value) != cell {
+            *value = cell.into();
+        }
+    }
     (values, doubt)
 }
 

@@ -141,3 +141,25 @@ fn the_demo_gets_every_seeded_station() {
         );
     }
 }
+
+#[test]
+fn a_decimal_in_csv_keeps_its_zeros_for_text_and_is_still_a_number() {
+    let data = scan(&[(
+        "releases.csv",
+        "version,price\n1.9,4.50\n1.10,2.25\n2.0,3\n",
+    )]);
+    assert!(data.warnings().is_empty(), "{:?}", data.warnings());
+    let spec = operation(
+        "GET /releases/{version}",
+        json!({"version": "string", "price": "number"}),
+    );
+    let pool = pool(&spec, &mut data.provider());
+    assert_eq!(
+        candidates(&spec, &pool, "version", true),
+        json!(["1.10", "1.9", "2.0"])
+    );
+    assert_eq!(
+        candidates(&spec, &pool, "price", true),
+        json!([2.25, 3, 4.5])
+    );
+}
