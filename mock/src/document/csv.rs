@@ -46,7 +46,7 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
             None if cells.iter().all(|cell| cell.is_empty()) => continue,
             None => format!("column{}", index + 1),
         };
-        let (values, doubt) = number::column(&cells);
+        let (values, doubt) = number::column(&cells, delimiter);
         if let Some(doubt) = doubt {
             let (row, why) = match doubt {
                 Doubt::Separator(row) => (

@@ -1,5 +1,6 @@
 //! Numbers as spreadsheets spell them.
 
+use std::net::Ipv4Addr;
 use std::sync::LazyLock;
 
 use regex::Regex;
@@ -28,13 +29,18 @@ pub(super) enum Doubt {
 }
 
 /// A column's cells as values. All of them together say which mark is the decimal one.
-pub(super) fn column(cells: &[&str]) -> (Vec<Value>, Option<Doubt>) {
+pub(super) fn column(cells: &[&str], delimiter: u8) -> (Vec<Value>, Option<Doubt>) {
     let is_null = |cell: &str| matches!(cell, "" | "NULL" | "\\N");
     let filled = || cells.iter().enumerate().filter(|(_, cell)| !is_null(cell));
     let fits = |spelling: &Regex| filled().all(|(_, cell)| spelling.is_match(cell));
+    // Points alone mark thousands only where the delimiter suggests a decimal comma.
+    let may_be_comma = || {
+        cells.iter().any(|cell| cell.contains(','))
+            || (delimiter != b',' && !filled().all(|(_, cell)| cell.parse::<Ipv4Addr>().is_ok()))
+    };
     let mark = match (fits(&WITH_POINT), fits(&WITH_COMMA)) {
         (true, false) => Some('.'),
-        (false, true) => Some(','),
+        (false, true) if may_be_comma() => Some(','),
         _ => None,
     };
     let value = |cell: &&str| match mark {

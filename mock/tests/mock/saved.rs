@@ -113,3 +113,15 @@ fn an_ambiguous_number_stays_text_and_is_named() {
             .contains("pets.csv:2: `1,250` under `price` could be a decimal or thousands")
     );
 }
+
+#[test]
+fn points_mark_thousands_only_where_a_decimal_comma_is_likely() {
+    let text = "ip,ref\n192.168.100.101,123.456.789\n";
+    for (delimiter, expected) in [(",", json!("123.456.789")), (";", json!(123_456_789))] {
+        let data = scan(&[("hosts.csv", text.replace(',', delimiter))]);
+        assert_eq!(
+            rows(&data, "hosts"),
+            json!([{"ip": "192.168.100.101", "ref": expected}])
+        );
+    }
+}
