@@ -12,10 +12,18 @@ use crate::scan::{File, Findings};
 use crate::table::{MAX_FILE_ROWS, Record, text};
 use crate::{Format, Table};
 
+/// Follows the schema in a foreign key's table until the key is settled. No name holds it.
+pub(super) const SCHEMA_MARK: char = '\0';
+const DEFAULT_SCHEMA: &str = "public";
+
 pub(super) struct Database {
     format: Format,
     /// By lower-case name.
     tables: IndexMap<String, Entry>,
+    /// The schema and the file that first created a table of each lower-case name.
+    origins: HashMap<String, (Option<String>, String)>,
+    /// The names of tables whose own name was taken, by their schema and that name.
+    namesakes: HashMap<(String, String), String>,
     pub(super) enums: Enums,
 }
 
@@ -36,7 +44,46 @@ impl Database {
         Self {
             format,
             tables: IndexMap::new(),
+            origins: HashMap::new(),
+            namesakes: HashMap::new(),
             enums: HashMap::new(),
+        }
+    }
+
+    /// Notes a `CREATE TABLE`, and sets it apart from another schema's table of the same name.
+    pub(super) fn declare(&mut self, name: &Name, file: &File) {
+        let (schema, bare) = place(name.schema.as_deref(), &name.bare);
+        let origin = (name.schema.clone(), file.name.clone());
+        if !self.tables.contains_key(&bare) {
+            self.origins.insert(bare, origin);
+            return;
+        }
+        let (first, first_file) = self.origins.entry(bare.clone()).or_insert(origin);
+        // A dump often names the schema that the migrations of the same table leave out.
+        let is_comparable = (first.is_some() && name.schema.is_some()) || *first_file == file.name;
+        if is_comparable && first.as_deref().unwrap_or(DEFAULT_SCHEMA) != schema {
+            let own = format!("{schema}_{bare}");
+            self.namesakes.insert((schema, bare), own);
+        }
+    }
+
+    /// What the table that a statement names is called here.
+    pub(super) fn known_as(&self, name: &Name) -> String {
+        let place = place(name.schema.as_deref(), &name.bare);
+        self.namesakes.get(&place).unwrap_or(&name.bare).clone()
+    }
+
+    /// Points the foreign keys that name a schema at the table that they mean.
+    pub(super) fn settle_references(&mut self) {
+        let keys = self
+            .tables
+            .values_mut()
+            .flat_map(|entry| &mut entry.table.foreign_keys);
+        for key in keys {
+            if let Some((schema, bare)) = key.table.split_once(SCHEMA_MARK) {
+                let namesake = self.namesakes.get(&place(Some(schema), bare));
+                key.table = namesake.map_or(bare, String::as_str).to_owned();
+            }
         }
     }
 
@@ -179,6 +226,13 @@ impl Database {
             findings.tables.insert((self.format, key), entry.table);
         }
     }
+}
+
+fn place(schema: Option<&str>, table: &str) -> (String, String) {
+    (
+        schema.unwrap_or(DEFAULT_SCHEMA).to_owned(),
+        table.to_lowercase(),
+    )
 }
 
 fn entry<'a>(tables: &'a mut IndexMap<String, Entry>, name: &str, format: Format) -> &'a mut Entry {

@@ -1,6 +1,7 @@
 //! `CREATE`, `ALTER` and `DROP`.
 
 use super::column::{self, Fill};
+use super::database::SCHEMA_MARK;
 use super::token::{Cursor, Name, Token, commas, names};
 use super::{Database, StatementError, check, literal};
 use crate::scan::File;
@@ -19,7 +20,9 @@ pub(super) fn create(mut cursor: Cursor, file: &File, database: &mut Database) -
     } else if cursor.eat("UNIQUE") {
         while !cursor.eat("ON") && cursor.advance().is_some() {}
         let name = table_name(&mut cursor)?;
-        if let (Some(table), Some(columns)) = (database.get(&name.bare), cursor.seek_group()) {
+        if let (Some(table), Some(columns)) =
+            (database.get(&database.known_as(&name)), cursor.seek_group())
+        {
             // An index on `lower(email)` asks no less than one on `email`.
             let inner = commas(columns).flat_map(|part| match part {
                 [_, Token::Group(inner)] if matches!(inner[..], [Token::Word(..)]) => names(inner),
@@ -46,7 +49,9 @@ fn create_table(
     file: &File,
     database: &mut Database,
 ) {
-    let (table, enums) = database.with_enums(&name.bare);
+    database.declare(&name, file);
+    let known_as = database.known_as(&name);
+    let (table, enums) = database.with_enums(&known_as);
     table.spelling.get_or_insert(name.spelling);
     table.credit(&file.name);
     let (constraints, columns): (Vec<_>, Vec<_>) =
@@ -75,20 +80,22 @@ fn create_table(
     let order = columns
         .iter()
         .filter_map(|item| Some(Cursor::new(item).name()?.bare));
-    database.set_order(&name.bare, order.collect());
+    database.set_order(&known_as, order.collect());
+    database.settle_references();
 }
 
 pub(super) fn alter(mut cursor: Cursor, database: &mut Database) -> Outcome {
     if !cursor.eat("TABLE") {
         return Ok(());
     }
-    let name = table_name(&mut cursor)?.bare;
+    let name = database.known_as(&table_name(&mut cursor)?);
     if database.get(&name).is_none() {
         return Ok(());
     }
     for action in commas(cursor.rest) {
-        act(Cursor::new(action), &name, database)
-            .ok_or(StatementError::Missing("a column's name"))?;
+        let done = act(Cursor::new(action), &name, database);
+        database.settle_references();
+        done.ok_or(StatementError::Missing("a column's name"))?;
     }
     database.get(&name).into_iter().for_each(drop_repeats);
     Ok(())
@@ -160,7 +167,8 @@ fn alter_column(mut action: Cursor, name: &str, table: &mut Table) -> Option<()>
 pub(super) fn drop(mut cursor: Cursor, database: &mut Database) -> Outcome {
     if cursor.eat("TABLE") {
         for name in commas(cursor.rest) {
-            database.drop_table(&table_name(&mut Cursor::new(name))?.bare);
+            let name = database.known_as(&table_name(&mut Cursor::new(name))?);
+            database.drop_table(&name);
         }
     }
     Ok(())
@@ -217,9 +225,13 @@ fn constrain(mut cursor: Cursor, table: &mut Table) {
 
 /// Reads what follows `REFERENCES`.
 pub(super) fn references(cursor: &mut Cursor, columns: Vec<String>) -> Option<ForeignKey> {
+    let Name { bare, schema, .. } = cursor.name()?;
     Some(ForeignKey {
         columns,
-        table: cursor.name()?.bare,
+        table: match schema {
+            Some(schema) => format!("{schema}{SCHEMA_MARK}{bare}"),
+            None => bare,
+        },
         targets: names(cursor.group().unwrap_or_default()),
     })
 }

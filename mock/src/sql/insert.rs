@@ -28,8 +28,8 @@ pub(super) fn insert(
     while cursor.eat_any(MODIFIERS) {}
     let table = cursor
         .name()
-        .ok_or(StatementError::Missing("the table's name"))?
-        .bare;
+        .ok_or(StatementError::Missing("the table's name"))?;
+    let table = database.known_as(&table);
     let mut columns = cursor.group().map(names);
     if cursor.eat("KEY") {
         cursor.group();
@@ -95,7 +95,7 @@ fn cell(tokens: &[Token], database: &mut Database) -> Cell {
 fn look_up(query: &[Token], database: &mut Database) -> Option<Value> {
     let mut cursor = Cursor::new(query.get(1..)?);
     let wanted = cursor.name()?.bare;
-    let table = cursor.eat("FROM").then(|| cursor.name())??.bare;
+    let table = database.known_as(&cursor.eat("FROM").then(|| cursor.name())??);
     while !cursor.eat("WHERE") {
         cursor.advance()?;
     }
@@ -119,8 +119,8 @@ pub(super) fn copy(
 ) -> Result<(), StatementError> {
     let table = cursor
         .name()
-        .ok_or(StatementError::Missing("the table's name"))?
-        .bare;
+        .ok_or(StatementError::Missing("the table's name"))?;
+    let table = database.known_as(&table);
     let columns = cursor.group().map(names);
     for line in data.lines().filter(|line| !line.is_empty()) {
         let cells = line

@@ -20,6 +20,8 @@ pub(super) enum Token {
 /// A name, bare and as it has to be written.
 pub(super) struct Name {
     pub(super) bare: String,
+    /// In lower case.
+    pub(super) schema: Option<String>,
     pub(super) spelling: String,
 }
 
@@ -141,7 +143,7 @@ impl<'a> Cursor<'a> {
 
     /// Reads a name, of which `bare` leaves out the schema.
     pub(super) fn name(&mut self) -> Option<Name> {
-        let mut parts = Vec::new();
+        let (mut parts, mut schema) = (Vec::new(), None);
         loop {
             let (bare, quote) = match self.advance()? {
                 Token::Word(word, quote) => (word, *quote),
@@ -162,9 +164,11 @@ impl<'a> Cursor<'a> {
             if !self.eat(".") {
                 return Some(Name {
                     bare: bare.clone(),
+                    schema,
                     spelling: parts.join("."),
                 });
             }
+            schema = Some(bare.to_lowercase());
         }
     }
 }

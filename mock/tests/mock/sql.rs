@@ -166,3 +166,22 @@ fn a_sqlite_file_is_read_under_any_name_and_left_as_it_was() {
     assert_eq!(data.table("b").unwrap().foreign_keys[0].targets, ["id"]);
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn tables_of_one_name_in_two_schemas_stay_apart() {
+    let script = "
+        CREATE TABLE sales.item (id INT PRIMARY KEY, sku TEXT);
+        CREATE TABLE audit.item (id INT PRIMARY KEY, actor TEXT);
+        CREATE TABLE link (a INT REFERENCES sales.item, b INT REFERENCES audit.item);
+        ALTER TABLE audit.item ADD note TEXT;
+        INSERT INTO sales.item VALUES (1, 'SKU-1');
+        INSERT INTO audit.item VALUES (2, 'bob', 'n');";
+    let data = scan(&[("d.sql", script)]);
+    assert_eq!(rows(&data, "item"), json!([{"id": 1, "sku": "SKU-1"}]));
+    assert_eq!(
+        rows(&data, "audit_item"),
+        json!([{"id": 2, "actor": "bob", "note": "n"}])
+    );
+    let keys = &data.table("link").unwrap().foreign_keys;
+    assert_eq!([&keys[0].table, &keys[1].table], ["item", "audit_item"]);
+}
