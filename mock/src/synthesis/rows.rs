@@ -197,7 +197,27 @@ impl<'a> Maker<'a> {
                         parent: key.table.clone(),
                     });
                 }
-                None => {}
+                None => {
+                    // An earlier attempt may have found a parent.
+                    for &(from, _) in pairs.iter().filter(|(from, _)| !settled.contains(from)) {
+                        row[from] = Value::Null;
+                    }
+                }
+            }
+        }
+        // A key that a null satisfies may still have columns that need a value.
+        for (index, own) in table.columns.iter().enumerate() {
+            if row[index].is_null() && column::is_foreign(table, index) && is_needed(table, index) {
+                let plain =
+                    own.declaration
+                        .as_ref()
+                        .zip(column::plain(table, index, number + attempt));
+                let (declared, value) = plain.ok_or_else(|| SynthesisError::Unfillable {
+                    file: self.file(),
+                    table: table.name.clone(),
+                    column: own.name.clone(),
+                })?;
+                row[index] = column::stored(declared, &value);
             }
         }
         Ok(())
@@ -239,9 +259,11 @@ fn is_needed(table: &Table, column: usize) -> bool {
             .is_some_and(|declared| declared.not_null)
 }
 
+/// Whether every row needs a parent. One null column satisfies a composite key.
 fn is_required(table: &Table, key: &ForeignKey) -> bool {
-    key.columns
-        .iter()
-        .filter_map(|name| table.column(name))
-        .any(|column| is_needed(table, column))
+    key.columns.iter().all(|name| {
+        table
+            .column(name)
+            .is_some_and(|column| is_needed(table, column))
+    })
 }

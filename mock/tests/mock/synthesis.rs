@@ -237,3 +237,24 @@ fn the_jdk_finds_xml_documents_valid_against_their_xsd() {
         assert!(all.contains(part), "{part} in {all}");
     }
 }
+
+#[test]
+fn one_null_column_satisfies_a_composite_key() {
+    for tenant in ["", "REFERENCES tenants (id)"] {
+        let schema = format!(
+            "CREATE TABLE tenants (id INT PRIMARY KEY);
+             CREATE TABLE cat (tenant INT NOT NULL {tenant}, id INT NOT NULL, parent INT,
+                PRIMARY KEY (tenant, id), FOREIGN KEY (tenant, parent) REFERENCES cat (tenant, id));"
+        );
+        for seed in 0..3 {
+            let made = synthesise("schema.sql", &schema, seed).unwrap();
+            let script = format!(
+                "PRAGMA foreign_keys = ON; {schema} {}",
+                made.files["rows.sql"]
+            );
+            let database = rusqlite::Connection::open_in_memory().unwrap();
+            database.execute_batch(&script).unwrap();
+            assert!(made.counts["cat"] >= 8);
+        }
+    }
+}
