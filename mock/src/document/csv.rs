@@ -21,7 +21,20 @@ struct Line {
 
 pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
     let delimiter = delimiter(text);
-    let lines = lines(text, delimiter, MAX_FILE_ROWS + HEAD_LINES);
+    let unclosed = unclosed_quotes(text, delimiter);
+    if let Some(&first) = unclosed.first() {
+        let line = text[..first].matches('\n').count() + 1;
+        findings.warn(
+            file,
+            Some(line),
+            "a quote is never closed, so it is left out",
+        );
+    }
+    let kept = text
+        .char_indices()
+        .filter(|(at, _)| unclosed.binary_search(at).is_err());
+    let text = String::from_iter(kept.map(|(_, letter)| letter));
+    let lines = lines(&text, delimiter, MAX_FILE_ROWS + HEAD_LINES);
     let (names, mut rows) = split_header(&lines);
     if let [above @ .., last] = rows
         && Words::of(&last.cells[0]).is(&["total", "sum", "grandtotal"])
@@ -121,6 +134,34 @@ fn delimiter(text: &str) -> u8 {
         .rev()
         .max_by_key(evenness)
         .unwrap_or(b',')
+}
+
+/// Where quotes open a cell that would swallow the lines below it: the text ends first, or the
+/// next quote is on a later line and ends no cell.
+fn unclosed_quotes(text: &str, delimiter: u8) -> Vec<usize> {
+    let bytes = text.as_bytes();
+    let is_edge = |byte: &u8| [delimiter, b'\n', b'\r'].contains(byte);
+    let next_quote = |from: usize| text[from..].find('"').map(|at| from + at);
+    let (mut unclosed, mut from) = (Vec::new(), 0);
+    while let Some(open) = next_quote(from) {
+        from = open + 1;
+        if !bytes[..open].last().is_none_or(is_edge) {
+            continue;
+        }
+        let mut close = next_quote(from);
+        while let Some(at) = close.filter(|at| bytes.get(at + 1) == Some(&b'"')) {
+            close = next_quote(at + 2);
+        }
+        let closes = |&at: &usize| {
+            let after = bytes[at + 1..].iter().find(|&&byte| byte != b' ');
+            after.is_none_or(is_edge) || !bytes[open..at].contains(&b'\n')
+        };
+        match close.filter(closes) {
+            Some(at) => from = at + 1,
+            None => unclosed.push(open),
+        }
+    }
+    unclosed
 }
 
 /// The lines that hold something, without their empty last cells.

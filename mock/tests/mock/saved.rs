@@ -125,3 +125,15 @@ fn points_mark_thousands_only_where_a_decimal_comma_is_likely() {
         );
     }
 }
+
+#[test]
+fn an_unclosed_quote_is_named_and_swallows_no_rows() {
+    for (last, name) in [("c", "c"), ("\"c\n\"\"d\"\"\"", "c\n\"d\"")] {
+        let data = scan(&[("pets.csv", format!("id,name\n1,\"open\n2,b\n3,{last}\n"))]);
+        assert_eq!(
+            rows(&data, "pets"),
+            json!([{"id": 1, "name": "open"}, {"id": 2, "name": "b"}, {"id": 3, "name": name}])
+        );
+        assert!(data.warnings()[0].contains("pets.csv:2: a quote is never closed"));
+    }
+}
