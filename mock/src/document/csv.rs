@@ -214,7 +214,7 @@ fn usual_width(lines: &[Line]) -> (usize, usize) {
 }
 
 /// The header and the rows below it. Titles above it are narrower, and a first line that holds a
-/// number is a row.
+/// number is a row, unless its numbers are years that name columns.
 fn split_header(lines: &[Line]) -> (&[String], &[Line]) {
     let (width, _) = usual_width(lines);
     let start = lines
@@ -222,9 +222,27 @@ fn split_header(lines: &[Line]) -> (&[String], &[Line]) {
         .position(|line| line.cells.len() >= width)
         .unwrap_or(0);
     match lines[start..].split_first() {
-        Some((first, rows)) if first.cells.iter().all(|cell| typed(cell).is_string()) => {
+        Some((first, rows))
+            if first.cells.iter().all(|cell| typed(cell).is_string())
+                || names_years(first, rows) =>
+        {
             (&first.cells, rows)
         }
         _ => (&[], &lines[start..]),
     }
+}
+
+/// Whether a line's numbers are two or more rising years, above columns that are not mostly years.
+fn names_years(first: &Line, rows: &[Line]) -> bool {
+    let year = |line: &Line, index: usize| {
+        let number = line.cells.get(index)?.parse::<u16>().ok()?;
+        (1800..=2200).contains(&number).then_some(number)
+    };
+    let heading = |index: usize| {
+        let below = rows.iter().filter_map(|row| year(row, index)).count();
+        year(first, index).filter(|_| 2 * below < rows.len())
+    };
+    let numbers = (0..first.cells.len()).filter(|&index| !typed(&first.cells[index]).is_string());
+    let years: Option<Vec<_>> = numbers.map(heading).collect();
+    years.is_some_and(|years| years.len() > 1 && years.is_sorted_by(|a, b| a < b))
 }

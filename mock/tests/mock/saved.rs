@@ -137,3 +137,16 @@ fn an_unclosed_quote_is_named_and_swallows_no_rows() {
         assert!(data.warnings()[0].contains("pets.csv:2: a quote is never closed"));
     }
 }
+
+#[test]
+fn years_name_columns_unless_the_columns_hold_years() {
+    let data = scan(&[
+        ("pop.csv", "country,2019,2020\nDE,1,2\n"),
+        ("lives.csv", "Ann,1901,1980\nBo,1920,1999\n"),
+    ]);
+    assert_eq!(
+        rows(&data, "pop"),
+        json!([{"country": "DE", "2019": 1, "2020": 2}])
+    );
+    assert_eq!(rows(&data, "lives")[0]["column1"], "Ann");
+}
