@@ -27,6 +27,7 @@ use self::routes::Routes;
 use self::tool::Tool;
 pub use self::tool::missing;
 use self::users::Users;
+use crate::sender::mask_headers;
 use crate::{Host, Shard, ShardError, ShardResult};
 
 /// The time that a tool has for its first request. Its budget starts only then.
@@ -105,10 +106,12 @@ pub async fn run(
     let mut shard = starting.await.ok_or(ShardError::Cancelled)??;
     let running = cancel.run_until_cancelled(supervise(&mut shard, assignment, progress));
     match running.await.unwrap_or(Err(ShardError::Cancelled)) {
-        Ok(output) => Ok(ShardResult {
-            peer_log: Some(output),
-            ..shard.finish().await?
-        }),
+        Ok(output) => {
+            let mut result = shard.finish().await?;
+            result.peer_log = Some(output);
+            (result.exchanges.iter_mut()).for_each(|exchange| mask_headers(&mut exchange.test));
+            Ok(result)
+        }
         Err(error) => {
             shard.stop().await;
             Err(error)

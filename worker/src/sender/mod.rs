@@ -17,6 +17,7 @@ use tecton_suite::{Exchange, Test};
 
 pub use self::base::{BadUrl, BaseUrl};
 pub use self::login::LoginError;
+pub(crate) use self::record::mask_headers;
 pub use self::request::{BadTest, check_tests};
 use self::session::Session;
 pub use self::wire::Answer;

@@ -1,6 +1,7 @@
 //! What is kept of an answer.
 
 use indexmap::IndexMap;
+use tecton_suite::Test;
 use tecton_suite::exchange::Response;
 
 use super::Answer;
@@ -14,11 +15,21 @@ const MARGIN: usize = 4 << 10;
 
 const SECRET_HEADERS: [&str; 5] = ["authorization", "cookie", "token", "secret", "api-key"];
 
+fn is_secret(header: &str) -> bool {
+    SECRET_HEADERS.iter().any(|word| header.contains(word))
+}
+
+/// Masks the credentials that a peer brought itself. A suite's tests have none.
+pub(crate) fn mask_headers(test: &mut Test) {
+    let secret = test.headers.iter_mut().filter(|(name, _)| is_secret(name));
+    secret.for_each(|(_, value)| MASK.clone_into(value));
+}
+
 pub(super) fn response(answer: &Answer, mask: impl Fn(&mut String)) -> Response {
     let mut headers = IndexMap::<String, String>::with_capacity(answer.headers.len());
     for (name, value) in &answer.headers {
         let name = name.as_str();
-        let mut value = match SECRET_HEADERS.iter().any(|word| name.contains(word)) {
+        let mut value = match is_secret(name) {
             true => MASK.to_owned(),
             false => String::from_utf8_lossy(value.as_bytes()).into_owned(),
         };

@@ -53,11 +53,12 @@ async fn a_tool_picks_users_and_the_proxy_logs_them_in() {
     let script = "
         const server = spec.servers[0].url;
         const users = auth.auth.map(user => user.fixedHeaders.map(h => [h.name, h.value]));
+        const own = { authorization: 'Bearer the-tools-own' };
         for (const headers of [[], ...users]) {
             const answer = await fetch(server + '/stations/' + seed, { method: 'DELETE', headers });
             console.log(answer.status);
         }
-        console.log(await (await fetch(url + '/health')).text());";
+        console.log(await (await fetch(url + '/health', { headers: own })).text());";
     let result = run(tool(script, "tool", 600), NEVER).await.unwrap();
 
     let seen = result.exchanges.iter().map(|exchange| {
