@@ -23,5 +23,5 @@ pub use model::{KEY_VARIABLES, Model, ModelError, Prices};
 pub use profile::{JsonMode, Profile};
 pub use prompt::{Context, Granularity, Plan, Prompting, Templates};
 pub use provider::{Estimate, Llm};
-pub use recording::{Recording, recordings};
+pub use recording::Recording;
 pub use session::{Policy, Session};

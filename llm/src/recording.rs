@@ -62,7 +62,7 @@ pub struct Recording {
 }
 
 /// The file at `path`, or the values files in that folder in the order of their names.
-pub fn recordings(path: &Path) -> Result<Vec<PathBuf>, InputError> {
+fn recordings(path: &Path) -> Result<Vec<PathBuf>, InputError> {
     if path.is_file() {
         return Ok(vec![path.to_owned()]);
     }
@@ -99,12 +99,42 @@ impl Recording {
     /// The recording under `path` that answers `plan`. Where several do, repeats take turns.
     pub(crate) fn choose(path: &Path, plan: &Plan, repeat: u32) -> Result<Self, LlmError> {
         let wanted = Prompts::of(plan);
+        let mut fitting = Self::all(path, wanted, |prompts| prompts == wanted)?;
+        Ok(fitting.swap_remove(repeat.saturating_sub(1) as usize % fitting.len()))
+    }
+
+    /// The files under `path` that an arm with these settings may replay: one at least. An arm
+    /// that uses mock data may find none, and then replays answers that were given without.
+    pub fn files(
+        path: &Path,
+        context: Context,
+        granularity: Granularity,
+        mock: bool,
+    ) -> Result<Vec<PathBuf>, LlmError> {
+        let wanted = Prompts {
+            context,
+            granularity,
+            mock,
+        };
+        let plain = Prompts {
+            mock: false,
+            ..wanted
+        };
+        let fitting = Self::all(path, wanted, |prompts| [wanted, plain].contains(&prompts))?;
+        Ok(fitting.into_iter().map(|one| one.path).collect())
+    }
+
+    fn all(
+        path: &Path,
+        wanted: Prompts,
+        fits: impl Fn(Prompts) -> bool,
+    ) -> Result<Vec<Self>, LlmError> {
         let all = recordings(path)?
             .iter()
             .map(|path| Self::load(path))
             .collect::<Result<Vec<_>, _>>()?;
-        let (mut fitting, others): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|one| one.about.prompts == wanted);
+        let (fitting, others): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|one| fits(one.about.prompts));
         if fitting.is_empty() {
             let line = |other: &Self| {
                 format!(
@@ -119,7 +149,7 @@ impl Recording {
                 found: others.iter().map(line).collect(),
             });
         }
-        Ok(fitting.swap_remove(repeat.saturating_sub(1) as usize % fitting.len()))
+        Ok(fitting)
     }
 
     /// No backend is asked, so there is no cost or latency, and the tokens are not this run's.

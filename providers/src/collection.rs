@@ -85,6 +85,9 @@ impl<'a> Collection<'a> {
     }
 
     pub(crate) fn mined(&mut self) -> Result<(), RecipeError> {
+        if self.inputs.source.is_empty() {
+            self.pool.warn("the provider `mined` was given no source");
+        }
         let mined = self.session.mined(self.inputs.source)?;
         self.ask(&mut mined.provider())
     }

@@ -8,7 +8,9 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use tecton_generator::{Options, Values};
-use tecton_llm::{Context, Granularity, Model, ModelError, Prompting, Recording, Templates};
+use tecton_llm::{
+    Context, Granularity, LlmError, Model, ModelError, Prompting, Recording, Templates,
+};
 
 use crate::{Providers, RecipeError, Session};
 
@@ -131,11 +133,19 @@ impl Recipe {
     /// The files and folders that it reads for one trial, besides the service's own.
     pub fn files(&self, service: &str, repeat: u32) -> Vec<PathBuf> {
         let filled = self.filled(service, repeat);
-        let recordings = filled.model.and_then(|model| model.recordings);
-        [filled.values, filled.templates, recordings]
-            .into_iter()
-            .flatten()
-            .collect()
+        // Where none fits, `lacks` says so.
+        let recordings = filled.recordings().unwrap_or_default();
+        let others = [filled.values, filled.templates].into_iter().flatten();
+        others.chain(recordings).collect()
+    }
+
+    /// The recordings that it may replay, once it is filled.
+    fn recordings(&self) -> Result<Vec<PathBuf>, LlmError> {
+        let path = (self.model.as_ref()).and_then(|model| model.recordings.as_deref());
+        path.map_or(Ok(Vec::new()), |path| {
+            let mock = self.provider.has("mock");
+            Recording::files(path, self.context, self.granularity, mock)
+        })
     }
 
     /// What would keep it from making a suite for `service`. No backend is asked.
@@ -145,15 +155,7 @@ impl Recipe {
         let model = || {
             let model = filled.named_model()?;
             filled.prompting()?;
-            for path in model
-                .recordings
-                .iter()
-                .map(|path| tecton_llm::recordings(path))
-            {
-                path?
-                    .iter()
-                    .try_for_each(|path| Recording::load(path).map(drop))?;
-            }
+            filled.recordings()?;
             Ok::<_, RecipeError>(session.llm.check(model)?)
         };
         let checks = [

@@ -61,13 +61,25 @@ fn paths_are_rooted_and_filled_for_each_trial() {
     recipe.resolve_paths(Path::new("/nowhere"));
     assert_eq!(
         recipe.files("shop", 3),
-        ["/nowhere/shop-3.json", "/nowhere/sets/shop"].map(PathBuf::from)
+        [PathBuf::from("/nowhere/shop-3.json")]
     );
     let lacks = recipe.lacks("shop", &Session::new(Policy::default()));
     assert!(
         lacks[0].contains("shop-1.json") && lacks[1].contains("sets/shop"),
         "{lacks:?}"
     );
+}
+
+#[test]
+fn only_recordings_that_fit_count_and_none_is_a_lack() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../bench-suites/values");
+    let model = json!({"name": "m", "recordings": folder.join("{service}")});
+    let recipe = recipe(json!({"provider": "llm", "context": "local", "model": model}));
+    let fitting = folder.join("market/llm-context-local.json");
+    assert_eq!(recipe.files("market", 1), [fitting]);
+    let lacks = |service| recipe.lacks(service, &Session::new(Policy::default()));
+    assert!(lacks("market").is_empty());
+    assert!(lacks("demo")[0].contains("context `local`"));
 }
 
 #[test]
