@@ -63,12 +63,8 @@ fn each_service_has_labelled_answers_with_and_without_mock_data() {
             )
             .replace('"', "")
         };
-        let mut found = Vec::from_iter(
-            tecton_llm::recordings(&folder(service))
-                .unwrap()
-                .iter()
-                .map(describe),
-        );
+        let files = folder(service).read_dir().unwrap();
+        let mut found = Vec::from_iter(files.map(|file| describe(&file.unwrap().path())));
         let mut expected = vec!["global operation false", "global operation true"];
         if *service == "market" {
             expected.extend(["global operation true"; 2]);
