@@ -9,7 +9,8 @@ from .table import Row, ratio, spread, times, verdict
 
 SERVICES = ("market", "tracking-system", "features-service")
 TARGET = 3
-COVERAGE = ("line_covered", "line_total", "branch_covered", "startup_line_covered")
+# Not start-up coverage: a service is still starting at its first answer, so that varies.
+COVERAGE = ("line_covered", "line_total", "branch_covered")
 
 
 def rows(bench: Bench) -> Iterator[Row]:
