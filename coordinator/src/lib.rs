@@ -34,7 +34,7 @@ mod synthesis;
 pub use bench::Bench;
 pub use doctor::{Feature, Lack, examine, examine_machine};
 pub use error::RunError;
-pub use experiment::Experiment;
+pub use experiment::{Experiment, Part};
 pub use forecast::{Forecast, forecast};
 pub use init::{InitError, Initialised, init};
 pub use keys::{KeysError, make_keys};

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use tecton_proto::wire;
 use tecton_suite::{Run, hash};
 
-use crate::experiment::{Arm, Method};
+use crate::experiment::{Arm, Method, Scope};
 use crate::service::Service;
 use crate::store::Premise;
 use crate::{Experiment, RunError, Settings, folder, premise};
@@ -20,6 +20,7 @@ pub struct Plan {
     /// One repeat after another, so that a run cut short has treated its arms alike.
     pub trials: Vec<Planned>,
     pub premises: Vec<Premise>,
+    pub scope: Scope,
 }
 
 /// One service, one arm, one repeat.
@@ -60,6 +61,7 @@ impl Plan {
         Ok(Self {
             premises: premise::all(experiment, &services)?,
             arms: experiment.arms.clone(),
+            scope: experiment.scope.clone(),
             trials: trials.collect(),
             services,
             setups,

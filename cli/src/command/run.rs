@@ -5,10 +5,11 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
-use tecton_coordinator::{Bench, Experiment, RunError, Settings, launchers};
+use tecton_coordinator::{Bench, Experiment, Part, RunError, Settings, launchers};
 use tecton_suite::Run;
 use tecton_worker::runtime;
 
+use super::generate::model::dollars;
 use super::report;
 use crate::exit::{Outcome, Stop, Verdict};
 use crate::progress::Progress;
@@ -22,6 +23,7 @@ use crate::{forecast, interrupt, output};
 #[command(after_help = "Examples:
   tecton run bench-suites/demo.toml --out runs/demo
   tecton run paper.toml --out runs/paper --workers 8 --repeats 10 --max-cost 20
+  tecton run paper.toml --out runs/paper --arm default --service market
   tecton run paper.toml --dry-run
   tecton run paper.toml --out runs/paper --launcher slurm --workers 50 \\
       --listen 0.0.0.0:7070 --tls keys")]
@@ -72,6 +74,12 @@ pub struct Options {
 /// The options that decide what a run needs, which `doctor` takes too.
 #[derive(clap::Args)]
 pub struct Place {
+    /// Run only this arm, and leave the others' results as they are. May be repeated
+    #[arg(long, value_name = "NAME")]
+    arm: Vec<String>,
+    /// Run only on this service, and leave the others' results as they are. May be repeated
+    #[arg(long, value_name = "NAME")]
+    service: Vec<String>,
     /// How many workers to start. With 0, wait for workers to join [default: half the cores]
     #[arg(long, value_name = "N")]
     workers: Option<u16>,
@@ -93,7 +101,9 @@ pub struct Place {
 impl Place {
     /// Reads an experiment, and gives it with the settings for running it here.
     pub fn load(self, path: &Path, out: &Path) -> Result<(Experiment, Settings), Stop> {
-        let mut experiment = Experiment::load(path).map_err(Stop::bad_input)?;
+        let mut part = Part::default();
+        (part.arms, part.services) = (self.arm, self.service);
+        let mut experiment = Experiment::load_part(path, &part).map_err(Stop::bad_input)?;
         experiment.runtime = self.runtime.unwrap_or(experiment.runtime);
         let mut settings = Settings::new(out, std::env::current_exe().map_err(Stop::unfinished)?);
         // A JVM keeps a second core busy with its compiler and its collector.
@@ -136,6 +146,7 @@ pub fn run(args: Args) -> Outcome {
 /// Runs an experiment to its end, prints its table and writes its report.
 pub fn execute(path: &Path, out: &Path, options: Options) -> Outcome {
     let (experiment, settings) = options.load(path, out)?;
+    let part = experiment.part().clone();
     let is_open_to_others = settings.workers == 0 || settings.tls.is_some();
     let ended = interrupt::runtime()?.block_on(async {
         let bench = Bench::open(experiment, settings).await.map_err(stop)?;
@@ -159,20 +170,16 @@ pub fn execute(path: &Path, out: &Path, options: Options) -> Outcome {
     }
     let run = report::load(out)?;
     report::publish(&run, out, &tecton_report::Options::default())?;
-    verdict(&run)
+    verdict(&run, &part)
 }
 
-fn verdict(run: &Run) -> Outcome {
-    match run
-        .trials
-        .iter()
-        .filter(|it| it.figures().is_none())
-        .count()
-    {
+fn verdict(run: &Run, part: &Part) -> Outcome {
+    let trials = || (run.trials.iter()).filter(|it| part.holds(&it.service, &it.arm));
+    match trials().filter(|it| it.figures().is_none()).count() {
         0 => Ok(Verdict::Done),
         failed => Err(Stop::unfinished(format!(
             "{failed} of {} trials failed. The same command tries them again",
-            run.trials.len()
+            trials().count()
         ))),
     }
 }
@@ -198,10 +205,4 @@ pub fn quoted(word: &str) -> String {
         true => word.to_owned(),
         false => format!("'{}'", word.replace('\'', r"'\''")),
     }
-}
-
-fn dollars(text: &str) -> Result<f64, &'static str> {
-    (text.parse().ok())
-        .filter(|usd: &f64| usd.is_finite() && *usd >= 0.0)
-        .ok_or("expected US dollars, such as 2.50")
 }

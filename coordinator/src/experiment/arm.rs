@@ -142,10 +142,17 @@ impl Reader<'_> {
                     },
                 );
             }
+            let lacked = self.unset.len();
             if let Some(arm) = self.arm(&own)? {
                 own.iter()
                     .try_for_each(|setting| self.check_applies(setting, &arm))?;
                 arms.push((name.place(), arm));
+            } else if let Some(name) = name.value.as_str() {
+                // A peer that is not to run need not be installed.
+                if !self.part.has_arm(name) {
+                    self.unset.truncate(lacked);
+                }
+                self.unread.push(name.to_owned());
             }
         }
         Ok(arms)

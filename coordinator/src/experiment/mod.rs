@@ -3,6 +3,7 @@
 mod arm;
 mod file;
 mod matrix;
+mod part;
 mod reader;
 mod setting;
 
@@ -15,6 +16,8 @@ use tecton_providers::{KEY_VARIABLES, Policy, Session};
 use tecton_service::Descriptor;
 
 pub(crate) use arm::{Arm, Method};
+pub use part::Part;
+pub(crate) use part::Scope;
 
 use crate::Lack;
 
@@ -36,6 +39,8 @@ pub struct Experiment {
     /// Each descriptor, with its file.
     pub(crate) services: Vec<(PathBuf, Descriptor)>,
     pub(crate) arms: Vec<Arm>,
+    /// What the lists above were narrowed to.
+    pub(crate) scope: Scope,
     /// The variables for want of which services or peers are missing from the lists above.
     pub(crate) unset: Vec<Lack>,
     /// The variables that hold the keys of the models that it declares.
@@ -48,7 +53,17 @@ impl Experiment {
 
     /// Reads an experiment, with the descriptors and peer files that it names.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        reader::read(path.as_ref())
+        Self::load_part(path, &Part::default())
+    }
+
+    /// Reads the arms and services of a part. Running it leaves other parts' results as they are.
+    pub fn load_part(path: impl AsRef<Path>, part: &Part) -> Result<Self, InputError> {
+        reader::read(path.as_ref(), part)
+    }
+
+    /// The part that was read.
+    pub fn part(&self) -> &Part {
+        &self.scope.part
     }
 
     /// The JSON Schema of an experiment's file.

@@ -10,9 +10,9 @@ use tecton_input::{Document, InputError, Source, nearest};
 use tecton_service::Descriptor;
 use tecton_worker::runtime;
 
-use super::Experiment;
 use super::arm::Arm;
 use super::file::{self, File, VERSION};
+use super::{Experiment, Part, Scope};
 use crate::{Lack, folder};
 
 const ATTEMPTS: u32 = 3;
@@ -28,9 +28,12 @@ pub struct Reader<'a> {
     /// The names of the services, if all their descriptors could be read.
     pub services: Option<Vec<String>>,
     pub unset: Vec<Lack>,
+    pub part: &'a Part,
+    /// The names of the peers' arms that want a variable.
+    pub unread: Vec<String>,
 }
 
-pub fn read(path: &Path) -> Result<Experiment, InputError> {
+pub fn read(path: &Path, part: &Part) -> Result<Experiment, InputError> {
     let document = Document::toml(Source::read(path)?)?;
     if document.value()["version"].as_u64() > Some(VERSION.into()) {
         let title = format!("this tecton reads experiments up to version {VERSION}");
@@ -50,13 +53,27 @@ pub fn read(path: &Path) -> Result<Experiment, InputError> {
         keys: file::arm_properties(&mut SchemaGenerator::default()),
         services: None,
         unset: Vec::new(),
+        part,
+        unread: Vec::new(),
     };
     if file.max_cost_usd.is_some_and(|usd| usd < 0.0) {
         return reader.refuse(&["max_cost_usd"], "the cap cannot be negative", None);
     }
-    let (runtime, services, arms) = (reader.runtime()?, reader.services()?, reader.arms()?);
+    let (runtime, mut services, mut arms) = (reader.runtime()?, reader.services()?, reader.arms()?);
+    let scope = reader.scope(&arms)?;
     let models = arms.iter().filter_map(|arm| arm.recipe()?.model.as_ref());
     let variables = (models.chain(file.models.values())).filter_map(|model| model.key_variable());
+    let key_variables = variables.map(str::to_owned).collect();
+    services.retain(|(_, service)| part.has_service(&service.name));
+    arms.retain(|arm| part.has_arm(&arm.name));
+    let meets = |arm: &Arm| services.iter().any(|(_, it)| arm.runs_on(&it.name));
+    if reader.unset.is_empty() && !arms.iter().any(meets) {
+        return reader.refuse(
+            &["services"],
+            "none of these arms runs on these services",
+            None,
+        );
+    }
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     Ok(Experiment {
         name: file.name.clone().unwrap_or(stem.into_owned()),
@@ -65,7 +82,8 @@ pub fn read(path: &Path) -> Result<Experiment, InputError> {
         max_cost_usd: file.max_cost_usd,
         attempts: file.attempts.map_or(ATTEMPTS, u32::from),
         lease: Duration::from_secs(file.lease_seconds.map_or(LEASE_SECONDS, u32::from).into()),
-        key_variables: variables.map(str::to_owned).collect(),
+        key_variables,
+        scope,
         unset: reader.unset,
         runtime,
         services,
@@ -124,6 +142,25 @@ impl Reader<'_> {
             }
             other => other.map(Some),
         }
+    }
+
+    /// Refuses a part that names what the experiment lacks.
+    fn scope(&self, arms: &[Arm]) -> Result<Scope, InputError> {
+        let names = arms.iter().map(|arm| &arm.name);
+        let arms = Vec::from_iter(names.chain(&self.unread).cloned());
+        for name in &self.part.arms {
+            self.expect_known(&["arms"], ("arm", name), &arms)?;
+        }
+        if let Some(services) = &self.services {
+            for name in &self.part.services {
+                self.expect_known(&["services"], ("service", name), services)?;
+            }
+        }
+        Ok(Scope {
+            part: self.part.clone(),
+            services: self.services.clone().unwrap_or_default(),
+            arms,
+        })
     }
 
     fn runtime(&self) -> Result<String, InputError> {

@@ -7,6 +7,7 @@ use serde_json::Value;
 use tecton_suite::Run;
 
 use super::{Json, Store, StoreError};
+use crate::Part;
 use crate::plan::{Plan, Planned};
 
 /// Settings and hashes that results depend on. An empty service or arm stands for all of them.
@@ -42,16 +43,19 @@ impl Store {
         db.execute_batch("CREATE TEMP TABLE planned (id INTEGER PRIMARY KEY)")?;
         let rows = plan.trials.iter().map(|trial| add_trial(&db, plan, trial));
         let rows = rows.collect::<Result<Vec<_>, _>>()?;
+        db.execute_batch(
+            "UPDATE trials SET status = 'unfinished', outcome = NULL
+             WHERE status != 'ok' AND id IN planned",
+        )?;
+        let kept = keep_other_parts(&db, &plan.scope.part)?;
         if let Some(reason) = dropped_trial(&db)? {
             return Err(changed(reason));
         }
-        db.execute_batch(
-            "DELETE FROM trials WHERE id NOT IN planned; DROP TABLE planned;
-             UPDATE trials SET status = 'unfinished', outcome = NULL WHERE status != 'ok'",
-        )?;
+        db.execute_batch("DELETE FROM trials WHERE id NOT IN planned; DROP TABLE planned")?;
         let earlier = db.query_row("SELECT record FROM run", [], |row| row.get(0));
         if let Some(Json::<Run>(earlier)) = earlier.optional()? {
-            header.started = earlier.started;
+            header.started.clone_from(&earlier.started);
+            plan.scope.merge(&mut header, earlier, &kept);
         }
         let upsert = "INSERT INTO run (id, record) VALUES (1, ?1)
                       ON CONFLICT DO UPDATE SET record = ?1";
@@ -107,6 +111,22 @@ fn add_trial(db: &Connection, plan: &Plan, trial: &Planned) -> rusqlite::Result<
     let (id, done) = upsert.query_row(values, |row| row.try_into())?;
     db.execute("INSERT INTO planned VALUES (?1)", [id])?;
     Ok(Row { id, done })
+}
+
+/// Keeps the trials outside `part` that have ended or begun, and gives their services and arms.
+fn keep_other_parts(db: &Connection, part: &Part) -> rusqlite::Result<Vec<(String, String)>> {
+    let query = "SELECT id, service, arm FROM trials
+                 WHERE status != 'unfinished' OR id IN (SELECT trial FROM shards)";
+    let mut query = db.prepare(query)?;
+    let mut kept = Vec::new();
+    for trial in query.query_map([], |row| <(i64, String, String)>::try_from(row))? {
+        let (id, service, arm) = trial?;
+        if !part.holds(&service, &arm) {
+            db.execute("INSERT INTO planned VALUES (?1)", [id])?;
+            kept.push((service, arm));
+        }
+    }
+    Ok(kept)
 }
 
 fn dropped_trial(db: &Connection) -> rusqlite::Result<Option<String>> {

@@ -68,6 +68,33 @@ fn more_repeats_and_arms_top_up_and_a_change_is_refused() {
 }
 
 #[test]
+fn parts_run_apart_and_add_up_to_one_run() {
+    let absent = "[[arms]]\nname = 'absent'\npeer = 'absent.toml'";
+    let toy = Toy::new(&format!("[matrix]\nk = [1, 2]\n{absent}"));
+    let peer = "name = 'absent'\nseconds = 1\ncommand = ['${TECTON_ABSENT}']";
+    toy.write("absent.toml", peer);
+    let refusal = |arm: &str| exits(2, toy.run(1).args(["--arm", arm])).stderr;
+    assert!(refusal("k=3").contains("unknown arm `k=3`"));
+    assert!(refusal("absent").contains("TECTON_ABSENT"));
+    let stderr = exits(2, toy.run(1).args(["--arm=k=1", "--service=toys"])).stderr;
+    assert!(stderr.contains("did you mean `toy`?"), "{stderr}");
+
+    exits(0, toy.run(2).args(["--arm=k=2", "--repeats=2"]));
+    let first = toy.stored().trials;
+    exits(0, toy.run(1).args(["--arm=k=1", "--service=toy"]));
+    let run = toy.stored();
+    let arms = Vec::from_iter(run.arms.iter().map(|arm| &arm.name));
+    assert_eq!(arms, ["k=1", "k=2"]);
+    assert_eq!(
+        (run.trials[0].status(), &run.trials[1..]),
+        ("ok", &first[..])
+    );
+    assert_eq!(run.command.lines().count(), 2);
+    assert_eq!(toy.attempts(), [3, 3, 3]);
+    assert!(refusal("k=2").contains("repeat 2 of the arm `k=2` on toy is no longer asked for"));
+}
+
+#[test]
 fn a_service_that_never_starts_shows_its_log_and_can_be_mended_in_place() {
     let toy = Toy::new("attempts = 2");
     let working = toy.read("toy.toml");
