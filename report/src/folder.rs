@@ -27,6 +27,9 @@ pub enum ReportError {
         /// The cause, which names the file.
         source: io::Error,
     },
+    /// The folder for a public copy holds something else.
+    #[error("{} holds files that are no published report: name a new or empty folder", .0.display())]
+    Occupied(PathBuf),
 }
 
 /// What a report holds.
@@ -46,14 +49,14 @@ pub fn write(run: &Run, folder: &Path) -> Result<PathBuf, ReportError> {
 pub fn write_with(run: &Run, folder: &Path, options: &Options) -> Result<PathBuf, ReportError> {
     crate::write_trials(run, folder)?;
     let out = folder.join("report");
-    for part in PARTS
-        .map(|part| out.join(part))
-        .iter()
-        .filter(|part| part.is_dir())
-    {
-        fs_err::remove_dir_all(part)?;
-    }
+    clear(&out, &PARTS)?;
     let grid = Grid::new(run);
     let exported = export::write(&grid, folder, &out, options)?;
-    Ok(section::page(&grid, folder, &exported).write(&out)?)
+    Ok(section::page(&grid, Some(folder), &exported).write(&out)?)
+}
+
+/// Removes the folders that are made anew, so that none keeps a file of an earlier report.
+pub(crate) fn clear(out: &Path, parts: &[&str]) -> io::Result<()> {
+    let folders = parts.iter().map(|part| out.join(part));
+    (folders.filter(|folder| folder.is_dir())).try_for_each(fs_err::remove_dir_all)
 }

@@ -13,6 +13,7 @@ mod metric;
 mod number;
 mod page;
 mod plot;
+mod public;
 mod ranking;
 mod section;
 mod stats;
@@ -24,6 +25,7 @@ mod trials;
 
 pub use compare::{Accepted, Comparison, Rules, Side, compare};
 pub use folder::{Options, ReportError, write, write_with};
+pub use public::write_public;
 pub use terminal::summary;
 pub use trend::write_trend;
 pub use trials::write_trials;

@@ -94,9 +94,21 @@ pub struct Link {
     pub files: Vec<(&'static str, String)>,
 }
 
+/// The files that plots and tables are written as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Formats {
+    All,
+    /// SVG and CSV, which are small and which Git can compare.
+    Text,
+}
+
 impl Page {
     /// Writes `index.html`, and every plot and table in each of its formats. Gives the page's path.
     pub fn write(&self, folder: &Path) -> io::Result<PathBuf> {
+        self.write_as(folder, Formats::All)
+    }
+
+    pub fn write_as(&self, folder: &Path, formats: Formats) -> io::Result<PathBuf> {
         for block in self.parts().flat_map(|(_, blocks)| blocks) {
             match block {
                 Block::Plots(plots) => {
@@ -104,14 +116,18 @@ impl Page {
                         let path = |format| folder.join(format!("plots/{}.{format}", plot.name));
                         let sheet = plot.sheet();
                         file::write(&path("svg"), sheet.svg()?)?;
-                        file::write(&path("png"), sheet.png()?)?;
+                        if formats == Formats::All {
+                            file::write(&path("png"), sheet.png()?)?;
+                        }
                     }
                 }
                 Block::Table(table, _) => {
                     let path = |format| folder.join(format!("tables/{}.{format}", table.name));
                     file::write_with(&path("csv"), |out| table.write_csv(out))?;
-                    file::write(&path("md"), table.markdown())?;
-                    file::write(&path("tex"), table.latex())?;
+                    if formats == Formats::All {
+                        file::write(&path("md"), table.markdown())?;
+                        file::write(&path("tex"), table.latex())?;
+                    }
                 }
                 _ => {}
             }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tecton_report::Options;
+use tecton_report::{Options, ReportError};
 use tecton_suite::Run;
 
 use crate::exit::{Outcome, Stop, Verdict};
@@ -12,16 +12,29 @@ use crate::output;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tecton report runs/tonight
-  tecton report runs/tonight --all-trials")]
+  tecton report runs/tonight --all-trials
+  tecton report runs/tonight --public site/tonight")]
 pub struct Args {
     /// The folder that `tecton run` wrote to
     dir: PathBuf,
     /// Export every trial as HAR and as a Web Fuzzing Commons report, not only each service's best
     #[arg(long)]
     all_trials: bool,
+    /// Write a copy to publish here instead: figures, but no request, response, log or source
+    #[arg(long, value_name = "OUT", conflicts_with = "all_trials")]
+    public: Option<PathBuf>,
 }
 
 pub fn run(args: Args) -> Outcome {
+    if let Some(out) = &args.public {
+        let page = tecton_report::write_public(&load(&args.dir)?, out);
+        let page = page.map_err(|error| match error {
+            ReportError::Occupied(_) => Stop::bad_input(error),
+            _ => Stop::unfinished(error),
+        })?;
+        output::print(format_args!("Report: {}\n", page.display()))?;
+        return Ok(Verdict::Done);
+    }
     let mut options = Options::default();
     options.all_trials = args.all_trials;
     publish(&load(&args.dir)?, &args.dir, &options)?;

@@ -89,6 +89,11 @@ pub fn section(grid: &Grid) -> Option<Section> {
     )
 }
 
+/// Whether a setting has its panels here, or among the models.
+pub fn is_factor(key: &str) -> bool {
+    key.starts_with("model") || FACTORS.iter().any(|factor| factor.name == key)
+}
+
 fn series<'a>(grid: &Grid<'a>, factor: &Factor) -> Vec<Series<'a>> {
     let mut arms = grid.measured_arms();
     arms.retain(|arm| (factor.level)(arm).is_some());

@@ -5,7 +5,7 @@ use tecton_suite::trial::Figures;
 
 use super::trials_plot;
 use crate::grid::Grid;
-use crate::metric::{BRANCHES, LINES, Metric, OPERATIONS, STARTUP};
+use crate::metric::{BRANCHES, LINES, Metric, OPERATIONS, OPS_2XX, STARTUP, TESTS};
 use crate::number::{Format, counted, grouped};
 use crate::page::{Block, Section};
 use crate::stats;
@@ -44,7 +44,8 @@ pub fn section(grid: &Grid) -> Option<Section> {
         trials_plot(grid, BRANCHES, |service| subtitle(service, branches)),
         trials_plot(grid, OPERATIONS, |service| subtitle(service, operations)),
     ];
-    let tables = [LINES, BRANCHES, OPERATIONS].map(|metric| by_service(grid, metric));
+    let tables =
+        [LINES, BRANCHES, OPERATIONS, OPS_2XX, TESTS].map(|metric| by_service(grid, metric));
     let tables = tables
         .into_iter()
         .chain([intervals(grid)])

@@ -25,7 +25,7 @@ struct Found<'a> {
     found_by: String,
 }
 
-pub fn section(grid: &Grid, folder: &Path) -> Option<Section> {
+pub fn section(grid: &Grid, folder: Option<&Path>) -> Option<Section> {
     if !grid.has(FAULTS) {
         return None;
     }
@@ -67,14 +67,9 @@ pub fn section(grid: &Grid, folder: &Path) -> Option<Section> {
     let columns = ["Service", "Fault", "Cause", "Operations", "Found by"];
     let mut list = Table::new("fault-list", "All faults", &columns);
     for (service, faults) in &found {
-        blocks.push(Block::Heading(format!(
-            "{}: {}",
-            service.name,
-            counted(faults.len(), "fault")
-        )));
         let entries: Vec<_> = faults
             .iter()
-            .map(|found| entry(service, found, folder))
+            .map(|found| entry(service, found, folder.unwrap_or(Path::new(""))))
             .collect();
         for entry in &entries {
             list.push([
@@ -85,7 +80,10 @@ pub fn section(grid: &Grid, folder: &Path) -> Option<Section> {
                 Cell::prose(&entry.found_by),
             ]);
         }
-        blocks.push(Block::Faults(entries));
+        if folder.is_some() {
+            let heading = format!("{}: {}", service.name, counted(faults.len(), "fault"));
+            blocks.extend([Block::Heading(heading), Block::Faults(entries)]);
+        }
     }
     let tables = [by_service(grid, FAULTS), by_service(grid, OPS_500), list];
     blocks.extend(tables.into_iter().filter_map(Block::folded));

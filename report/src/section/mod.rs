@@ -11,6 +11,7 @@ mod next;
 mod reproduce;
 mod significance;
 mod standings;
+mod switches;
 
 use std::path::Path;
 
@@ -27,8 +28,8 @@ use crate::plot::{Ink, Plot};
 use crate::ranking::Ranking;
 use crate::stats;
 
-/// The page of the run in `folder`.
-pub fn page(grid: &Grid, folder: &Path, exported: &Exported) -> Page {
+/// The page of the run in `folder`. Without one, as in a public copy, it shows no request or trace.
+pub fn page(grid: &Grid, folder: Option<&Path>, exported: &Exported) -> Page {
     let run = grid.run;
     let ranking = Ranking::new(grid);
     let answer = Answer::new(grid, &ranking);
@@ -42,6 +43,7 @@ pub fn page(grid: &Grid, folder: &Path, exported: &Exported) -> Page {
         significance::section(grid, &ranking),
         faults::section(grid, folder),
         ablations::section(grid),
+        switches::section(grid),
         models::section(grid),
         growth::section(grid),
         latency::section(grid),

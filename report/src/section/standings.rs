@@ -1,8 +1,11 @@
 //! The arms in order, under the headline.
 
+use tecton_suite::Arm;
+
 use crate::grid::Grid;
 use crate::metric::{BRANCHES, FAULTS, LINES, OPS_2XX, OPS_500, TESTS};
 use crate::ranking::Ranking;
+use crate::stored;
 use crate::table::{Cell, Table};
 
 pub fn table(grid: &Grid, ranking: &Ranking) -> Table {
@@ -10,7 +13,7 @@ pub fn table(grid: &Grid, ranking: &Ranking) -> Table {
     let columns = [
         &["Arm"],
         &metrics.map(|metric| metric.heading)[..],
-        &["Trials finished"],
+        &["Trials finished", "Given, beside the spec and logins"],
     ];
     let title = format!("Arms by {}", grid.primary.title.to_lowercase());
     let note = super::overall_note(&ranking.services);
@@ -30,7 +33,32 @@ pub fn table(grid: &Grid, ranking: &Ranking) -> Table {
         let trials = || grid.run.trials.iter().filter(|trial| trial.arm == arm.name);
         let finished = trials().filter_map(|trial| trial.figures()).count();
         row.push(Cell::tally(format!("{finished} of {}", trials().count())));
+        row.push(Cell::prose(given(arm)));
         table.push(row);
     }
     table
+}
+
+/// What an arm had to go on, since a lead means less where it had more.
+fn given(arm: &Arm) -> String {
+    let settings = stored::settings(arm);
+    let providers = arm.provider.iter().flat_map(|names| names.split('+'));
+    let mut given = Vec::from_iter(providers.filter_map(|provider| {
+        let input = match provider {
+            "values" => "a values file",
+            "llm" => "a model's values",
+            "mock" => "mock data",
+            "mined" => "source code",
+            _ => return None,
+        };
+        Some(input.to_owned())
+    }));
+    let seconds = settings.get("seconds");
+    given.extend(seconds.map(|seconds| format!("{seconds} s of live responses")));
+    given.push(match settings.get("shards").map(String::as_str) {
+        None | Some("whole") => "one instance".to_owned(),
+        Some(rule @ ("method" | "operation")) => format!("an instance for each {rule}"),
+        Some(size) => format!("an instance for each {size} tests"),
+    });
+    given.join(", ")
 }

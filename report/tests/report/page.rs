@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
-use tecton_report::{summary, write, write_trend};
-use tecton_suite::Run;
+use serde_json::json;
+use tecton_report::{summary, write, write_public, write_trend};
+use tecton_suite::{Arm, Run};
 
-use crate::synthetic::{self, SECRET, arm, failure, figures, service};
+use crate::synthetic::{self, SECRET, arm, failure, fault, figures, service};
 
 /// The large run's folder. It is kept under `target/`, for a look at the page.
 static LARGE: LazyLock<PathBuf> = LazyLock::new(|| {
@@ -126,6 +127,62 @@ fn ablations_hold_everything_else_fixed() {
         "llm",
     ];
     assert_eq!(levels("tables/ablation-provider.csv"), providers);
+}
+
+#[test]
+fn each_setting_is_set_against_the_arm_that_it_departs_from() {
+    let with = |name, settings| Arm {
+        settings,
+        ..arm(name, "mock+random", 2)
+    };
+    let arms = vec![
+        with("unordered", json!({"ordering": false, "shards": "whole"})),
+        with("base", json!({"ordering": true, "shards": "whole"})),
+        with("split", json!({"ordering": true, "shards": "method"})),
+    ];
+    let lines = |service, arm: usize, _| [40.0, 44.0, 45.0][arm] + 10.0 * service as f64;
+    let run = synthetic::run(vec![service("s"), service("t")], arms, 1, lines);
+    let folder = tempfile::tempdir().unwrap();
+    write(&run, folder.path()).unwrap();
+    let table = |name| read_to_string(folder.path().join("report/tables").join(name)).unwrap();
+    let switches = table("switches.csv");
+    let rows = Vec::from_iter(switches.lines().skip(1));
+    assert!(rows[0].starts_with("ordering = false,2,-4,"), "{switches}");
+    assert!(rows[1].starts_with("shards = method,2,1,"), "{switches}");
+    assert!(table("arms.csv").contains("mock data, an instance for each method"));
+}
+
+#[test]
+fn a_public_copy_has_the_figures_and_nothing_that_a_service_said() {
+    let mut run = small();
+    let own = figures(&mut run.trials[0]);
+    let traced = "java.lang.IllegalStateException at shop.Orders.total";
+    own.faults = vec![fault(traced, "/a?q=marked"), fault("a marked body", "/a")];
+    own.incidents = vec!["a marked log".to_owned()];
+    own.operations[0].statuses.remove(&200);
+    own.operations[0].refusal = Some((404, "a marked refusal".to_owned()));
+    let mut failed = run.trials[0].clone();
+    (failed.repeat, failed.outcome) = (2, failure("start_failed", "a marked log"));
+    run.trials.push(failed);
+    let (whole, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let page = read_to_string(write(&run, whole.path()).unwrap()).unwrap();
+    assert!(page.matches("marked").count() >= 5);
+
+    write_public(&run, out.path()).unwrap();
+    let page = read_to_string(write_public(&run, out.path()).unwrap()).unwrap();
+    assert!(page.contains(traced) && page.contains("start_failed"));
+    for path in files_below(out.path()) {
+        let text = read_to_string(&path).unwrap();
+        assert!(
+            !text.contains("marked") && !text.contains("Orders.java"),
+            "{}",
+            path.display()
+        );
+    }
+    let trials = |folder: &Path| read_to_string(folder.join("trials.csv")).unwrap();
+    assert_eq!(trials(out.path()), trials(whole.path()));
+    let refusal = write_public(&run, whole.path()).unwrap_err().to_string();
+    assert!(refusal.contains("name a new or empty folder"));
 }
 
 #[test]

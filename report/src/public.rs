@@ -1,0 +1,60 @@
+//! A copy of a report that can be published: the figures, and nothing that a service said or holds.
+
+use std::path::{Path, PathBuf};
+
+use tecton_suite::Run;
+use tecton_suite::trial::Outcome;
+
+use crate::export::Exported;
+use crate::grid::Grid;
+use crate::page::{Formats, Link};
+use crate::{ReportError, folder, section};
+
+const UNTRACED: &str = "no trace; told apart by its response";
+
+/// Writes `trials.csv`, `index.html`, plots and tables into `out`, without requests, responses,
+/// logs or source. `out` must be new, empty or an earlier copy. Gives the page's path.
+pub fn write_public(run: &Run, out: &Path) -> Result<PathBuf, ReportError> {
+    let is_ours = out.join("trials.csv").is_file() && out.join("index.html").is_file();
+    if !is_ours && out.read_dir().is_ok_and(|mut files| files.next().is_some()) {
+        return Err(ReportError::Occupied(out.to_owned()));
+    }
+    let run = redacted(run);
+    folder::clear(out, &["plots", "tables"])?;
+    crate::write_trials(&run, out)?;
+    let exported = Exported {
+        files: vec![Link {
+            label: "All trials".to_owned(),
+            files: vec![("trials.csv", "trials.csv".to_owned())],
+        }],
+        sources: Vec::new(),
+    };
+    Ok(section::page(&Grid::new(&run), None, &exported).write_as(out, Formats::Text)?)
+}
+
+fn redacted(run: &Run) -> Run {
+    let mut run = run.clone();
+    for trial in &mut run.trials {
+        let figures = match &mut trial.outcome {
+            Outcome::Ok(figures) => figures,
+            Outcome::Failed(failure) => {
+                failure.message.clear();
+                continue;
+            }
+        };
+        figures.incidents.iter_mut().for_each(String::clear);
+        let refusals = figures.operations.iter_mut().flat_map(|op| &mut op.refusal);
+        refusals.for_each(|(_, body)| body.clear());
+        for fault in figures.faults.iter_mut().filter(|it| !is_frame(&it.cause)) {
+            UNTRACED.clone_into(&mut fault.cause);
+        }
+    }
+    run
+}
+
+/// Whether a cause is an exception at a method. Any other may quote a response.
+fn is_frame(cause: &str) -> bool {
+    let is_part = |c: char| c.is_alphanumeric() || "._$<>".contains(c);
+    let is_name = |name: &str| name.contains('.') && name.chars().all(is_part);
+    (cause.split_once(" at ")).is_some_and(|(thrown, frame)| is_name(thrown) && is_name(frame))
+}
