@@ -58,6 +58,11 @@ impl Candidate {
         }
     }
 
+    /// Whether it comes from mock data, so that a running service may hold it.
+    pub(crate) fn is_stored(&self) -> bool {
+        self.reference.is_some() || self.origin == "mock"
+    }
+
     /// Whether its class is anything but `Invalid`.
     pub fn is_valid(&self) -> bool {
         self.class != Class::Invalid

@@ -4,19 +4,16 @@ use indexmap::IndexMap;
 use serde_json::Value;
 use tecton_sampling::{MAX_K, SampleError};
 use tecton_suite::manifest::{FORMAT_VERSION, OperationSummary, Skipped};
-use tecton_suite::{Manifest, Suite, Test};
+use tecton_suite::{Manifest, Suite};
 
-use crate::plan::{Plan, PlanError, Planner};
+use crate::plan::{PlanError, Planner};
 use crate::sharing::Shared;
-use crate::{Operation, Options, Pool, Spec, spec};
+use crate::{Operation, Options, Pool, Spec, logins, order, spec, strays};
 
 /// The most tests that a suite may have.
 pub const MAX_TESTS: usize = 1_000_000;
 /// The most memory that a suite's tests may take.
 pub const MAX_SUITE_BYTES: usize = 512 << 20;
-
-/// The paper's running order.
-const METHODS: [&str; 5] = ["GET", "POST", "PATCH", "PUT", "DELETE"];
 
 /// Why there is no suite. The cause always lies in the spec or the options.
 #[derive(Debug, thiserror::Error)]
@@ -99,7 +96,10 @@ pub fn generate(spec: &Spec, pool: &Pool, options: &Options) -> Result<Suite, Ge
             options,
             &mut room,
         );
-        let plan = planner.plan(rereads && operation.method == "GET");
+        let plan = planner.plan(
+            spec.operations().len(),
+            rereads && operation.method == "GET",
+        );
         let mut plan = plan.map_err(|error| GenerateError::of(operation, error))?;
         let (name, tests) = (
             operation.name.clone(),
@@ -143,10 +143,14 @@ pub fn generate(spec: &Spec, pool: &Pool, options: &Options) -> Result<Suite, Ge
     } else {
         1.0
     };
-    Ok(Suite {
-        tests: in_order(plans, options.ordering),
-        manifest,
-    })
+    if options.shared_values {
+        logins::add(&mut plans);
+    }
+    let strays = (options.strays).then(|| strays::tests(spec, &plans));
+    let mut tests = order::running(plans, options.ordering);
+    tests.extend(strays.into_iter().flatten());
+    manifest.tests = tests.len() as u64;
+    Ok(Suite { tests, manifest })
 }
 
 /// The valid bodies of each operation, by its name: data for [`Spec::from_schemas`].
@@ -194,45 +198,4 @@ fn check(options: &Options) -> Result<(), GenerateError> {
         }),
         None => Ok(()),
     }
-}
-
-/// By method. With `by_depth`, parents are written before their children and deleted after them.
-fn in_order(mut plans: Vec<(&Operation, Plan)>, by_depth: bool) -> Vec<Test> {
-    plans.sort_by_key(|(operation, _)| {
-        let segments = operation
-            .path
-            .split('/')
-            .filter(|segment| !segment.is_empty());
-        let depth = (
-            operation.path.matches('{').count() as isize,
-            segments.count() as isize,
-        );
-        let depth = match operation.method.as_str() {
-            "DELETE" if by_depth => (-depth.0, -depth.1),
-            "POST" | "PATCH" | "PUT" if by_depth => depth,
-            _ => (0, 0),
-        };
-        (
-            METHODS
-                .iter()
-                .position(|method| *method == operation.method),
-            depth,
-        )
-    });
-    let mut tests = Vec::with_capacity(
-        plans
-            .iter()
-            .map(|(_, plan)| plan.tests.len() + plan.again.len())
-            .sum(),
-    );
-    let mut again = Vec::new();
-    for (operation, plan) in plans {
-        if operation.method == "DELETE" {
-            tests.append(&mut again);
-        }
-        tests.extend(plan.tests);
-        again.extend(plan.again);
-    }
-    tests.append(&mut again);
-    tests
 }

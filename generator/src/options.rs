@@ -35,7 +35,7 @@ impl FromStr for Sampler {
     }
 }
 
-/// How candidates become a suite. Start from `default()` or `paper()` and set fields.
+/// How candidates become a suite. Start from `default()`, `paper()` or `best()` and set fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -71,6 +71,22 @@ pub struct Options {
     pub vary_users: bool,
     /// Writes parents first, repeats reads after the writes, and deletes children first.
     pub ordering: bool,
+    /// Sends each value once in a request that is otherwise the likeliest to succeed.
+    pub sweep: bool,
+    /// Takes values from descriptions, and the parameters that they say must go together.
+    pub doc_hints: bool,
+    /// Adds values and headers that specs seldom forbid and services seldom expect.
+    pub stress: bool,
+    /// Sends the likeliest writes and deletions of all operations before any of the others.
+    pub rounds: bool,
+    /// Adds a few requests with a method or a path that the spec does not declare.
+    pub strays: bool,
+    /// The most values of a component that are combined, apart from enums and those in a values
+    /// file. It then keeps up to 100, for `sweep`. 0 combines all that it keeps.
+    pub array_values: usize,
+    /// Lowers each operation's budget to this many tests for each of its inputs, and for eight
+    /// more. In a spec with few operations, each counts as having more. 0 switches this off.
+    pub tests_per_input: usize,
     /// The names in the auth file, in its order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub users: Vec<String>,
@@ -92,6 +108,13 @@ impl Default for Options {
             shared_values: true,
             vary_users: true,
             ordering: true,
+            sweep: true,
+            doc_hints: true,
+            stress: false,
+            rounds: false,
+            strays: false,
+            array_values: 0,
+            tests_per_input: 0,
             users: Vec::new(),
         }
     }
@@ -110,6 +133,21 @@ impl Options {
             shared_values: false,
             vary_users: false,
             ordering: false,
+            sweep: false,
+            doc_hints: false,
+            ..Self::default()
+        }
+    }
+
+    /// The settings of the arm `default`, which reach the most code for their requests. They
+    /// combine only a few values of each component, and leave the spec's methods and paths.
+    pub fn best() -> Self {
+        Self {
+            stress: true,
+            rounds: true,
+            strays: true,
+            array_values: 3,
+            tests_per_input: 5,
             ..Self::default()
         }
     }
@@ -123,6 +161,9 @@ impl Options {
             || self.optionals
             || self.fresh_values
             || self.ordering
+            || self.sweep
+            || self.stress
+            || self.rounds
             || users
             || joints
     }

@@ -145,7 +145,7 @@ impl Pool {
                 candidates.len(),
                 !candidates.iter().any(Candidate::is_valid),
             );
-            let created = shared.of(operation, component);
+            let created = shared.of(operation, component, candidates);
             let drawn = if self.with_random || lacks_valid {
                 random()
             } else {
@@ -239,6 +239,7 @@ fn value_cap(operation: &Operation, options: &Options) -> usize {
         options.max_values,
         operation.components.iter().filter(varied).count(),
     ) {
+        (0, _) if options.array_values > 0 => 100,
         (0, 0 | 1) => 36,
         (0, 2) => 10,
         (0, _) => 8,
@@ -246,25 +247,30 @@ fn value_cap(operation: &Operation, options: &Options) -> usize {
     }
 }
 
-/// Keeps `cap` candidates, taking from each provider's classes in turn, so that one long list
+/// When each candidate's turn comes, if each provider's classes take turns, so that one long list
 /// crowds out neither another provider nor the invalid values. Typical values get two turns.
+pub(crate) fn turns(candidates: &[Candidate]) -> Vec<usize> {
+    let mut taken = IndexMap::<(&str, Class), usize>::new();
+    let mut turns = Vec::new();
+    for candidate in candidates {
+        let count = taken
+            .entry((&candidate.origin, candidate.class))
+            .or_default();
+        turns.push(match candidate.class {
+            Class::Typical => *count,
+            Class::Boundary | Class::Invalid => 2 * *count + 1,
+        });
+        *count += 1;
+    }
+    turns
+}
+
+/// Keeps the `cap` candidates whose turns come first.
 fn fair_share(candidates: Vec<Candidate>, cap: usize) -> Vec<Candidate> {
     if candidates.len() <= cap {
         return candidates;
     }
-    let mut taken = IndexMap::<(&str, Class), usize>::new();
-    let mut turns = Vec::new();
-    for (index, candidate) in candidates.iter().enumerate() {
-        let count = taken
-            .entry((&candidate.origin, candidate.class))
-            .or_default();
-        let turn = match candidate.class {
-            Class::Typical => *count,
-            Class::Boundary | Class::Invalid => 2 * *count + 1,
-        };
-        turns.push((turn, index));
-        *count += 1;
-    }
+    let mut turns = Vec::from_iter(turns(&candidates).into_iter().zip(0..));
     turns.sort_unstable();
     let mut kept = Vec::from_iter(turns[..cap].iter().map(|&(_, index)| index));
     kept.sort_unstable();

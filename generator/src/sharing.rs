@@ -7,9 +7,19 @@ use crate::{Candidate, Class, Component, Location, Operation, Options, Pool, Pri
 /// The most values that are shared under one name.
 const MAX_SHARED: usize = 2;
 
-/// The first typical values that creating operations send, by the name of their component.
+/// How many of the ids that a counter gives next are tried.
+const NEXT_IDS: i64 = 3;
+/// The origin of a value that names what an earlier test may have created.
+pub(crate) const CREATED: &str = "created";
+
+/// What creating operations are likely to have made.
 #[derive(Default)]
-pub(crate) struct Shared(HashMap<String, Vec<Candidate>>);
+pub(crate) struct Shared {
+    /// The first typical values that they send, by the name of their component.
+    sent: HashMap<String, Vec<Candidate>>,
+    /// Whether the ids that they are given are guessed too.
+    guesses_ids: bool,
+}
 
 impl Shared {
     pub(crate) fn new(spec: &Spec, pool: &Pool, options: &Options) -> Self {
@@ -18,6 +28,7 @@ impl Shared {
             options.shared_values && matches!(operation.method.as_str(), "POST" | "PUT")
         };
         let mut creators = Vec::from_iter(spec.operations().iter().filter(creates));
+        shared.guesses_ids = options.rounds && !creators.is_empty();
         // What a nested path names was created further up.
         creators.sort_by_key(|operation| {
             (
@@ -31,7 +42,7 @@ impl Shared {
             .flat_map(|operation| &operation.components)
             .filter(|component| takes(component));
         shared
-            .0
+            .sent
             .extend(wanted.map(|component| (folded(&component.name), Vec::new())));
         for operation in creators {
             let mut stock = None;
@@ -55,7 +66,8 @@ impl Shared {
                     .flatten()
                     .map(|owner| folded(&format!("{owner}{}", component.name)))
                 {
-                    if let Some(known) = shared.0.get_mut(&name).filter(|known| known.is_empty()) {
+                    if let Some(known) = shared.sent.get_mut(&name).filter(|known| known.is_empty())
+                    {
                         let stock = stock.get_or_insert_with(|| {
                             pool.complete(operation, options, &Self::default())
                         });
@@ -70,21 +82,31 @@ impl Shared {
         shared
     }
 
-    /// What other operations create under this component's name, where it fits.
-    pub(crate) fn of(&self, operation: &Operation, component: &Component) -> Vec<Candidate> {
-        let known =
-            (!self.0.is_empty() && takes(component)).then(|| self.0.get(&folded(&component.name)));
-        let coerced = known
-            .flatten()
-            .into_iter()
-            .flatten()
-            .map(|candidate| Candidate {
-                value: component.coerce(candidate.value.clone()),
-                ..candidate.clone()
-            });
-        coerced
-            .filter(|candidate| operation.accepts(component, &candidate.value))
-            .collect()
+    /// What other operations create under this component's name, where it fits, and the ids
+    /// that follow those of the mock data among its `own` candidates.
+    pub(crate) fn of(
+        &self,
+        operation: &Operation,
+        component: &Component,
+        own: &[Candidate],
+    ) -> Vec<Candidate> {
+        if self.sent.is_empty() || !takes(component) {
+            return Vec::new();
+        }
+        let sent = self.sent.get(&folded(&component.name));
+        let mut created = Vec::from_iter(sent.into_iter().flatten().map(|candidate| Candidate {
+            value: component.coerce(candidate.value.clone()),
+            origin: CREATED.to_owned(),
+            ..candidate.clone()
+        }));
+        if self.guesses_ids && component.primitive() == Some(Primitive::Integer) {
+            let stored = own.iter().filter(|candidate| candidate.is_stored());
+            let last = stored.filter_map(|it| it.value.as_i64()).max().unwrap_or(0);
+            let next = (1..=NEXT_IDS).filter_map(|step| last.checked_add(step));
+            created.extend(next.map(|id| Candidate::new(id, CREATED)));
+        }
+        created.retain(|candidate| operation.accepts(component, &candidate.value));
+        created
     }
 }
 
@@ -101,7 +123,7 @@ fn takes(component: &Component) -> bool {
 }
 
 /// `productName` and `product_name` are one name.
-fn folded(name: &str) -> String {
+pub(crate) fn folded(name: &str) -> String {
     name.chars()
         .filter(|c| c.is_alphanumeric())
         .flat_map(char::to_lowercase)

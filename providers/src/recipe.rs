@@ -75,6 +75,7 @@ impl Recipe {
     pub fn best() -> Self {
         Self {
             provider: Providers::all(),
+            options: Options::best(),
             ..Self::default()
         }
     }

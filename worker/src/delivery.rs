@@ -128,7 +128,7 @@ impl Delivery {
             let those = self
                 .exchanges
                 .iter()
-                .filter(|exchange| counts(exchange.status()));
+                .filter(|it| !it.test.operation.is_empty() && counts(it.status()));
             BTreeSet::from_iter(those.map(|exchange| &exchange.test.operation)).len()
         };
         let mut tally = Tally {

@@ -125,3 +125,14 @@ fn bad_usage_names_its_cause_and_writes_nothing() {
         assert!(!out.exists());
     }
 }
+
+#[test]
+fn best_takes_the_settings_of_the_default_arm_and_keeps_the_providers() {
+    let (tests, options) = suite("--best --set strays=false");
+    assert_eq!(options["provider"], "random");
+    assert_eq!(
+        (&options["rounds"], &options["strays"]),
+        (&true.into(), &false.into())
+    );
+    assert!(tests.lines().count() < suite("").0.lines().count());
+}

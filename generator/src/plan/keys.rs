@@ -3,12 +3,17 @@
 use serde_json::Value;
 
 use super::table::{Row, Table};
-use crate::{Class, Component, Joint, Kind, Location, Primitive};
+use crate::sharing::folded;
+use crate::{Class, Component, Joint, Kind, Location, Operation, Primitive};
 
 /// The last words of the names of fields that services tend to keep unique.
-const UNIQUE: [&str; 9] = [
-    "name", "email", "mail", "login", "title", "code", "key", "slug", "number",
+pub(super) const NAMES: [&str; 5] = ["name", "mail", "login", "title", "slug"];
+/// Those too that as often refer to something, or have a form that a changed value would lose.
+pub(super) const NAMES_AND_CODES: [&str; 8] = [
+    "name", "mail", "login", "title", "slug", "code", "key", "number",
 ];
+/// The last steps of paths that look a name up, whatever their method.
+const LOOKUPS: [&str; 6] = ["login", "signin", "auth", "token", "session", "search"];
 
 impl Table<'_> {
     /// `row` with the values of `joint`. With `open` they are sure to be sent.
@@ -27,13 +32,19 @@ impl Table<'_> {
         row
     }
 
-    /// `row` with a value that no other test has, in each field that may have to be unique.
-    /// `None` if there is no such field.
-    pub(super) fn freshened(&mut self, mut row: Row, usual: &Row, mark: u32) -> Option<Row> {
-        let operation = self.operation;
+    /// `row` with a value that no other test has, in each field that it sends and whose name has
+    /// one of the `ends`. `None` if there is no such field.
+    pub(super) fn freshened(
+        &mut self,
+        mut row: Row,
+        usual: &Row,
+        ends: &[&str],
+        mark: u32,
+    ) -> Option<Row> {
+        let (operation, active) = (self.operation, self.active(&row));
         let mut changed = false;
         for (index, component) in operation.components.iter().enumerate() {
-            if self.pinned[index] || !may_be_unique(component) {
+            if self.pinned[index] || !active[index] || !may_be_unique(component, ends) {
                 continue;
             }
             // A provider's value, slightly altered, keeps to rules that the spec does not state.
@@ -57,12 +68,20 @@ fn closes(component: &Component, value: &Value) -> bool {
     component.kind == Kind::Presence && *value == false
 }
 
-fn may_be_unique(component: &Component) -> bool {
+/// Whether an operation is likely to store the names that it is sent.
+pub(crate) fn stores(operation: &Operation) -> bool {
+    let last = operation.path.rsplit('/').find(|step| !step.is_empty());
+    let last = folded(last.unwrap_or_default());
+    let looks_up = |verb: &&str| last.starts_with(verb) && !last.starts_with("author");
+    matches!(operation.method.as_str(), "POST" | "PUT" | "PATCH") && !LOOKUPS.iter().any(looks_up)
+}
+
+fn may_be_unique(component: &Component, ends: &[&str]) -> bool {
     let name = component.name.to_lowercase();
     component.primitive() == Some(Primitive::String)
         && component.is_open()
         && matches!(component.location, Location::Body | Location::Query)
-        && UNIQUE.iter().any(|end| name.ends_with(end))
+        && ends.iter().any(|end| name.ends_with(end))
 }
 
 fn letters(mark: u32) -> String {

@@ -5,7 +5,9 @@ use std::collections::{HashSet, VecDeque};
 use serde_json::{Number, Value, json};
 use tecton_suite::Test;
 
+use super::base::is_link;
 use super::optionals::Change;
+use super::sweep::in_turn;
 use super::table::Table;
 use crate::request::{Inputs, Syntax};
 use crate::{Bound, Class, Component, Location, Primitive, random};
@@ -26,6 +28,7 @@ impl Table<'_> {
     pub(super) fn invalid_values(&self) -> Vec<Change> {
         let mut seen = HashSet::new();
         let components = self.operation.components.iter().enumerate();
+        let components = components.filter(|(_, component)| !is_link(component));
         let cells = components.flat_map(|(index, component)| {
             (0..self.given[index]).map(move |cell| (index, component, cell))
         });
@@ -33,16 +36,21 @@ impl Table<'_> {
             let cell = &self.cells[index][cell];
             cell.class == Class::Invalid && seen.insert((&component.family, &cell.value))
         });
-        invalid.map(|(index, _, cell)| (index, cell)).collect()
+        let turn = |index: usize, cell: usize| self.cells[index][cell].turn;
+        in_turn(
+            invalid
+                .map(|(index, _, cell)| (turn(index, cell), (index, cell)))
+                .collect(),
+        )
     }
 
     /// Values just outside the constraints, of a wrong type, and null. Every component has its
     /// first before any has its second.
     pub(super) fn wrong_values(&mut self) -> Vec<Change> {
         let operation = self.operation;
-        let (mut families, mut changes) = (HashSet::new(), Vec::new());
-        for (index, component) in operation.components.iter().enumerate() {
-            if self.pinned[index] || !families.insert(&component.family) {
+        let mut changes = Vec::new();
+        for (index, component) in self.inputs_by_family() {
+            if self.pinned[index] {
                 continue;
             }
             let breaks = |value: &Value| {
@@ -53,8 +61,7 @@ impl Table<'_> {
                 changes.push((turn, (index, self.add(index, value, Class::Invalid))));
             }
         }
-        changes.sort_by_key(|(turn, _)| *turn);
-        changes.into_iter().map(|(_, change)| change).collect()
+        in_turn(changes)
     }
 
     /// Whether a person listed values for that part of the request, which then is not spoilt.

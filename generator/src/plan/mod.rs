@@ -1,10 +1,14 @@
 //! The tests of one operation: a sampled array, and the further requests that settings ask for.
 
+mod base;
 mod extras;
 mod keys;
+mod kinds;
 mod malformed;
 mod mend;
 mod optionals;
+mod stress;
+mod sweep;
 mod table;
 
 use std::collections::HashSet;
@@ -15,6 +19,7 @@ use sha2::{Digest, Sha256};
 use tecton_sampling::{Sample, SampleError, Settings, covering, kway, tuple_share};
 use tecton_suite::{Test, User};
 
+pub(crate) use self::keys::stores;
 use self::mend::Mender;
 use self::table::{Row, Table};
 use crate::pool::Stock;
@@ -23,6 +28,10 @@ use crate::{Joint, Operation, Options, Sampler, request};
 
 /// What a test takes in memory beyond its text.
 const TEST_OVERHEAD: usize = 500;
+/// Under `tests_per_input`, what an operation counts for beyond its inputs.
+const FREE_INPUTS: usize = 8;
+/// Under `tests_per_input`, the fewest inputs that a spec counts as having.
+const SPEC_INPUTS: usize = 120;
 
 /// Why an operation has no plan.
 pub(crate) enum PlanError {
@@ -41,6 +50,8 @@ impl From<SampleError> for PlanError {
 #[derive(Default)]
 pub(crate) struct Plan {
     pub(crate) tests: Vec<Test>,
+    /// How many of the first tests go ahead of other operations' writes.
+    pub(crate) first_round: usize,
     /// Reads to send once more, after the writes.
     pub(crate) again: Vec<Test>,
     pub(crate) feasible: f64,
@@ -52,6 +63,8 @@ pub(crate) struct Plan {
 pub(crate) struct Planner<'a> {
     table: Table<'a>,
     options: &'a Options,
+    /// The most tests, or 0 for any number.
+    budget: usize,
     joints: Vec<Joint>,
     mender: Mender,
     rng: Rng,
@@ -75,12 +88,7 @@ impl<'a> Planner<'a> {
         options: &'a Options,
         room: &'a mut usize,
     ) -> Self {
-        let table = Table::new(
-            operation,
-            stock.candidates,
-            stock.exact,
-            options.isolate_invalid,
-        );
+        let table = Table::new(operation, stock.candidates, stock.exact, options);
         let mut rng = seed::rng(options.seed, &[&operation.name]);
         Self {
             mender: Mender::new(
@@ -88,6 +96,7 @@ impl<'a> Planner<'a> {
                 seed::rng(options.seed, &[&operation.name, "", "mend"]),
             ),
             boundary: format!("tecton{:024x}", rng.random::<u128>() >> 32),
+            budget: options.budget,
             joints: stock.joints,
             ids: HashSet::new(),
             table,
@@ -97,15 +106,24 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// With `reread`, some tests are set aside to be sent again.
-    pub(crate) fn plan(mut self, reread: bool) -> Result<Plan, PlanError> {
-        let budget = Some(self.options.budget)
+    /// The plan for one of so many `operations`. With `reread`, some tests are sent again later.
+    pub(crate) fn plan(mut self, operations: usize, reread: bool) -> Result<Plan, PlanError> {
+        let inputs =
+            (self.table.inputs_by_family().count() + FREE_INPUTS).max(SPEC_INPUTS / operations);
+        let caps = [
+            self.budget,
+            inputs.saturating_mul(self.options.tests_per_input),
+        ];
+        self.budget = caps.into_iter().filter(|&cap| cap > 0).min().unwrap_or(0);
+        let budget = Some(self.budget)
             .filter(|&budget| budget > 0)
             .unwrap_or(usize::MAX);
         let (sample, settings) = self.sample(self.options.k.into())?;
-        // An array that is whole keeps all its rows. One that the budget cut waits with a third.
-        let is_cut = sample.tuples.share < 1.0;
-        let first = if is_cut { budget - budget / 3 } else { budget };
+        // A service refuses most sampled rows, so they must not crowd out the plainer requests.
+        let first = match sample.tuples.share < 1.0 {
+            true => budget.div_ceil(3),
+            false => budget - budget / 3,
+        };
         let (early, late) = sample.rows.split_at(first.min(sample.rows.len()));
         let (mut plan, mut kept) = (Plan::default(), Vec::new());
         let rows = self.add_rows(&mut plan, early, budget, &mut kept)?;
@@ -178,7 +196,7 @@ impl<'a> Planner<'a> {
     }
 
     fn sample(&mut self, k: usize) -> Result<(Sample, Settings), SampleError> {
-        let settings = Settings::new(k, self.rng.random()).with_budget(self.options.budget);
+        let settings = Settings::new(k, self.rng.random()).with_budget(self.budget);
         let sampler = match self.options.sampler {
             Sampler::Covering => covering,
             Sampler::Kway => kway,
@@ -214,29 +232,7 @@ impl<'a> Planner<'a> {
 
     /// Names the test after its content, unless the same request is there already.
     fn admit(&mut self, mut test: Test) -> Result<Option<Test>, PlanError> {
-        let user = match &test.user {
-            User::First => "",
-            User::Nobody => "\0",
-            User::Named(name) => name,
-        };
-        let headers = test.headers.iter().flat_map(|(name, value)| [name, value]);
-        let texts = [&test.operation, &test.target]
-            .into_iter()
-            .chain(headers)
-            .chain(&test.body)
-            .chain(&test.body_base64);
-        let mut hasher = Sha256::new();
-        for text in texts.map(String::as_str).chain([user]) {
-            hasher.update((text.len() as u64).to_le_bytes());
-            hasher.update(text);
-        }
-        let digest = hasher.finalize();
-        test.id = format!(
-            "{:016x}",
-            digest[..8]
-                .iter()
-                .fold(0, |id, &byte| id << 8 | u64::from(byte))
-        );
+        test.id = id_of(&test);
         if !self.ids.insert(test.id.clone()) {
             return Ok(None);
         }
@@ -285,4 +281,31 @@ fn written(table: &Table<'_>, row: &Row, boundary: &str) -> Option<Test> {
     let mut test = request::write(table.operation, &table.inputs(row), boundary)?;
     test.valid &= table.is_accepted(row);
     Some(test)
+}
+
+/// A hash of the request and its user.
+pub(crate) fn id_of(test: &Test) -> String {
+    let user = match &test.user {
+        User::First => "",
+        User::Nobody => "\0",
+        User::Named(name) => name,
+    };
+    let headers = test.headers.iter().flat_map(|(name, value)| [name, value]);
+    let texts = [&test.operation, &test.target]
+        .into_iter()
+        .chain(headers)
+        .chain(&test.body)
+        .chain(&test.body_base64);
+    let mut hasher = Sha256::new();
+    for text in texts.map(String::as_str).chain([user]) {
+        hasher.update((text.len() as u64).to_le_bytes());
+        hasher.update(text);
+    }
+    let digest = hasher.finalize();
+    format!(
+        "{:016x}",
+        digest[..8]
+            .iter()
+            .fold(0, |id, &byte| id << 8 | u64::from(byte))
+    )
 }

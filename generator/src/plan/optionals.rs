@@ -1,53 +1,16 @@
-//! Plain requests, with as few or as many optional parts as there can be. Optional parameters
-//! often exclude one another, and a sampled row has about half of them.
+//! One optional part at a time. Optional parameters often exclude one another, and a sampled row
+//! has about half of them.
 
 use std::collections::HashSet;
 
+use super::base::{depth, is_link};
 use super::table::{Row, Table};
-use crate::{Class, Component, Kind, Location};
+use crate::{Kind, Location};
 
 /// A component and the cell that it takes.
 pub(super) type Change = (usize, usize);
 
 impl Table<'_> {
-    /// The first typical value of each primitive, with the optional parts that are `wanted`.
-    fn plain(&self, wanted: impl Fn(&Component) -> bool) -> Row {
-        let components = self
-            .operation
-            .components
-            .iter()
-            .zip(&self.levels)
-            .zip(&self.cells);
-        let cells = components.map(|((component, levels), cells)| {
-            let fits = |&&cell: &&usize| match component.kind {
-                Kind::Presence => cells[cell].value == wanted(component),
-                Kind::Size => !wanted(component) || cells[cell].value != 0,
-                _ => cells[cell].class == Class::Typical,
-            };
-            *levels.iter().find(fits).unwrap_or(&levels[0])
-        });
-        cells.collect()
-    }
-
-    /// The request that a service is most likely to take: a whole body, since specs seldom say
-    /// which fields are needed, and no optional parameter.
-    pub(super) fn usual(&self) -> Row {
-        self.plain(|component| component.location == Location::Body)
-    }
-
-    /// The minimal request and the full one, built on the values of `usual`.
-    pub(super) fn extremes(&self, usual: &Row) -> [Row; 2] {
-        [false, true].map(|wanted| {
-            let mut row = self.plain(|_| wanted);
-            for (index, component) in self.operation.components.iter().enumerate() {
-                if component.primitive().is_some() {
-                    row[index] = usual[index];
-                }
-            }
-            row
-        })
-    }
-
     /// Each optional part alone, and then each further value of an optional parameter alone.
     pub(super) fn singles(&self, usual: &Row) -> Vec<Change> {
         let (mut first, mut further) = (Vec::new(), Vec::new());
@@ -59,6 +22,7 @@ impl Table<'_> {
             let in_body = component.location == Location::Body;
             match component.kind {
                 Kind::Presence => {}
+                Kind::Value(_) if is_link(component) && depth(component) > 1 => {}
                 Kind::Value(_) if !in_body => {
                     first.push((index, usual[index]));
                     let others = self.levels[index]
@@ -69,7 +33,24 @@ impl Table<'_> {
                 _ => first.push((index, usual[index])),
             }
         }
+        first.sort_by_key(|&(index, _)| depth(&self.operation.components[index]));
         first.extend(further);
         first
+    }
+
+    /// Each optional field of `usual` left out, the outermost first.
+    pub(super) fn omissions(&self, usual: &Row) -> Vec<Change> {
+        let (components, active) = (&self.operation.components, self.active(usual));
+        let sent = (0..usual.len()).filter(|&it| active[it] && self.cell(usual, it).value == true);
+        let mut changes = Vec::from_iter(sent.filter_map(|index| self.absence(index)));
+        changes.sort_by_key(|&(index, _)| depth(&components[index]));
+        changes
+    }
+
+    /// The change that leaves a field out, if `presence` decides on one and may say no.
+    pub(super) fn absence(&self, presence: usize) -> Option<Change> {
+        let cells = &self.cells[presence][..self.given[presence]];
+        let cell = cells.iter().position(|cell| cell.value == false)?;
+        (self.operation.components[presence].kind == Kind::Presence).then_some((presence, cell))
     }
 }

@@ -1,10 +1,13 @@
 //! The values of an operation's components, and rows that pick one of each.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 use tecton_sampling::Factor;
 
+use super::base;
 use crate::request::Inputs;
-use crate::{Candidate, Class, Operation};
+use crate::{Candidate, Class, Component, Operation, Options, pool, random, sharing};
 
 /// For each component, the index of its value. One whose guard fails has a value too, so that
 /// opening the guard leaves a whole row.
@@ -15,6 +18,49 @@ pub(super) struct Cell {
     pub(super) class: Class,
     /// Whether the spec allows it. A provider may call a value invalid that the spec allows.
     pub(super) accepted: bool,
+    pub(super) source: Source,
+    /// Its place among its component's values, the most promising first.
+    pub(super) turn: usize,
+}
+
+/// What is known of a value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
+    /// It is in the mock data.
+    Stored,
+    /// An earlier test may have created it.
+    Created,
+    Other,
+}
+
+impl Cell {
+    fn made(value: Value, class: Class, accepted: bool) -> Self {
+        Self {
+            value,
+            class,
+            accepted,
+            source: Source::Other,
+            turn: 0,
+        }
+    }
+
+    fn given(operation: &Operation, component: &Component, from: Candidate, turn: usize) -> Self {
+        Self {
+            accepted: from.is_valid() || operation.accepts(component, &from.value),
+            source: match &*from.origin {
+                sharing::CREATED => Source::Created,
+                _ if from.is_stored() => Source::Stored,
+                _ => Source::Other,
+            },
+            // One drawn value is much like the next.
+            turn: match &*from.origin {
+                random::DRAWN if from.class == Class::Typical => 4 * turn + 1,
+                _ => turn,
+            },
+            class: from.class,
+            value: from.value,
+        }
+    }
 }
 
 pub(super) struct Table<'a> {
@@ -29,32 +75,24 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// With `only_valid`, invalid values are not among the levels.
     pub(super) fn new(
         operation: &'a Operation,
         candidates: Vec<Vec<Candidate>>,
         pinned: Vec<bool>,
-        only_valid: bool,
+        options: &Options,
     ) -> Self {
         let components = &operation.components;
         let (mut cells, mut given, mut levels) = (Vec::new(), Vec::new(), Vec::new());
-        for (component, candidates) in components.iter().zip(candidates) {
-            let mut own = Vec::from_iter(candidates.into_iter().map(|candidate| Cell {
-                accepted: candidate.is_valid() || operation.accepts(component, &candidate.value),
-                class: candidate.class,
-                value: candidate.value,
-            }));
+        for ((component, candidates), &pinned) in components.iter().zip(candidates).zip(&pinned) {
+            let turns = pool::turns(&candidates);
+            let cell = |(candidate, turn)| Cell::given(operation, component, candidate, turn);
+            let mut own = Vec::from_iter(candidates.into_iter().zip(turns).map(cell));
             given.push(own.len());
-            levels.push(Vec::from_iter(
-                (0..own.len()).filter(|&cell| !only_valid || own[cell].class != Class::Invalid),
-            ));
+            levels.push(levels_of(component, &own, pinned, options));
             if own.is_empty() {
                 let value = component.coerce("1".into());
-                own.push(Cell {
-                    accepted: operation.accepts(component, &value),
-                    value,
-                    class: Class::Invalid,
-                });
+                let accepted = operation.accepts(component, &value);
+                own.push(Cell::made(value, Class::Invalid, accepted));
             }
             cells.push(own);
         }
@@ -105,6 +143,19 @@ impl<'a> Table<'a> {
             .collect()
     }
 
+    /// The first primitive of each family, with its index. Links are no inputs.
+    pub(super) fn inputs_by_family(
+        &self,
+    ) -> impl Iterator<Item = (usize, &'a Component)> + use<'a> {
+        let mut families = HashSet::new();
+        let components = self.operation.components.iter().enumerate();
+        components.filter(move |(_, component)| {
+            component.primitive().is_some()
+                && !base::is_link(component)
+                && families.insert(&component.family)
+        })
+    }
+
     pub(super) fn cell(&self, row: &Row, component: usize) -> &Cell {
         &self.cells[component][row[component]]
     }
@@ -119,11 +170,7 @@ impl<'a> Table<'a> {
                 let accepted = self
                     .operation
                     .accepts(&self.operation.components[component], &value);
-                cells.push(Cell {
-                    value,
-                    class,
-                    accepted,
-                });
+                cells.push(Cell::made(value, class, accepted));
                 cells.len() - 1
             })
     }
@@ -210,4 +257,22 @@ impl<'a> Table<'a> {
         });
         rows.map(|(index, _)| index).collect()
     }
+}
+
+/// The cells of a component that are sampled.
+fn levels_of(component: &Component, cells: &[Cell], pinned: bool, options: &Options) -> Vec<usize> {
+    let mut levels = Vec::from_iter(0..cells.len());
+    levels.retain(|&cell| !options.isolate_invalid || cells[cell].class != Class::Invalid);
+    if options.array_values == 0 || pinned {
+        return levels;
+    }
+    let is_absent = |cell: &usize| cells[*cell].value == false;
+    if component.is_open() {
+        levels.sort_by_key(|&cell| cells[cell].turn);
+        levels.truncate(options.array_values);
+        levels.sort_unstable();
+    } else if options.optionals && base::is_link(component) && levels.iter().any(is_absent) {
+        levels.retain(is_absent);
+    }
+    levels
 }

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 pub(crate) use text::MAX_LENGTH;
 
+use crate::hints;
 use crate::pool::push_new;
 use crate::schema::Merged;
 use crate::seed::{self, Rng};
@@ -15,6 +16,8 @@ use crate::{
     Candidate, Class, Component, Operation, Options, Pool, Primitive, Provider, ProviderError, Spec,
 };
 
+/// The origin of a value that was drawn.
+pub(crate) const DRAWN: &str = "random";
 /// The draws that may fail, beyond a few for each value that is wanted.
 const PATIENCE: usize = 60;
 
@@ -52,13 +55,12 @@ pub(crate) fn candidates(
         let listed = listed(component).into_iter().filter(accepts);
         return listed.map(|value| Candidate::new(value, "spec")).collect();
     }
-    let examples = component
-        .constraints
-        .examples
-        .iter()
-        .filter(|example| accepts(example));
-    for example in examples.take(count.div_ceil(2)) {
-        push_new(&mut found, Candidate::new(example.clone(), "spec"));
+    let examples = component.constraints.examples.iter().cloned();
+    let hinted = (options.doc_hints).then(|| hints::values(operation, component));
+    for example in examples.filter(accepts).chain(hinted.into_iter().flatten()) {
+        if found.len() < count.div_ceil(2) {
+            push_new(&mut found, Candidate::new(example, "spec"));
+        }
     }
     let mut rng = seed::rng(options.seed, &[&operation.name, &component.path]);
     let mut edges = edges(operation, component, &mut rng);
@@ -73,14 +75,14 @@ pub(crate) fn candidates(
     typical.extend(distinct(operation, component, count, &mut rng));
     for value in typical {
         if found.len() < count - kept && !edges[..kept].contains(&value) {
-            push_new(&mut found, Candidate::new(value, "random"));
+            push_new(&mut found, Candidate::new(value, DRAWN));
         }
     }
     for value in edges {
         if found.len() < count {
             push_new(
                 &mut found,
-                Candidate::new(value, "random").classed(Class::Boundary),
+                Candidate::new(value, DRAWN).classed(Class::Boundary),
             );
         }
     }

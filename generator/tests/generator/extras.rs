@@ -8,12 +8,6 @@ use tecton_suite::User;
 
 use crate::fixture::*;
 
-fn with(set: impl FnOnce(&mut Options)) -> Options {
-    let mut options = plain();
-    set(&mut options);
-    options
-}
-
 fn query(names: &str, required: bool) -> Spec {
     let parameter = |name| {
         format!(
@@ -214,7 +208,7 @@ fn parents_are_written_first_and_deleted_last_with_reads_in_between() {
 fn the_budget_caps_everything_and_the_manifest_says_what_is_covered() {
     let spec = Spec::load(in_repository("bench-suites/demo/openapi.yaml")).unwrap();
     for budget in [1, 7, 20] {
-        for mut options in [Options::default(), Options::paper()] {
+        for mut options in [Options::default(), Options::paper(), Options::best()] {
             (options.budget, options.users) = (budget, vec!["ada".into(), "finn".into()]);
             let suite = random(&spec, &options);
             assert!(suite.manifest.tuple_share < 1.0);

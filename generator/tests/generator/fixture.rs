@@ -62,6 +62,12 @@ pub fn plain() -> Options {
     options
 }
 
+pub fn with(set: impl FnOnce(&mut Options)) -> Options {
+    let mut options = plain();
+    set(&mut options);
+    options
+}
+
 #[track_caller]
 pub fn random(spec: &Spec, options: &Options) -> Suite {
     let pool = Pool::collect(spec, &mut [&mut Random], options).unwrap();

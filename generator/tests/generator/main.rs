@@ -1,6 +1,7 @@
 //! Tests of generation, from a spec's text to requests.
 #![allow(clippy::unwrap_used)]
 
+mod best;
 mod bodies;
 mod extras;
 mod fixture;

@@ -92,8 +92,12 @@ fn a_body_is_marked_valid_only_if_jsonschema_accepts_it() {
     let counts = std::cell::Cell::new((0, 0));
     let schemas = schema().prop_filter("a bare cycle", |schema| schema.get("$ref").is_none());
     let result = runner().run(
-        &(schemas, any::<u64>(), any::<bool>()),
-        |(schema, seed, paper)| {
+        &(
+            schemas,
+            any::<u64>(),
+            select(vec![Options::paper(), Options::default(), Options::best()]),
+        ),
+        |(schema, seed, mut options)| {
             let root = merged(
                 named("Body"),
                 json!({"components": {"schemas": {"Body": schema}}}),
@@ -102,11 +106,6 @@ fn a_body_is_marked_valid_only_if_jsonschema_accepts_it() {
                 .should_validate_formats(true)
                 .build(&root)
                 .unwrap();
-            let mut options = if paper {
-                Options::paper()
-            } else {
-                Options::default()
-            };
             (options.seed, options.budget) = (seed, 30);
             let suite = generate(
                 &posting(json!({"Body": schema})),

@@ -5,6 +5,7 @@ pub(crate) mod join;
 mod provider;
 mod recorded;
 mod score;
+mod strata;
 
 use std::collections::{BTreeSet, HashMap};
 

@@ -13,7 +13,7 @@ use tecton_generator::{
 
 use super::adapt::adapt;
 use super::join::Join;
-use super::{Binding, recorded};
+use super::{Binding, recorded, strata};
 use crate::table::values;
 use crate::words::Words;
 use crate::{MockData, Table};
@@ -21,6 +21,8 @@ use crate::{MockData, Table};
 pub(super) const ORIGIN: &str = "mock";
 const MAX_VALUES: usize = 36;
 const MAX_JOINTS: usize = 16;
+/// A large table gives this many rows for each of their kinds, on average.
+const JOINTS_A_KIND: usize = 4;
 /// Columns that score nearly as well as the best one give values too.
 const NEARLY: f64 = 0.15;
 /// An optional property is sent with the rest of a row if its column scores this much.
@@ -232,7 +234,7 @@ impl Mock<'_> {
         operation: &Operation,
         wanted: &[(usize, Vec<Binding>)],
         seed: u64,
-        count: usize,
+        mut count: usize,
     ) -> Vec<Joint> {
         let wanted = Vec::from_iter(
             wanted
@@ -248,6 +250,14 @@ impl Mock<'_> {
         let anchor = &self.data.tables()[join.anchor];
         let mut order = row_order(anchor, seed);
         order.truncate(anchor.likely_rows().len());
+        let own = join
+            .bindings
+            .iter()
+            .filter(|(_, it)| it.table == join.anchor);
+        let columns = own.map(|(_, binding)| binding.column);
+        if let Some((spread, kinds)) = strata::spread(anchor, &order, columns) {
+            (order, count) = (spread, count.max(JOINTS_A_KIND * kinds));
+        }
         let mut joints: Vec<Joint> = Vec::new();
         for (turn, &row) in order.iter().cycle().take(4 * count).enumerate() {
             let rows = join.rows(self.data, row, turn / order.len());

@@ -163,3 +163,25 @@ fn a_decimal_in_csv_keeps_its_zeros_for_text_and_is_still_a_number() {
         json!([2.25, 3, 4.5])
     );
 }
+
+#[test]
+fn every_kind_of_row_in_a_large_table_is_sent() {
+    let row = |index: usize| {
+        let unit = ["gram", "litre", "ounce"][index.saturating_sub(997)];
+        format!("sample {index},{unit}\n")
+    };
+    let rows = String::from_iter((0..1000).map(row));
+    let data = scan(&[("measures.csv", format!("caption,unit\n{rows}"))]);
+    let spec = operation(
+        "POST /measures",
+        json!({"caption": "string", "unit": "string"}),
+    );
+    let sent = joints(
+        &spec,
+        &pool(&spec, &mut data.provider()),
+        &["caption", "unit"],
+    );
+    let sent = sent.as_array().unwrap();
+    assert!(sent.contains(&json!(["sample 998", "litre"])), "{sent:?}");
+    assert!(sent.contains(&json!(["sample 999", "ounce"])));
+}

@@ -21,7 +21,7 @@ use crate::output;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tecton generate openapi.yaml --out suite
-  tecton generate main.tsp --out suite --source src --auth auth.yaml
+  tecton generate main.tsp --out suite --source src --auth auth.yaml --best
   tecton generate openapi.yaml --out suite --provider values --values values.json --sampler kway
   tecton generate openapi.yaml --out suite --provider llm+mock --source src --model deepseek-chat
   tecton generate openapi.yaml --out suite --provider llm --llm-url http://localhost:11434/v1 --model qwen3")]
@@ -41,6 +41,10 @@ pub struct Args {
     /// How values are combined: covering, or kway for the paper's method with every improvement off
     #[arg(long, default_value_t, value_name = "NAME")]
     sampler: Sampler,
+    /// Start from the settings of the arm `default`: more coverage from fewer tests, but fewer
+    /// combinations, and some requests beside the spec
+    #[arg(long, conflicts_with = "sampler")]
+    best: bool,
     /// Test every combination of this many components' values
     #[arg(short, value_name = "N", default_value_t = Options::default().k, value_parser = clap::value_parser!(u8).range(1..=6))]
     k: u8,
@@ -179,6 +183,7 @@ impl Args {
         }
         let mut recipe = match self.sampler {
             Sampler::Kway => Recipe::paper(),
+            _ if self.best => Recipe::best(),
             _ => Recipe::default(),
         };
         (recipe.provider, recipe.values, recipe.model) = (provider, self.values.clone(), model);

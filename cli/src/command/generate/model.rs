@@ -92,7 +92,7 @@ impl Asking {
     }
 }
 
-fn dollars(text: &str) -> Result<f64, String> {
+pub fn dollars(text: &str) -> Result<f64, String> {
     let amount = text.trim().trim_start_matches('$').parse().ok();
     let amount = amount.filter(|amount: &f64| amount.is_finite() && *amount >= 0.0);
     amount.ok_or_else(|| format!("expected an amount such as 0.50, not `{text}`"))
