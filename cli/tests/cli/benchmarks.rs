@@ -13,7 +13,7 @@ fn every_descriptor_is_valid_and_an_unbuilt_checkout_is_named() {
     let folder = tempfile::tempdir().unwrap();
     let descriptors = in_repository("bench-suites/services").read_dir().unwrap();
     let descriptors = Vec::from_iter(descriptors.map(|entry| entry.unwrap().path()));
-    assert_eq!(descriptors.len(), 9);
+    assert_eq!(descriptors.len(), 11);
     let all = folder.path().join("all.toml");
     fs::write(&all, format!("services = {descriptors:?}")).unwrap();
 
@@ -39,7 +39,25 @@ fn every_descriptor_is_valid_and_an_unbuilt_checkout_is_named() {
     assert!(
         doctor(in_repository("bench-suites/smoke.toml")).contains("/unbuilt/dist/market-sut.jar")
     );
-    assert!(doctor(in_repository("bench-suites/peers.toml")).contains("/absent.jar"));
+    assert!(doctor(in_repository("bench-suites/coverage.toml")).contains("/absent.jar"));
+    for name in ["providers", "strength", "models", "unseen", "long-peers"] {
+        let lacks = doctor(in_repository(&format!("bench-suites/{name}.toml")));
+        assert!(lacks.contains("/unbuilt/dist/"), "{name}: {lacks}");
+    }
+}
+
+#[test]
+fn reproducing_goes_on_past_an_experiment_that_cannot_start() {
+    let reproduce = |names: &[&str]| {
+        let mut script = Command::new(in_repository("scripts/reproduce"));
+        script
+            .args(names)
+            .env("TECTON", env!("CARGO_BIN_EXE_tecton"));
+        exits(2, script.env("WFD", "/unbuilt")).stderr
+    };
+    assert!(reproduce(&["model"]).contains("unknown experiment model"));
+    let stderr = reproduce(&["unseen", "strength", "--repeats=1"]);
+    assert_eq!(stderr.matches("did not start").count(), 2, "{stderr}");
 }
 
 #[test]
