@@ -22,6 +22,7 @@ pub struct Page {
     /// What follows the headline at once.
     pub opening: Vec<Block>,
     pub sections: Vec<Section>,
+    pub formats: Formats,
 }
 
 /// A part of the page with an entry in its contents.
@@ -105,10 +106,6 @@ pub enum Formats {
 impl Page {
     /// Writes `index.html`, and every plot and table in each of its formats. Gives the page's path.
     pub fn write(&self, folder: &Path) -> io::Result<PathBuf> {
-        self.write_as(folder, Formats::All)
-    }
-
-    pub fn write_as(&self, folder: &Path, formats: Formats) -> io::Result<PathBuf> {
         for block in self.parts().flat_map(|(_, blocks)| blocks) {
             match block {
                 Block::Plots(plots) => {
@@ -116,7 +113,7 @@ impl Page {
                         let path = |format| folder.join(format!("plots/{}.{format}", plot.name));
                         let sheet = plot.sheet();
                         file::write(&path("svg"), sheet.svg()?)?;
-                        if formats == Formats::All {
+                        if self.has_all_formats() {
                             file::write(&path("png"), sheet.png()?)?;
                         }
                     }
@@ -124,7 +121,7 @@ impl Page {
                 Block::Table(table, _) => {
                     let path = |format| folder.join(format!("tables/{}.{format}", table.name));
                     file::write_with(&path("csv"), |out| table.write_csv(out))?;
-                    if formats == Formats::All {
+                    if self.has_all_formats() {
                         file::write(&path("md"), table.markdown())?;
                         file::write(&path("tex"), table.latex())?;
                     }
@@ -138,6 +135,10 @@ impl Page {
             crate::escape::lines(&self.render().map_err(io::Error::other)?),
         )?;
         Ok(path)
+    }
+
+    fn has_all_formats(&self) -> bool {
+        self.formats == Formats::All
     }
 
     /// The opening, which has no heading, and then the sections.

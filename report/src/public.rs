@@ -29,7 +29,9 @@ pub fn write_public(run: &Run, out: &Path) -> Result<PathBuf, ReportError> {
         }],
         sources: Vec::new(),
     };
-    Ok(section::page(&Grid::new(&run), None, &exported).write_as(out, Formats::Text)?)
+    let mut page = section::page(&Grid::new(&run), None, &exported);
+    page.formats = Formats::Text;
+    Ok(page.write(out)?)
 }
 
 fn redacted(run: &Run) -> Run {

@@ -7,7 +7,7 @@ use tecton_suite::Run;
 use crate::grid::Grid;
 use crate::metric::{BRANCHES, FAULTS, LINES, Metric, OPS_2XX, OPS_500};
 use crate::number::counted;
-use crate::page::{Block, Page};
+use crate::page::{Block, Formats, Page};
 use crate::plot::curves::{self, Along, Curve};
 use crate::plot::{Axis, Ink, Plot};
 use crate::table::{Cell, Table};
@@ -49,6 +49,7 @@ pub fn write_trend(runs: &[Run], folder: &Path) -> Result<PathBuf, ReportError> 
         counted(failed, "trial")
     );
     let page = Page {
+        formats: Formats::All,
         title: distinct(runs.iter().map(|run| &run.experiment)).join(", "),
         facts: vec![
             counted(services.len(), "service"),

@@ -22,7 +22,7 @@ use crate::export::Exported;
 use crate::grid::Grid;
 use crate::metric::Metric;
 use crate::number::counted;
-use crate::page::{Block, Page};
+use crate::page::{Block, Formats, Page};
 use crate::plot::strips::{self, Marks, Strip};
 use crate::plot::{Ink, Plot};
 use crate::ranking::Ranking;
@@ -56,6 +56,7 @@ pub fn page(grid: &Grid, folder: Option<&Path>, exported: &Exported) -> Page {
         .filter_map(|trial| trial.figures())
         .count();
     Page {
+        formats: Formats::All,
         title: run.experiment.clone(),
         facts: vec![
             counted(run.services.len(), "service"),

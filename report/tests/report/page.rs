@@ -171,6 +171,13 @@ fn a_public_copy_has_the_figures_and_nothing_that_a_service_said() {
     write_public(&run, out.path()).unwrap();
     let page = read_to_string(write_public(&run, out.path()).unwrap()).unwrap();
     assert!(page.contains(traced) && page.contains("start_failed"));
+    let links = page.split("<a href=\"").skip(1);
+    for link in links.filter_map(|rest| rest.split('"').next()) {
+        assert!(
+            link.starts_with('#') || out.path().join(link).is_file(),
+            "{link}"
+        );
+    }
     for path in files_below(out.path()) {
         let text = read_to_string(&path).unwrap();
         assert!(
