@@ -7,8 +7,10 @@ use crate::plan::{Plan, id_of};
 use crate::{Operation, Spec};
 
 /// A framework treats all its paths alike, so a few of each kind do.
-const MAX_PATHS: usize = 3;
+const MAX_PATHS: usize = 2;
 const MAX_PARENTS: usize = 6;
+/// Two that frameworks know, one that servers forbid, and one that is newer than most.
+const METHODS: [&str; 4] = ["OPTIONS", "PATCH", "TRACE", "QUERY"];
 const UNKNOWN: &str = "no-such-path";
 
 /// Undeclared methods on declared paths, the undeclared parents of those paths, the root, and a
@@ -30,7 +32,7 @@ pub(crate) fn tests(spec: &Spec, plans: &[(&Operation, Plan)]) -> Vec<Test> {
 
     let mut requests = Vec::new();
     for path in paths.iter().take(MAX_PATHS) {
-        requests.extend(["OPTIONS", "PATCH"].map(|method| (method, (*path).to_owned())));
+        requests.extend(METHODS.map(|method| (method, (*path).to_owned())));
     }
     for path in parents.into_iter().take(MAX_PARENTS) {
         requests.extend(["GET", "POST"].map(|method| (method, path.to_owned())));

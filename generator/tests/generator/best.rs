@@ -156,7 +156,12 @@ fn strays_leave_the_spec_and_count_for_no_operation() {
     let suite = random(&shop(), &with(|options| options.strays = true));
     let strays = suite.tests.iter().filter(|test| test.operation.is_empty());
     let strays = Vec::from_iter(strays.map(|test| format!("{} {}", test.method, test.target)));
-    for wanted in ["PATCH /v1/items", "POST /v1", "GET /no-such-path"] {
+    for wanted in [
+        "PATCH /v1/items",
+        "TRACE /v1/items",
+        "POST /v1",
+        "GET /no-such-path",
+    ] {
         assert!(
             strays.contains(&wanted.to_owned()),
             "{wanted} in {strays:?}"
