@@ -21,10 +21,10 @@ pub(crate) fn add(plans: &mut [(&Operation, Plan)]) {
     let bodies = Vec::from_iter(written.into_iter().filter_map(|(_, test)| body(test)));
 
     for (operation, plan) in plans {
-        let first = plan.tests.first().filter(|_| !stores(operation)).cloned();
-        let Some((usual, Value::Object(fields))) =
-            first.and_then(|it| Some(it.clone()).zip(body(&it)))
-        else {
+        let Some(usual) = plan.tests.first().filter(|_| !stores(operation)) else {
+            continue;
+        };
+        let Some(Value::Object(fields)) = body(usual) else {
             continue;
         };
         if !fields.keys().any(|name| folded(name).contains("password")) {
