@@ -109,7 +109,7 @@ fn round_trip(spec: &Path, options: &[&str]) -> Suite {
 
 #[test]
 fn every_style_and_body_type_arrives_as_written() {
-    let spec = in_repository("generator/tests/specs/every-style.yaml");
+    let spec = in_repository("generation/generator/tests/specs/every-style.yaml");
     let suite = round_trip(&spec, &[]);
     assert!(suite.tests.iter().any(|test| test.body_base64.is_some()));
     assert!(suite.tests.iter().any(|test| !test.valid));

@@ -72,7 +72,7 @@ fn paths_are_rooted_and_filled_for_each_trial() {
 
 #[test]
 fn only_recordings_that_fit_count_and_none_is_a_lack() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../bench-suites/values");
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../bench-suites/values");
     let model = json!({"name": "m", "recordings": folder.join("{service}")});
     let recipe = recipe(json!({"provider": "llm", "context": "local", "model": model}));
     let fitting = folder.join("market/llm-context-local.json");

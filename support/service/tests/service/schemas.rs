@@ -11,7 +11,7 @@ fn the_published_schemas_are_those_of_the_code() {
         ("auth", Auth::schema()),
     ] {
         let path =
-            Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../docs/schemas/{name}.json"));
+            Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../docs/schemas/{name}.json"));
         let text = format!("{:#}\n", schema.to_value());
         if std::env::var_os("UPDATE_SCHEMAS").is_some() {
             tecton_suite::file::write(&path, &text).unwrap();

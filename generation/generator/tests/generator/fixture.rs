@@ -9,11 +9,11 @@ use tecton_input::Source;
 use tecton_suite::{Suite, Test};
 
 pub fn in_repository(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
 pub fn stored(name: &str) -> PathBuf {
-    in_repository("generator/tests/specs").join(name)
+    in_repository("generation/generator/tests/specs").join(name)
 }
 
 #[track_caller]

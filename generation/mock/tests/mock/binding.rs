@@ -119,7 +119,7 @@ fn rows_of_tests_come_after_those_that_the_service_ships() {
 
 #[test]
 fn the_demo_gets_every_seeded_station() {
-    let demo = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../bench-suites/demo");
+    let demo = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../bench-suites/demo");
     let spec = tecton_generator::Spec::load(demo.join("openapi.yaml")).unwrap();
     let data = tecton_mock::MockData::scan(&[demo.join("src")]).unwrap();
     let suite = generate(
