@@ -6,8 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use tecton_providers::{Recipe, Session};
-use tecton_suite::hash;
 use tecton_suite::suite::TESTS_FILE;
+use tecton_suite::{TrialStatus, hash};
 
 use crate::RunError;
 use crate::dispatch::Dispatch;
@@ -78,7 +78,8 @@ impl Feeder<'_> {
                 Ok(Err(error)) => return self.dispatch.abort(error),
                 Err(_) => {
                     let crash = RunError::Crashed("generation");
-                    self.dispatch.fail(trial, "generation_failed", crash);
+                    self.dispatch
+                        .fail(trial, TrialStatus::GenerationFailed, crash);
                 }
             }
         }
@@ -146,7 +147,7 @@ impl Feeder<'_> {
             Ok(made) => made,
             Err(error) if error.stops_run() => return Err(Box::new(error).into()),
             Err(error) => {
-                dispatch.fail(trial, error.status(), error);
+                dispatch.fail(trial, error.trial_status(), error);
                 return Ok(false);
             }
         };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use tecton_providers::Recipe;
-use tecton_suite::hash;
+use tecton_suite::{ProviderKind, hash};
 
 use crate::service::Service;
 use crate::store::Premise;
@@ -60,7 +60,7 @@ fn of_service(service: &Service) -> io::Result<Value> {
 }
 
 fn reads_tree(recipe: &Recipe) -> bool {
-    recipe.provider.has("mock") || recipe.provider.has("mined")
+    recipe.provider.contains(ProviderKind::Mock) || recipe.provider.contains(ProviderKind::Mined)
 }
 
 /// A hash of the content of some files and folders, wherever they lie. Runs inside are skipped.

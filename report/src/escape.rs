@@ -81,15 +81,6 @@ pub fn xml(text: &str) -> String {
         .replace('>', "&gt;")
 }
 
-/// One word of a POSIX shell command.
-pub fn shell(word: &str) -> String {
-    let plain = |c: char| c.is_ascii_alphanumeric() || "_-./+:".contains(c);
-    if !word.is_empty() && word.chars().all(plain) {
-        return word.to_owned();
-    }
-    format!("'{}'", word.replace('\'', r"'\''"))
-}
-
 /// A file name that is also safe in a link. Different names stay different.
 pub fn file_name(name: &str) -> String {
     let plain = |c: &char| c.is_ascii_alphanumeric() || "_-+".contains(*c);
@@ -117,7 +108,6 @@ mod tests {
             xml("<a b=\"\0&\">"),
             "&lt;a b=&quot;\u{FFFD}&amp;&quot;&gt;"
         );
-        assert_eq!(shell("it's $(x)"), r"'it'\''s $(x)'");
     }
 
     #[test]

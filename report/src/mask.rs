@@ -6,9 +6,7 @@
 use std::sync::LazyLock;
 
 use regex::Regex;
-
-/// What stands in for a credential.
-const MASK: &str = "***";
+use tecton_suite::secret::{MASK, is_secret_header};
 
 /// The end of the name of a field, flag or parameter that holds a credential.
 const SECRET: &str =
@@ -39,16 +37,7 @@ pub fn text(text: &str) -> String {
 
 /// A header's value, unless the header is one that carries credentials.
 pub fn header(name: &str, value: &str) -> String {
-    let name = name.to_ascii_lowercase();
-    let secret = [
-        "authorization",
-        "cookie",
-        "token",
-        "secret",
-        "api-key",
-        "apikey",
-    ];
-    match secret.iter().any(|word| name.contains(word)) {
+    match is_secret_header(&name.to_ascii_lowercase()) {
         true => MASK.to_owned(),
         false => text(value),
     }

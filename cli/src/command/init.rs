@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use tecton_coordinator::{InitError, init};
 use tecton_service::Draft;
+use tecton_suite::shell::quoted;
 
-use super::run::quoted;
 use crate::exit::{Outcome, Stop, Verdict};
 use crate::output;
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 use tecton_coordinator::{Bench, Experiment, Part, RunError, Settings, launchers};
 use tecton_suite::Run;
+use tecton_suite::shell::quoted;
 use tecton_worker::runtime;
 
 use super::generate::model::dollars;
@@ -196,13 +197,4 @@ fn command_line() -> String {
     words.fold("tecton".to_owned(), |line, word| {
         format!("{line} {}", quoted(&word.to_string_lossy()))
     })
-}
-
-/// A word as a shell must be given it.
-pub fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "-_=+./:,@".contains(c);
-    match !word.is_empty() && word.chars().all(is_plain) {
-        true => word.to_owned(),
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use tecton_proto::wire::{Nothing, Snapshot, WorkerState};
 use tecton_proto::{Access, ConnectError};
+use tecton_suite::TrialStatus;
 
 use super::report;
 use crate::exit::{Outcome, Stop, Verdict};
@@ -114,8 +115,9 @@ fn row(worker: &WorkerState) -> [String; 7] {
 /// What the store says of a run whose coordinator does not answer.
 fn stored(dir: &Path) -> Result<String, Stop> {
     let run = report::load(dir)?;
-    let count = |status| run.trials.iter().filter(|it| it.status() == status).count();
-    let failed = (run.trials.iter()).filter(|it| !["ok", "unfinished"].contains(&it.status()));
+    let count = |status| run.trials.iter().filter(|it| it.has_status(status)).count();
+    let failed = (run.trials.iter())
+        .filter(|it| !it.has_status(TrialStatus::Ok) && !it.has_status(TrialStatus::Unfinished));
     let failed = failed.map(|it| {
         format!(
             "{}, {}, repeat {}: {}",
@@ -128,9 +130,9 @@ fn stored(dir: &Path) -> Result<String, Stop> {
     Ok(format!(
         "{}: no coordinator answers; {} of {} trials have figures, {} are unfinished\n{}",
         run.experiment,
-        count("ok"),
+        count(TrialStatus::Ok),
         run.trials.len(),
-        count("unfinished"),
+        count(TrialStatus::Unfinished),
         section("Failures", failed),
     ))
 }

@@ -10,6 +10,7 @@ use std::sync::mpsc::Sender;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use tecton_suite::TrialStatus;
 use tecton_suite::trial::{Failure, Outcome};
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
@@ -132,9 +133,8 @@ impl Dispatch {
     }
 
     /// Ends a trial that has no shard out.
-    pub fn fail(&self, trial: usize, status: &str, message: impl ToString) {
-        let (status, message) = (status.to_owned(), message.to_string());
-        self.conclude(trial, &Outcome::Failed(Failure { status, message }), &[]);
+    pub fn fail(&self, trial: usize, status: TrialStatus, message: impl ToString) {
+        self.conclude(trial, &Outcome::Failed(Failure::new(status, message)), &[]);
     }
 
     /// The number of shards of this setup that wait.

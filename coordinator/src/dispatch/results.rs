@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use tecton_proto::wire::Summary;
+use tecton_suite::TrialStatus;
 use tecton_suite::trial::{Failure, Outcome};
 
 use super::{Dispatch, State};
@@ -11,9 +12,6 @@ use crate::lease::Setback;
 use crate::shard::Shard;
 use crate::store::ShardRecord;
 use crate::{RunError, folder};
-
-/// The status of a shard whose service did not come up, which its tests had no part in.
-const NEVER_STARTED: &str = "start_failed";
 
 impl Dispatch {
     /// Takes a result whose files are in the folder `files`, and tells whether it counted. One
@@ -27,7 +25,8 @@ impl Dispatch {
             };
             self.keep_files(&setback.shard, files)?;
             let (status, message) = (failure.status, failure.message);
-            let is_general = !failure.retry || status == NEVER_STARTED;
+            // A service that did not come up would not for the other shards either.
+            let is_general = !failure.retry || status == TrialStatus::StartFailed.as_str();
             self.set_back(&mut state, setback, Failure { status, message }, is_general);
             return Ok(true);
         }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use tecton_proto::wire::{self, Offer, Pulse};
+use tecton_suite::TrialStatus;
 use tecton_suite::trial::Failure;
 
 use super::{Dispatch, State};
@@ -111,8 +112,8 @@ impl Dispatch {
             return state.leases.leave(worker);
         }
         if let Some(setback) = state.leases.lose(worker) {
-            let (status, message) = ("worker_lost".to_owned(), cause.to_owned());
-            self.set_back(state, setback, Failure { status, message }, false);
+            let failure = Failure::new(TrialStatus::WorkerLost, cause);
+            self.set_back(state, setback, failure, false);
         }
         // A shard that was kept for this worker may now go to any.
         self.work.notify_waiters();

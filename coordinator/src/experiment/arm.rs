@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tecton_input::InputError;
 use tecton_providers::Recipe;
-use tecton_suite::{Peer, hash};
+use tecton_suite::{Peer, ProviderKind, hash};
 
 use super::file::{FRAME_KEYS, Frame, Preset};
 use super::reader::Reader;
@@ -66,14 +66,20 @@ impl Arm {
 
     /// What a key is for, if it means nothing to this arm.
     pub fn ignores(&self, key: &str) -> Option<&'static str> {
-        let uses = |provider| self.recipe().is_some_and(|it| it.provider.has(provider));
+        let uses = |provider| {
+            self.recipe()
+                .is_some_and(|it| it.provider.contains(provider))
+        };
         let (applies, purpose) = match key {
             "seconds" => (self.recipe().is_none(), "a peer"),
-            "values" => (uses("values"), "the provider `values`"),
+            "values" => (uses(ProviderKind::Values), "the provider `values`"),
             "model" | "context" | "granularity" | "templates" => {
-                (uses("llm"), "the provider `llm`")
+                (uses(ProviderKind::Llm), "the provider `llm`")
             }
-            "bind_mock" | "mock_tokens" => (uses("llm") && uses("mock"), "`llm+mock`"),
+            "bind_mock" | "mock_tokens" => (
+                uses(ProviderKind::Llm) && uses(ProviderKind::Mock),
+                "`llm+mock`",
+            ),
             _ => return None,
         };
         (!applies).then_some(purpose)

@@ -11,7 +11,7 @@ use std::time::Duration;
 use tecton_fault::{Faults, OwnCode};
 use tecton_jvm::{Analyser, AnalyserError};
 use tecton_suite::trial::{Figures, Outcome};
-use tecton_suite::{exchanges, file};
+use tecton_suite::{TrialStatus, exchanges, file};
 
 use self::operations::Operations;
 use crate::dispatch::Dispatch;
@@ -73,10 +73,10 @@ pub fn count_trials(dispatch: &Dispatch, ready: &Receiver<usize>) -> Result<(), 
             CountError::Fatal(error) => return Err(error),
             CountError::Damaged { shard, .. } => {
                 (dispatch.store).forget_shard(dispatch.rows[trial].id, shard)?;
-                "damaged_result"
+                TrialStatus::DamagedResult
             }
-            CountError::Analyser(AnalyserError::Mismatch { .. }) => "class_mismatch",
-            CountError::Analyser(_) => "coverage_failed",
+            CountError::Analyser(AnalyserError::Mismatch { .. }) => TrialStatus::ClassMismatch,
+            CountError::Analyser(_) => TrialStatus::CoverageFailed,
         };
         dispatch.fail(trial, status, error);
     }

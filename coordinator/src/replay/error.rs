@@ -1,6 +1,7 @@
 //! Why a fault could not be replayed.
 
 use tecton_input::InputError;
+use tecton_suite::TrialStatus;
 use tecton_worker::ShardError;
 
 use crate::RunError;
@@ -50,7 +51,7 @@ impl ReplayError {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::Run(error) => error.is_bad_input(),
-            Self::Shard(error) => error.status() == "missing",
+            Self::Shard(error) => error.trial_status() == TrialStatus::Missing,
             _ => true,
         }
     }

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use tecton_fault::{OwnCode, fault_id};
 use tecton_service::{Bundle, Descriptor};
-use tecton_suite::{Exchange, Fault, Test};
+use tecton_suite::{Exchange, Fault, Method, Test};
 use tecton_worker::{Cache, Host, Shard, runtime};
 use tokio_util::sync::CancellationToken;
 
@@ -198,6 +198,9 @@ impl Replay {
 
 /// Whether a request is of a kind that changes state, and was not refused.
 fn may_have_written(exchange: &Exchange) -> bool {
-    let is_read = ["GET", "HEAD", "OPTIONS"].contains(&exchange.test.method.as_str());
+    let is_read = matches!(
+        exchange.test.http_method(),
+        Some(Method::Get | Method::Head | Method::Options)
+    );
     !is_read && !matches!(exchange.status(), Some(400..=499))
 }

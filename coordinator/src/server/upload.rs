@@ -9,7 +9,7 @@ use tecton_proto::wire::piece::File;
 use tecton_proto::wire::report_part::Kind;
 use tecton_proto::wire::{Piece, ReportPart, Summary};
 use tecton_proto::{MAX_CHECKPOINTS, MAX_TRANSFER_BYTES};
-use tecton_suite::exchanges;
+use tecton_suite::{TrialStatus, exchanges};
 use tempfile::TempDir;
 use tonic::{Status, Streaming};
 
@@ -60,7 +60,7 @@ fn check(summary: &Summary) -> Result<(), Status> {
     let mut times = times.chain([summary.run_seconds, summary.startup_seconds]);
     let is_name = |status: &str| {
         let letters = status.bytes().all(|c| c.is_ascii_lowercase() || c == b'_');
-        letters && (1..=MAX_STATUS).contains(&status.len()) && status != "ok"
+        letters && (1..=MAX_STATUS).contains(&status.len()) && status != TrialStatus::Ok.as_str()
     };
     if summary.bytes > MAX_TRANSFER_BYTES || summary.checkpoints.len() > MAX_CHECKPOINTS {
         Err(malformed("it is too large"))

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension, Row, params};
 use tecton_suite::trial::{Failure, Outcome};
-use tecton_suite::{Exchange, Run, Trial, exchanges};
+use tecton_suite::{Exchange, Run, Trial, TrialStatus, exchanges};
 
 use super::{Json, StoreError};
 use crate::folder;
@@ -79,10 +79,8 @@ impl Stored {
 
 fn trial(row: &Row<'_>) -> rusqlite::Result<Trial> {
     let unfinished = || {
-        Outcome::Failed(Failure {
-            status: "unfinished".to_owned(),
-            message: "it has not run to its end; `tecton run` with the same --out resumes".into(),
-        })
+        let message = "it has not run to its end; `tecton run` with the same --out resumes";
+        Outcome::Failed(Failure::new(TrialStatus::Unfinished, message))
     };
     Ok(Trial {
         service: row.get(0)?,

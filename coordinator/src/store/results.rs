@@ -94,15 +94,11 @@ impl Store {
         outcome: &Outcome,
         requests: &[u64],
     ) -> Result<(), StoreError> {
-        let status = match outcome {
-            Outcome::Ok(_) => "ok",
-            Outcome::Failed(failure) => &failure.status,
-        };
         let mut connection = self.connection();
         let db = connection.transaction()?;
         db.execute(
             "UPDATE trials SET status = ?2, outcome = ?3 WHERE id = ?1",
-            params![trial, status, Json(outcome)],
+            params![trial, outcome.status(), Json(outcome)],
         )?;
         for (index, &requests) in (0u32..).zip(requests) {
             db.prepare_cached("UPDATE shards SET requests = ?3 WHERE trial = ?1 AND number = ?2")?

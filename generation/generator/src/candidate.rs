@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
+use tecton_suite::ProviderKind;
 
 /// What a value is for.
 #[derive(
@@ -58,9 +59,14 @@ impl Candidate {
         }
     }
 
+    /// The built-in provider that gave it, if one did.
+    pub fn provider(&self) -> Option<ProviderKind> {
+        ProviderKind::from_name(&self.origin)
+    }
+
     /// Whether it comes from mock data, so that a running service may hold it.
     pub(crate) fn is_stored(&self) -> bool {
-        self.reference.is_some() || self.origin == "mock"
+        self.reference.is_some() || self.provider() == Some(ProviderKind::Mock)
     }
 
     /// Whether its class is anything but `Invalid`.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use serde_json::Value;
+use tecton_suite::Method;
 
 use crate::request::Layout;
 use crate::schema::Schemas;
@@ -28,6 +29,7 @@ pub struct Operation {
     pub components: Vec<Component>,
     /// What the bounds on depth and size left out, if anything.
     pub cut: Option<String>,
+    pub(crate) http_method: Method,
     pub(crate) layout: Layout,
     pub(crate) schemas: Arc<Schemas>,
 }
@@ -43,6 +45,11 @@ pub struct Definition {
 }
 
 impl Operation {
+    /// Its method: GET, POST, PATCH, PUT or DELETE.
+    pub fn http_method(&self) -> Method {
+        self.http_method
+    }
+
     /// Whether `value` satisfies all that the spec says of `component`. It is not coerced first.
     pub fn accepts(&self, component: &Component, value: &Value) -> bool {
         match component.kind {

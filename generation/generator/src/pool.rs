@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
+use tecton_suite::ProviderKind;
 
 use crate::sharing::Shared;
 use crate::{
@@ -10,7 +11,7 @@ use crate::{
 };
 
 /// The origin of a value that a file lists without naming another.
-pub(crate) const LISTED: &str = "values";
+pub(crate) const LISTED: &str = ProviderKind::Values.as_str();
 
 /// Candidates by operation and component. It coerces, classes and deduplicates what it is given.
 #[derive(Clone, Debug, Default)]

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use tecton_input::InputError;
+use tecton_suite::TrialStatus;
 
 use crate::ModelError;
 
@@ -84,20 +85,27 @@ pub enum LlmError {
 }
 
 impl LlmError {
-    /// The failure's short name, for a trial's status.
+    /// The name of its [`trial_status`](Self::trial_status).
     pub fn status(&self) -> &'static str {
+        self.trial_status().as_str()
+    }
+
+    /// The status of a trial that fails for this reason.
+    pub fn trial_status(&self) -> TrialStatus {
         match self {
-            Self::Model(_) | Self::NoPrices { .. } | Self::Input(_) => "bad_model",
-            Self::NoKey { .. } | Self::MalformedKey { .. } | Self::BadKey { .. } => "bad_key",
-            Self::Billing { .. } => "billing",
-            Self::Refused { .. } => "model_refused",
-            Self::Unavailable { .. } => "model_unavailable",
-            Self::Deadline { .. } => "model_deadline",
-            Self::Fallback { .. } => "too_many_fallbacks",
-            Self::NotCached { .. } => "not_cached",
-            Self::SpendingCap { .. } => "spending_cap",
-            Self::NoRecording { .. } => "no_recording",
-            Self::Cancelled => "cancelled",
+            Self::Model(_) | Self::NoPrices { .. } | Self::Input(_) => TrialStatus::BadModel,
+            Self::NoKey { .. } | Self::MalformedKey { .. } | Self::BadKey { .. } => {
+                TrialStatus::BadKey
+            }
+            Self::Billing { .. } => TrialStatus::Billing,
+            Self::Refused { .. } => TrialStatus::ModelRefused,
+            Self::Unavailable { .. } => TrialStatus::ModelUnavailable,
+            Self::Deadline { .. } => TrialStatus::ModelDeadline,
+            Self::Fallback { .. } => TrialStatus::TooManyFallbacks,
+            Self::NotCached { .. } => TrialStatus::NotCached,
+            Self::SpendingCap { .. } => TrialStatus::SpendingCap,
+            Self::NoRecording { .. } => TrialStatus::NoRecording,
+            Self::Cancelled => TrialStatus::Cancelled,
         }
     }
 

@@ -7,6 +7,7 @@ use tecton_generator::{
     Candidate, Options, Pool, Provider, ProviderError, Reference, Spec, Values,
 };
 use tecton_mock::MockData;
+use tecton_suite::ProviderKind;
 use tecton_suite::trial::ModelUsage;
 
 use crate::backend::{self, Dialect, Turn};
@@ -82,7 +83,10 @@ impl Llm<'_> {
         pool: &mut Pool,
     ) -> Result<f64, ProviderError> {
         let resolve = |reference: &Reference| self.mock?.resolve(reference).map(thinned);
-        let mut replay = values.replay().recorded_from("llm").resolving(&resolve);
+        let mut replay = values
+            .replay()
+            .recorded_from(ProviderKind::Llm.as_str())
+            .resolving(&resolve);
         // A pool of its own keeps other providers' values from hiding a model's silence.
         let own = Pool::collect(spec, &mut [&mut replay], options)?;
         replay.provide(spec, options, pool)?;

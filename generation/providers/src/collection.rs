@@ -5,6 +5,7 @@ use std::sync::Arc;
 use tecton_generator::{Item, Pool, Provider, Random, Reference};
 use tecton_llm::{Estimate, Llm};
 use tecton_mock::MockData;
+use tecton_suite::ProviderKind;
 use tecton_suite::trial::ModelUsage;
 
 use crate::{Inputs, Recipe, RecipeError, Session};
@@ -107,7 +108,7 @@ impl<'a> Collection<'a> {
         let data = self
             .recipe
             .provider
-            .has("mock")
+            .contains(ProviderKind::Mock)
             .then(|| self.mock_data())
             .transpose()?;
         let llm = Llm {

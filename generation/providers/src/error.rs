@@ -4,6 +4,7 @@ use tecton_generator::{GenerateError, ProviderError};
 use tecton_input::InputError;
 use tecton_llm::LlmError;
 use tecton_mock::{ScanError, SynthesisError};
+use tecton_suite::TrialStatus;
 
 /// Why a recipe gave no suite.
 #[derive(Debug, thiserror::Error)]
@@ -44,14 +45,19 @@ impl From<ProviderError> for RecipeError {
 }
 
 impl RecipeError {
-    /// The failure's short name, for a trial's status.
+    /// The name of its [`trial_status`](Self::trial_status).
     pub fn status(&self) -> &'static str {
+        self.trial_status().as_str()
+    }
+
+    /// The status of a trial that fails for this reason.
+    pub fn trial_status(&self) -> TrialStatus {
         match self {
-            Self::Llm(error) => error.status(),
-            Self::NoModel => "bad_model",
-            Self::NoValues | Self::Input(_) | Self::Provider(_) => "bad_values",
-            Self::Scan(_) | Self::Synthesis(_) => "bad_source",
-            Self::Generate(_) => "generation_failed",
+            Self::Llm(error) => error.trial_status(),
+            Self::NoModel => TrialStatus::BadModel,
+            Self::NoValues | Self::Input(_) | Self::Provider(_) => TrialStatus::BadValues,
+            Self::Scan(_) | Self::Synthesis(_) => TrialStatus::BadSource,
+            Self::Generate(_) => TrialStatus::GenerationFailed,
         }
     }
 

@@ -24,3 +24,4 @@ pub use setting::SettingError;
 pub use synthesis::Schemas;
 pub use tecton_generator::{Options, Sampler, Spec};
 pub use tecton_llm::{Context, Estimate, Granularity, KEY_VARIABLES, Model, ModelError, Policy};
+pub use tecton_suite::ProviderKind;

@@ -11,6 +11,7 @@ use tecton_generator::{Options, Values};
 use tecton_llm::{
     Context, Granularity, LlmError, Model, ModelError, Prompting, Recording, Templates,
 };
+use tecton_suite::ProviderKind;
 
 use crate::{Providers, RecipeError, Session};
 
@@ -64,7 +65,7 @@ impl Recipe {
     /// The arm `paper`: `llm+mock` and `kway`, with every improvement off. It names no model.
     pub fn paper() -> Self {
         Self {
-            provider: Providers::of(|name| name == "llm" || name == "mock"),
+            provider: Providers::from_iter([ProviderKind::Llm, ProviderKind::Mock]),
             bind_mock: false,
             options: Options::paper(),
             ..Self::default()
@@ -82,13 +83,13 @@ impl Recipe {
 
     /// Whether the axes `model`, `context` and `granularity` apply.
     pub fn uses_model(&self) -> bool {
-        self.provider.has("llm")
+        self.provider.contains(ProviderKind::Llm)
     }
 
     /// Resets the settings that do not apply, so that recipes for the same suite are equal.
     pub fn normalised(mut self) -> Self {
         let plain = Self::default();
-        if !self.provider.has("values") {
+        if !self.provider.contains(ProviderKind::Values) {
             self.values = None;
         }
         if !self.uses_model() {
@@ -101,7 +102,7 @@ impl Recipe {
         if !self.uses_model() || !is_asked {
             self.templates = None;
         }
-        if !self.uses_model() || !self.provider.has("mock") {
+        if !self.uses_model() || !self.provider.contains(ProviderKind::Mock) {
             (self.mock_tokens, self.bind_mock) = (plain.mock_tokens, plain.bind_mock);
         }
         self
@@ -144,7 +145,7 @@ impl Recipe {
     fn recordings(&self) -> Result<Vec<PathBuf>, LlmError> {
         let path = (self.model.as_ref()).and_then(|model| model.recordings.as_deref());
         path.map_or(Ok(Vec::new()), |path| {
-            let mock = self.provider.has("mock");
+            let mock = self.provider.contains(ProviderKind::Mock);
             Recording::files(path, self.context, self.granularity, mock)
         })
     }
@@ -160,7 +161,7 @@ impl Recipe {
             Ok::<_, RecipeError>(session.llm.check(model)?)
         };
         let checks = [
-            self.provider.has("values").then(values),
+            self.provider.contains(ProviderKind::Values).then(values),
             self.uses_model().then(model),
         ];
         checks

@@ -1,4 +1,4 @@
-//! The providers by name. A new one is a line in [`REGISTRY`].
+//! The providers by name. A new one is a variant of [`ProviderKind`] and a line in [`REGISTRY`].
 
 use std::borrow::Cow;
 use std::fmt;
@@ -7,6 +7,7 @@ use std::str::FromStr;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use tecton_input::nearest;
+use tecton_suite::ProviderKind;
 
 use crate::RecipeError;
 use crate::collection::Collection;
@@ -14,18 +15,26 @@ use crate::collection::Collection;
 type Supply = fn(&mut Collection) -> Result<(), RecipeError>;
 
 /// In the order that they are asked: a component keeps only so many values, and the first win.
-const REGISTRY: [(&str, Supply); 5] = [
-    ("values", |collection| collection.values()),
-    ("llm", |collection| collection.llm()),
-    ("mock", |collection| collection.mock()),
-    ("mined", |collection| collection.mined()),
-    ("random", |collection| collection.random()),
+const REGISTRY: &[(ProviderKind, Supply)] = &[
+    (ProviderKind::Values, |collection| collection.values()),
+    (ProviderKind::Llm, |collection| collection.llm()),
+    (ProviderKind::Mock, |collection| collection.mock()),
+    (ProviderKind::Mined, |collection| collection.mined()),
+    (ProviderKind::Random, |collection| collection.random()),
 ];
+
+fn registered() -> impl Iterator<Item = ProviderKind> {
+    REGISTRY.iter().map(|(kind, _)| *kind)
+}
+
+fn names(kinds: impl Iterator<Item = ProviderKind>) -> Vec<&'static str> {
+    kinds.map(ProviderKind::as_str).collect()
+}
 
 /// Providers joined with `+`. Their order in the text makes no difference.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub struct Providers(Vec<&'static str>);
+pub struct Providers(Vec<ProviderKind>);
 
 /// A name that is no provider's.
 #[derive(Debug, thiserror::Error)]
@@ -38,35 +47,39 @@ pub struct ProvidersError {
 impl Providers {
     /// Every provider that needs no file of values: `llm+mock+mined+random`.
     pub fn all() -> Self {
-        Self::of(|name| name != "values")
+        registered()
+            .filter(|&kind| kind != ProviderKind::Values)
+            .collect()
+    }
+
+    /// Whether this provider is among them.
+    pub fn contains(&self, kind: ProviderKind) -> bool {
+        self.0.contains(&kind)
     }
 
     /// Whether the provider of this name is among them.
     pub fn has(&self, name: &str) -> bool {
-        self.0.contains(&name)
-    }
-
-    pub(crate) fn of(wanted: impl Fn(&str) -> bool) -> Self {
-        Self(
-            REGISTRY
-                .iter()
-                .map(|entry| entry.0)
-                .filter(|name| wanted(name))
-                .collect(),
-        )
+        ProviderKind::from_name(name).is_some_and(|kind| self.contains(kind))
     }
 
     pub(crate) fn supplies(&self) -> impl Iterator<Item = Supply> {
         REGISTRY
             .iter()
-            .filter(|entry| self.has(entry.0))
-            .map(|entry| entry.1)
+            .filter(|(kind, _)| self.contains(*kind))
+            .map(|(_, supply)| *supply)
+    }
+}
+
+impl FromIterator<ProviderKind> for Providers {
+    fn from_iter<I: IntoIterator<Item = ProviderKind>>(kinds: I) -> Self {
+        let wanted = Vec::from_iter(kinds);
+        Self(registered().filter(|kind| wanted.contains(kind)).collect())
     }
 }
 
 impl Default for Providers {
     fn default() -> Self {
-        Self::of(|name| name == "random")
+        Self::from_iter([ProviderKind::Random])
     }
 }
 
@@ -74,25 +87,28 @@ impl FromStr for Providers {
     type Err = ProvidersError;
 
     fn from_str(text: &str) -> Result<Self, ProvidersError> {
-        let known = REGISTRY.map(|entry| entry.0);
-        let names = Vec::from_iter(text.split('+').map(|name| name.trim().to_lowercase()));
-        let Some(name) = names.iter().find(|name| !known.contains(&name.as_str())) else {
-            return Ok(Self::of(|name| names.iter().any(|given| given == name)));
-        };
-        let hint = match nearest(name, known).filter(|_| !name.contains([',', ' '])) {
-            Some(right) => format!("did you mean `{right}`?"),
-            None => format!("expected {}, joined with `+`", known.join(", ")),
-        };
-        Err(ProvidersError {
-            name: name.clone(),
-            hint,
-        })
+        text.split('+')
+            .map(|name| name.trim().to_lowercase())
+            .map(|name| ProviderKind::from_name(&name).ok_or_else(|| ProvidersError::new(name)))
+            .collect()
+    }
+}
+
+impl ProvidersError {
+    fn new(name: String) -> Self {
+        let known = names(registered());
+        let hint =
+            match nearest(&name, known.iter().copied()).filter(|_| !name.contains([',', ' '])) {
+                Some(right) => format!("did you mean `{right}`?"),
+                None => format!("expected {}, joined with `+`", known.join(", ")),
+            };
+        Self { name, hint }
     }
 }
 
 impl fmt::Display for Providers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0.join("+"))
+        f.pad(&names(self.0.iter().copied()).join("+"))
     }
 }
 
@@ -116,7 +132,7 @@ impl JsonSchema for Providers {
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        let name = REGISTRY.map(|entry| entry.0).join("|");
+        let name = names(registered()).join("|");
         json_schema!({"type": "string", "pattern": format!("^({name})( *\\+ *({name}))*$")})
     }
 }

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use tecton_generator::Values;
 use tecton_mock::{Synthesis, SynthesisError, Synthesised};
+use tecton_suite::ProviderKind;
 
-use crate::{Inputs, Providers, Recipe, RecipeError, Session};
+use crate::{Inputs, Recipe, RecipeError, Session};
 
 /// What data is synthesised from.
 #[derive(Clone, Copy, Debug)]
@@ -24,13 +25,13 @@ impl Recipe {
     /// The recipe that synthesis uses unless it is told otherwise: the source's own values, with
     /// those of a values file or a model first.
     pub fn for_synthesis(values: Option<PathBuf>, model: Option<crate::Model>) -> Self {
-        let is_used = |name: &str| {
-            name == "mined"
-                || (name == "values" && values.is_some())
-                || (name == "llm" && model.is_some())
-        };
+        let used = [
+            values.is_some().then_some(ProviderKind::Values),
+            model.is_some().then_some(ProviderKind::Llm),
+            Some(ProviderKind::Mined),
+        ];
         Self {
-            provider: Providers::of(is_used),
+            provider: used.into_iter().flatten().collect(),
             values,
             model,
             ..Self::default()
@@ -68,7 +69,7 @@ impl Recipe {
         inputs: &Inputs,
         session: &Session,
     ) -> Result<Option<Synthesised>, RecipeError> {
-        if !self.provider.has("mock") || !session.mock(inputs.mock)?.is_bare() {
+        if !self.provider.contains(ProviderKind::Mock) || !session.mock(inputs.mock)?.is_bare() {
             return Ok(None);
         }
         // Recordings answer the prompts for the service's spec, and no others.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use tecton_suite::{Arm, Fault, Service};
+use tecton_suite::{Arm, Fault, Service, shell};
 
 use super::coverage::by_service;
 use super::trials_plot;
@@ -149,7 +149,7 @@ fn entry(service: &Service, found: &Found, folder: &Path) -> FaultEntry {
         (None, Some(encoded)) => request += &format!("\n\n(in Base64) {encoded}"),
         (None, None) => {}
     }
-    let [folder, id] = [&folder.to_string_lossy(), fault.id.as_str()].map(escape::shell);
+    let [folder, id] = [&folder.to_string_lossy(), fault.id.as_str()].map(shell::quoted);
     FaultEntry {
         id: fault.id.clone(),
         cause: escape::shortened(&mask::text(&fault.cause), 300),

@@ -1,6 +1,6 @@
 //! The arms in order, under the headline.
 
-use tecton_suite::Arm;
+use tecton_suite::{Arm, ProviderKind};
 
 use crate::grid::Grid;
 use crate::metric::{BRANCHES, FAULTS, LINES, OPS_2XX, OPS_500, TESTS};
@@ -44,11 +44,11 @@ fn given(arm: &Arm) -> String {
     let settings = stored::settings(arm);
     let providers = arm.provider.iter().flat_map(|names| names.split('+'));
     let mut given = Vec::from_iter(providers.filter_map(|provider| {
-        let input = match provider {
-            "values" => "a values file",
-            "llm" => "a model's values",
-            "mock" => "mock data",
-            "mined" => "source code",
+        let input = match ProviderKind::from_name(provider)? {
+            ProviderKind::Values => "a values file",
+            ProviderKind::Llm => "a model's values",
+            ProviderKind::Mock => "mock data",
+            ProviderKind::Mined => "source code",
             _ => return None,
         };
         Some(input.to_owned())

@@ -1,6 +1,6 @@
 //! Writes a test as a curl command for a POSIX shell.
 
-use tecton_suite::{Test, User};
+use tecton_suite::{Method, Test, User};
 
 /// The longest body that is passed as an argument. Linux refuses one above 128 KiB.
 const MAX_ARGUMENT: usize = 32 * 1024;
@@ -12,11 +12,11 @@ const MAX_ARGUMENT: usize = 32 * 1024;
 pub fn curl(base_url: &str, test: &Test, users: &[String]) -> String {
     let body = test.body_bytes().ok().flatten();
     let mut words = vec!["curl -i".to_owned()];
-    match test.method.as_str() {
-        "GET" if body.is_none() => {}
+    match test.http_method() {
+        Some(Method::Get) if body.is_none() => {}
         // With `-X HEAD`, curl would wait for a body.
-        "HEAD" if body.is_none() => words.push("--head".to_owned()),
-        method => words.push(format!("-X {}", word(method))),
+        Some(Method::Head) if body.is_none() => words.push("--head".to_owned()),
+        _ => words.push(format!("-X {}", word(&test.method))),
     }
 
     let url = format!("{}{}", base_url.trim_end_matches('/'), test.target);

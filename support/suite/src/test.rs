@@ -8,6 +8,8 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::Method;
+
 /// One complete HTTP request, which never depends on another test's response.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Test {
@@ -82,6 +84,11 @@ impl Test {
             None => format!("unknown key `{key}` is ignored"),
         });
         Ok((test, warnings.collect()))
+    }
+
+    /// Its method, if it is one that tecton tells apart.
+    pub fn http_method(&self) -> Option<Method> {
+        Method::from_name(&self.method)
     }
 
     /// The bytes of the body, if the test has one.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::coverage::ClassCoverage;
-use crate::{Coverage, Fault};
+use crate::{Coverage, Fault, TrialStatus};
 
 /// One service, one arm, one repeat, one seed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,10 +38,12 @@ impl Trial {
 
     /// `ok`, or the name of the failure.
     pub fn status(&self) -> &str {
-        match &self.outcome {
-            Outcome::Ok(_) => "ok",
-            Outcome::Failed(failure) => &failure.status,
-        }
+        self.outcome.status()
+    }
+
+    /// Whether its status is this one.
+    pub fn has_status(&self, status: TrialStatus) -> bool {
+        self.status() == status.as_str()
     }
 }
 
@@ -55,13 +57,33 @@ pub enum Outcome {
     Failed(Failure),
 }
 
+impl Outcome {
+    /// `ok`, or the name of the failure.
+    pub fn status(&self) -> &str {
+        match self {
+            Self::Ok(_) => TrialStatus::Ok.as_str(),
+            Self::Failed(failure) => &failure.status,
+        }
+    }
+}
+
 /// Why a trial gave no figures.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Failure {
-    /// A short name, such as `login_failed`. A trial that has not run yet is `unfinished`.
+    /// The name of a [`TrialStatus`], such as `login_failed`.
     pub status: String,
     /// The cause in full.
     pub message: String,
+}
+
+impl Failure {
+    /// A failure with a status that this release knows.
+    pub fn new(status: TrialStatus, message: impl ToString) -> Self {
+        Self {
+            status: status.into(),
+            message: message.to_string(),
+        }
+    }
 }
 
 /// What making a suite took.

@@ -5,7 +5,7 @@ use tecton_proto::wire::piece::File;
 use tecton_proto::wire::report_part::Kind;
 use tecton_proto::wire::{Checkpoint, Failure, Piece, ReportPart, Summary};
 use tecton_proto::{Client, MAX_CHECKPOINTS, MAX_TRANSFER_BYTES, PIECE_BYTES};
-use tecton_suite::exchanges;
+use tecton_suite::{TrialStatus, exchanges};
 
 use super::ClientError;
 use crate::{ShardError, ShardResult};
@@ -23,7 +23,7 @@ pub async fn report(
 ) -> Result<(), ClientError> {
     let (mut summary, files) = match result {
         Ok(result) => pack(result)?,
-        Err(error) => failure(error.status(), error.to_string(), error.retry()),
+        Err(error) => failure(error.trial_status(), error.to_string(), error.retry()),
     };
     summary.lease = lease;
     let kinds = std::iter::once(Kind::Summary(summary)).chain(files.into_iter().flat_map(pieces));
@@ -53,7 +53,7 @@ fn pack(mut result: ShardResult) -> std::io::Result<(Summary, Files)> {
     let bytes = files.iter().map(|(_, _, data)| data.len() as u64).sum();
     if bytes > MAX_TRANSFER_BYTES {
         let message = format!("the result has {bytes} bytes; set `shards` to make it smaller");
-        return Ok(failure("result_too_large", message, false));
+        return Ok(failure(TrialStatus::ResultTooLarge, message, false));
     }
     let checkpoints = result.curve.iter().map(|at| Checkpoint {
         requests: at.requests,
@@ -70,9 +70,9 @@ fn pack(mut result: ShardResult) -> std::io::Result<(Summary, Files)> {
     Ok((summary, files))
 }
 
-fn failure(status: &str, mut message: String, retry: bool) -> (Summary, Files) {
+fn failure(status: TrialStatus, mut message: String, retry: bool) -> (Summary, Files) {
     message.truncate(message.floor_char_boundary(MESSAGE_BYTES));
-    let status = status.to_owned();
+    let status = status.into();
     let summary = Summary {
         failure: Some(Failure {
             status,

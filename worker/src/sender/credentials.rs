@@ -2,11 +2,10 @@
 
 use http::header::COOKIE;
 use http::{HeaderMap, HeaderName, HeaderValue};
+use tecton_suite::secret::MASK;
 
 use super::wire::Request;
 
-/// What stands in for a credential.
-pub(super) const MASK: &str = "***";
 /// Masking anything shorter would garble ordinary text.
 const MIN_SECRET: usize = 8;
 

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use tecton_suite::Test;
 use tecton_suite::exchange::Response;
+use tecton_suite::secret::{MASK, is_secret_header};
 
 use super::Answer;
-use super::credentials::MASK;
 
 const MAX_KEPT: usize = 4 << 10;
 /// The body of a server error may be a stack trace, which names its fault near the end.
@@ -13,15 +13,12 @@ const MAX_KEPT_OF_ERROR: usize = 64 << 10;
 /// Taken beyond the cap at first, so that a credential that straddles it is still masked.
 const MARGIN: usize = 4 << 10;
 
-const SECRET_HEADERS: [&str; 5] = ["authorization", "cookie", "token", "secret", "api-key"];
-
-fn is_secret(header: &str) -> bool {
-    SECRET_HEADERS.iter().any(|word| header.contains(word))
-}
-
 /// Masks the credentials that a peer brought itself. A suite's tests have none.
 pub(crate) fn mask_headers(test: &mut Test) {
-    let secret = test.headers.iter_mut().filter(|(name, _)| is_secret(name));
+    let secret = test
+        .headers
+        .iter_mut()
+        .filter(|(name, _)| is_secret_header(name));
     secret.for_each(|(_, value)| MASK.clone_into(value));
 }
 
@@ -29,7 +26,7 @@ pub(super) fn response(answer: &Answer, mask: impl Fn(&mut String)) -> Response 
     let mut headers = IndexMap::<String, String>::with_capacity(answer.headers.len());
     for (name, value) in &answer.headers {
         let name = name.as_str();
-        let mut value = match is_secret(name) {
+        let mut value = match is_secret_header(name) {
             true => MASK.to_owned(),
             false => String::from_utf8_lossy(value.as_bytes()).into_owned(),
         };

@@ -4,6 +4,7 @@ use std::io;
 
 use tecton_jvm::ExecError;
 use tecton_service::Missing;
+use tecton_suite::TrialStatus;
 
 use crate::peer::PeerError;
 use crate::runtime::RuntimeError;
@@ -80,34 +81,39 @@ impl From<io::Error> for ShardError {
 }
 
 impl ShardError {
-    /// The `status` of a trial that fails for this reason.
+    /// The name of its [`trial_status`](Self::trial_status).
     pub fn status(&self) -> &'static str {
+        self.trial_status().as_str()
+    }
+
+    /// The status of a trial that fails for this reason.
+    pub fn trial_status(&self) -> TrialStatus {
         match self {
-            Self::Missing(_) | Self::Runtime(RuntimeError::Missing(_)) => "missing",
-            Self::TooNew { .. } | Self::Cache(CacheError::Name { .. }) => "bad_bundle",
-            Self::NeverStarted { .. } => "start_failed",
-            Self::Load { .. } => "load_failed",
-            Self::Login(_) => "login_failed",
-            Self::BadTest(_) => "bad_suite",
-            Self::Unstable { .. } => "unstable",
-            Self::Peer(_) => "peer_failed",
-            Self::Coverage(_) => "coverage_failed",
-            _ if self.is_disk_full() => "disk_full",
-            Self::Cache(_) | Self::Runtime(_) => "worker_failed",
-            Self::Cancelled => "cancelled",
+            Self::Missing(_) | Self::Runtime(RuntimeError::Missing(_)) => TrialStatus::Missing,
+            Self::TooNew { .. } | Self::Cache(CacheError::Name { .. }) => TrialStatus::BadBundle,
+            Self::NeverStarted { .. } => TrialStatus::StartFailed,
+            Self::Load { .. } => TrialStatus::LoadFailed,
+            Self::Login(_) => TrialStatus::LoginFailed,
+            Self::BadTest(_) => TrialStatus::BadSuite,
+            Self::Unstable { .. } => TrialStatus::Unstable,
+            Self::Peer(_) => TrialStatus::PeerFailed,
+            Self::Coverage(_) => TrialStatus::CoverageFailed,
+            _ if self.is_disk_full() => TrialStatus::DiskFull,
+            Self::Cache(_) | Self::Runtime(_) => TrialStatus::WorkerFailed,
+            Self::Cancelled => TrialStatus::Cancelled,
         }
     }
 
     /// Whether another attempt, perhaps on another worker, could end otherwise.
     pub fn retry(&self) -> bool {
         !matches!(
-            self.status(),
-            "bad_bundle"
-                | "load_failed"
-                | "login_failed"
-                | "bad_suite"
-                | "unstable"
-                | "peer_failed"
+            self.trial_status(),
+            TrialStatus::BadBundle
+                | TrialStatus::LoadFailed
+                | TrialStatus::LoginFailed
+                | TrialStatus::BadSuite
+                | TrialStatus::Unstable
+                | TrialStatus::PeerFailed
         )
     }
 

@@ -191,7 +191,7 @@ pub(super) fn signature(schemas: &Schemas, outline: &Outline) -> String {
     let name = outline
         .id
         .clone()
-        .unwrap_or_else(|| outline.method.to_lowercase());
+        .unwrap_or_else(|| outline.method.as_str().to_lowercase());
     format!(
         "op {name}({})",
         Vec::from_iter(parameters.chain(body)).join(", ")

@@ -127,7 +127,8 @@ impl Decomposer {
         Ok(Operation {
             name,
             signature: inputs::signature(&self.schemas, &outline),
-            method: outline.method,
+            method: outline.method.into(),
+            http_method: outline.method,
             path: outline.path,
             id: outline.id,
             doc: outline.doc,

@@ -5,6 +5,7 @@ mod text;
 
 use rand::RngExt;
 use serde_json::{Value, json};
+use tecton_suite::ProviderKind;
 
 pub(crate) use text::MAX_LENGTH;
 
@@ -17,7 +18,7 @@ use crate::{
 };
 
 /// The origin of a value that was drawn.
-pub(crate) const DRAWN: &str = "random";
+pub(crate) const DRAWN: &str = ProviderKind::Random.as_str();
 /// The draws that may fail, beyond a few for each value that is wanted.
 const PATIENCE: usize = 60;
 

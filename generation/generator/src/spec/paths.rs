@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde_json::Value;
+use tecton_suite::Method;
 
 use super::documents::ReferenceError;
 use super::template::{self, TemplateError};
@@ -11,8 +12,13 @@ use super::{Place, Version, server};
 use crate::request::{Body, Parameter, Template};
 use crate::schema::Lowering;
 
-const TESTED: [&str; 5] = ["get", "post", "patch", "put", "delete"];
-const UNTESTED: [&str; 4] = ["head", "options", "trace", "query"];
+const TESTED: [Method; 5] = [
+    Method::Get,
+    Method::Post,
+    Method::Patch,
+    Method::Put,
+    Method::Delete,
+];
 const ROOT_KEYS: &str = "openapi swagger info servers host basePath schemes consumes produces paths \
     webhooks components definitions parameters responses security securityDefinitions tags \
     externalDocs jsonSchemaDialect";
@@ -23,7 +29,7 @@ const OPERATION_KEYS: &str = "tags summary description externalDocs operationId 
 
 /// An operation as the spec states it, before it is decomposed.
 pub(crate) struct Outline {
-    pub(crate) method: String,
+    pub(crate) method: Method,
     pub(crate) path: String,
     pub(crate) place: String,
     pub(crate) id: Option<String>,
@@ -121,12 +127,14 @@ impl<'a> Reader<'a> {
             for item in &items {
                 self.check_keys(item, PATH_KEYS);
                 for (key, node) in item.members() {
-                    let method = key.to_lowercase();
-                    let name = format!("{} {path}", key.to_uppercase());
-                    if TESTED.contains(&method.as_str()) && !outlines.contains_key(&name) {
-                        outlines.insert(name, self.outline(key, path, &items, &node, base_path));
-                    } else if UNTESTED.contains(&method.as_str()) {
+                    let Some(method) = Method::from_name(&key.to_ascii_uppercase()) else {
+                        continue;
+                    };
+                    let name = format!("{method} {path}");
+                    if !TESTED.contains(&method) {
                         outlines.insert(name, Err(Skip::Method));
+                    } else if !outlines.contains_key(&name) {
+                        outlines.insert(name, self.outline(method, path, &items, &node, base_path));
                     }
                 }
             }
@@ -136,7 +144,7 @@ impl<'a> Reader<'a> {
 
     fn outline(
         &mut self,
-        method: &str,
+        method: Method,
         path: &str,
         items: &[Node],
         node: &Node,
@@ -173,7 +181,7 @@ impl<'a> Reader<'a> {
                 .filter_map(|key| node.text(key)),
         );
         Ok(Outline {
-            method: method.to_uppercase(),
+            method,
             path: path.to_owned(),
             place,
             id: node.text("operationId").map(str::to_owned),

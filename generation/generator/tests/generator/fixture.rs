@@ -9,7 +9,9 @@ use tecton_input::Source;
 use tecton_suite::{Suite, Test};
 
 pub fn in_repository(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
 }
 
 pub fn stored(name: &str) -> PathBuf {

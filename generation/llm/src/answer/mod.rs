@@ -7,6 +7,7 @@ mod shape;
 
 use serde_json::Value;
 use tecton_generator::{Candidate, Class, Entry, Item, Pool, Reference};
+use tecton_suite::ProviderKind;
 
 use personal::Personal;
 pub(crate) use shape::schema;
@@ -155,7 +156,7 @@ impl<'a> Answers<'a> {
     /// The value with its true class, as a reference if it was copied from mock data.
     fn entry(&mut self, input: &Input, class: Class, value: Value) -> Option<Entry> {
         let (operation, component) = (self.plan.operation(input), self.plan.component(input));
-        let candidate = Candidate::new(value.clone(), "llm").classed(class);
+        let candidate = Candidate::new(value.clone(), ProviderKind::Llm).classed(class);
         let class = self.judge.add(operation, input.component, candidate)?;
         let value = if class == Class::Invalid {
             value

@@ -1,5 +1,7 @@
 //! What a user must have once the template is merged in.
 
+use tecton_suite::Method;
+
 use super::{CreateUsers, Entry, ExtractFrom, Header, Login, Token};
 
 #[derive(Debug, thiserror::Error)]
@@ -84,7 +86,10 @@ fn request(endpoint: Option<&str>, url: Option<&str>, verb: &str) -> Result<(), 
         (None, None) => return Err(Wrong::Neither("endpoint", "externalEndpointURL")),
     }
     given("verb", verb)?;
-    let known = ["GET", "POST", "PUT", "PATCH", "DELETE"].contains(&&*verb.to_ascii_uppercase());
+    let known = matches!(
+        Method::from_name(&verb.to_ascii_uppercase()),
+        Some(Method::Get | Method::Post | Method::Put | Method::Patch | Method::Delete)
+    );
     form("verb", verb, known, "GET, POST, PUT, PATCH or DELETE")
 }
 
