@@ -7,9 +7,9 @@ use tecton_proto::wire;
 use tecton_suite::{Run, hash};
 
 use crate::experiment::{Arm, Method, Scope};
+use crate::fingerprint::{self, Fingerprint};
 use crate::service::Service;
-use crate::store::Premise;
-use crate::{Experiment, RunError, Settings, folder, premise};
+use crate::{Experiment, RunError, Settings, folder};
 
 #[derive(Debug)]
 pub struct Plan {
@@ -19,7 +19,7 @@ pub struct Plan {
     pub setups: Vec<wire::Setup>,
     /// One repeat after another, so that a run cut short has treated its arms alike.
     pub trials: Vec<Planned>,
-    pub premises: Vec<Premise>,
+    pub fingerprints: Vec<Fingerprint>,
     pub scope: Scope,
 }
 
@@ -59,7 +59,7 @@ impl Plan {
             })
         });
         Ok(Self {
-            premises: premise::all(experiment, &services)?,
+            fingerprints: fingerprint::all(experiment, &services)?,
             arms: experiment.arms.clone(),
             scope: experiment.scope.clone(),
             trials: trials.collect(),

@@ -1,5 +1,6 @@
 //! The SQLite store, which is the truth about a run.
 
+mod journal;
 mod lock;
 mod read;
 mod results;
@@ -17,7 +18,7 @@ use serde::de::DeserializeOwned;
 
 pub use read::{Stored, load};
 pub(crate) use results::ShardRecord;
-pub(crate) use resume::{Premise, Row};
+pub(crate) use resume::Row;
 
 use crate::folder;
 
@@ -89,10 +90,8 @@ impl Store {
         let lock = lock::Lock::take(folder)?;
         let path = folder.join(folder::STORE);
         let (connection, empty) = open(&path, OpenFlags::default())?;
-        // A log survives a kill without waiting for the disk after every shard.
-        connection.execute_batch(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON",
-        )?;
+        connection.execute_batch(journal::pragmas(folder))?;
+        connection.execute_batch("PRAGMA foreign_keys = ON")?;
         if empty {
             let schema = include_str!("schema.sql");
             connection.execute_batch(&format!(

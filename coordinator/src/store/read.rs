@@ -8,7 +8,7 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension, Row, params};
 use tecton_suite::trial::{Failure, Outcome};
 use tecton_suite::{Exchange, Run, Trial, TrialStatus, exchanges};
 
-use super::{Json, StoreError};
+use super::{Json, StoreError, journal};
 use crate::folder;
 
 /// Loads the run in an `--out` folder.
@@ -30,7 +30,11 @@ impl Stored {
         if !path.is_file() {
             return Err(StoreError::Absent(folder));
         }
-        match super::open(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)? {
+        let flags = match journal::may_need_rollback(&path) {
+            true => OpenFlags::SQLITE_OPEN_READ_WRITE,
+            false => OpenFlags::SQLITE_OPEN_READ_ONLY,
+        };
+        match super::open(&path, flags)? {
             (_, true) => Err(StoreError::Absent(folder)),
             (db, false) => Ok(Self { folder, db }),
         }

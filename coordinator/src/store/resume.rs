@@ -3,20 +3,12 @@
 use std::os::unix::ffi::OsStrExt;
 
 use rusqlite::{Connection, OptionalExtension, params};
-use serde_json::Value;
 use tecton_suite::Run;
 
 use super::{Json, Store, StoreError};
 use crate::Part;
+use crate::fingerprint::{self, Change, Fingerprint};
 use crate::plan::{Plan, Planned};
-
-/// Settings and hashes that results depend on. An empty service or arm stands for all of them.
-#[derive(Clone, Debug)]
-pub struct Premise {
-    pub service: String,
-    pub arm: String,
-    pub settings: Value,
-}
 
 /// A planned trial's row.
 #[derive(Clone, Copy, Debug)]
@@ -35,8 +27,9 @@ impl Store {
             folder: self.folder.clone(),
             reason,
         };
-        for premise in &plan.premises {
-            if let Some(reason) = replace_premise(&db, premise)? {
+        accept_unused_jacoco(&db, &header.jacoco_version)?;
+        for fingerprint in &plan.fingerprints {
+            if let Some(reason) = replace_fingerprint(&db, fingerprint)? {
                 return Err(changed(reason));
             }
         }
@@ -69,30 +62,41 @@ impl Store {
     }
 }
 
-/// A premise on which no finished shard rests may change, so that a descriptor or an arm that
-/// never worked can be mended in place. Otherwise this gives the reason to refuse.
-fn replace_premise(db: &Connection, premise: &Premise) -> rusqlite::Result<Option<String>> {
-    const CONCERNED: &str = "?1 IN ('', service) AND ?2 IN ('', arm)";
-    let Premise { service, arm, .. } = premise;
+/// A fingerprint on which no finished shard rests may change, so that a descriptor or an arm that
+/// never worked can be repaired in place. Otherwise this gives the reason to refuse.
+fn replace_fingerprint(db: &Connection, new: &Fingerprint) -> Result<Option<String>, StoreError> {
+    const CONCERNED: &str = "?1 IN ('', service) AND ?2 IN ('', arm) AND ifnull(?3 = repeat, 1)";
+    let Fingerprint { service, arm, .. } = new;
     let query = "SELECT settings FROM premises WHERE service = ?1 AND arm = ?2";
     let stored = db.query_row(query, [service, arm], |row| row.get(0));
-    let stored = stored.optional()?;
-    if let Some(change) = stored.and_then(|Json(old)| difference("", &old, &premise.settings)) {
+    let changes = stored.optional()?.map(|Json(old)| new.changes_since(&old));
+    for Change { reason, repeat } in changes.transpose()?.unwrap_or_default() {
+        let concerned = params![service, arm, repeat];
         let query = format!("SELECT 1 FROM shards JOIN trials ON id = trial WHERE {CONCERNED}");
-        if db.prepare(&query)?.exists([service, arm])? {
+        if db.prepare(&query)?.exists(concerned)? {
             return Ok(Some(match (service.as_str(), arm.as_str()) {
-                ("", "") => change,
-                ("", arm) => format!("in the arm `{arm}`, {change}"),
-                (service, "") => format!("in the service {service}, {change}"),
-                (service, arm) => format!("for the arm `{arm}` on {service}, {change}"),
+                ("", "") => reason,
+                ("", arm) => format!("in the arm `{arm}`, {reason}"),
+                (service, "") => format!("in the service {service}, {reason}"),
+                (service, arm) => format!("for the arm `{arm}` on {service}, {reason}"),
             }));
         }
-        let query = format!("DELETE FROM trials WHERE {CONCERNED}");
-        db.execute(&query, [service, arm])?;
+        db.execute(&format!("DELETE FROM trials WHERE {CONCERNED}"), concerned)?;
     }
-    let row = params![service, arm, Json(&premise.settings)];
+    let row = params![service, arm, Json(&new.settings)];
     db.execute("REPLACE INTO premises VALUES (?1, ?2, ?3)", row)?;
     Ok(None)
+}
+
+/// Where no stored service measures coverage, no result rests on JaCoCo's version.
+fn accept_unused_jacoco(db: &Connection, version: &str) -> rusqlite::Result<()> {
+    db.execute(
+        "UPDATE premises SET settings = json_set(settings, '$.' || ?1, ?2)
+         WHERE service = '' AND arm = ''
+           AND NOT EXISTS (SELECT 1 FROM premises WHERE settings ->> ?3 IS NOT NULL)",
+        [fingerprint::JACOCO, version, fingerprint::CLASSES],
+    )?;
+    Ok(())
 }
 
 fn add_trial(db: &Connection, plan: &Plan, trial: &Planned) -> rusqlite::Result<Row> {
@@ -137,21 +141,4 @@ fn dropped_trial(db: &Connection) -> rusqlite::Result<Option<String>> {
     Ok(dropped.optional()?.map(|(service, arm, repeat)| {
         format!("repeat {repeat} of the arm `{arm}` on {service} is no longer asked for")
     }))
-}
-
-/// The first place where two settings differ, in words.
-fn difference(key: &str, old: &Value, new: &Value) -> Option<String> {
-    let shown = |value: &Value| match value {
-        Value::Null => "not set".to_owned(),
-        _ => value.to_string(),
-    };
-    let is_hash = |value: &Value| value.as_str().is_some_and(|text| text.len() == 64);
-    match (old, new) {
-        _ if old == new => None,
-        (Value::Object(was), Value::Object(is)) => {
-            (was.keys().chain(is.keys())).find_map(|key| difference(key, &old[key], &new[key]))
-        }
-        _ if is_hash(old) || is_hash(new) => Some(format!("the {key} changed")),
-        _ => Some(format!("`{key}` was {} and is {}", shown(old), shown(new))),
-    }
 }

@@ -17,7 +17,7 @@ CREATE TABLE machines (
     machine TEXT PRIMARY KEY
 );
 
--- What the results depend on. An empty service or arm stands for all of them.
+-- Fingerprints: what the results depend on. An empty service or arm stands for all of them.
 CREATE TABLE premises (
     service TEXT NOT NULL,
     arm TEXT NOT NULL,

@@ -1,7 +1,7 @@
 //! All the mock data of a service.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use serde::Serialize;
@@ -71,6 +71,14 @@ impl MockData {
             skipped,
             warnings,
         })
+    }
+
+    /// The files that [`Self::scan`] reads. No other file's content can change what it finds.
+    pub fn files(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>, ScanError> {
+        let tree = scan::walk(paths)?;
+        Ok(Vec::from_iter(
+            scan::data_files(&tree).map(|file| file.path.clone()),
+        ))
     }
 
     /// The tables, databases first. One that is only declared has no rows.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tecton_generator::{Item, Pool, Provider, Random, Reference};
+use tecton_generator::{Item, Pool, Provider, Random, Reference, Values};
 use tecton_llm::{Estimate, Llm};
 use tecton_mock::MockData;
 use tecton_suite::ProviderKind;
@@ -45,14 +45,7 @@ impl<'a> Collection<'a> {
 
     pub(crate) fn values(&mut self) -> Result<(), RecipeError> {
         let values = self.recipe.load_values()?;
-        let listings = || values.operations.values();
-        let lists = listings().flat_map(|listing| listing.components.values().flatten());
-        let joints =
-            listings().flat_map(|listing| listing.joints.iter().flat_map(|joint| joint.values()));
-        let refers = lists
-            .chain(joints)
-            .any(|entry| matches!(entry.item, Item::Reference(_)));
-        if !refers || self.inputs.mock.is_empty() {
+        if !refers_to_mock_data(&values) || self.inputs.mock.is_empty() {
             return self.ask(&mut values.replay());
         }
         let data = self.mock_data()?;
@@ -129,4 +122,15 @@ impl<'a> Collection<'a> {
             .for_each(|warning| self.pool.warn(warning));
         Ok(data)
     }
+}
+
+/// Whether any value is a reference to a cell, which is looked up when the values are replayed.
+pub(crate) fn refers_to_mock_data(values: &Values) -> bool {
+    let listings = || values.operations.values();
+    let lists = listings().flat_map(|listing| listing.components.values().flatten());
+    let joints =
+        listings().flat_map(|listing| listing.joints.iter().flat_map(|joint| joint.values()));
+    lists
+        .chain(joints)
+        .any(|entry| matches!(entry.item, Item::Reference(_)))
 }

@@ -8,6 +8,7 @@
 
 mod collection;
 mod error;
+mod files;
 mod generation;
 mod recipe;
 mod registry;

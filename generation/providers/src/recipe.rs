@@ -142,7 +142,7 @@ impl Recipe {
     }
 
     /// The recordings that it may replay, once it is filled.
-    fn recordings(&self) -> Result<Vec<PathBuf>, LlmError> {
+    pub(crate) fn recordings(&self) -> Result<Vec<PathBuf>, LlmError> {
         let path = (self.model.as_ref()).and_then(|model| model.recordings.as_deref());
         path.map_or(Ok(Vec::new()), |path| {
             let mock = self.provider.contains(ProviderKind::Mock);

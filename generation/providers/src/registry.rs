@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -9,22 +10,24 @@ use serde::{Deserialize, Serialize};
 use tecton_input::nearest;
 use tecton_suite::ProviderKind;
 
-use crate::RecipeError;
 use crate::collection::Collection;
+use crate::{Inputs, Recipe, RecipeError, files};
 
 type Supply = fn(&mut Collection) -> Result<(), RecipeError>;
+/// Lists the files that a provider reads, given a recipe with its placeholders filled.
+type Files = fn(&Recipe, &Inputs) -> Vec<PathBuf>;
 
 /// In the order that they are asked: a component keeps only so many values, and the first win.
-const REGISTRY: &[(ProviderKind, Supply)] = &[
-    (ProviderKind::Values, |collection| collection.values()),
-    (ProviderKind::Llm, |collection| collection.llm()),
-    (ProviderKind::Mock, |collection| collection.mock()),
-    (ProviderKind::Mined, |collection| collection.mined()),
-    (ProviderKind::Random, |collection| collection.random()),
+const REGISTRY: &[(ProviderKind, Supply, Files)] = &[
+    (ProviderKind::Values, |it| it.values(), files::values),
+    (ProviderKind::Llm, |it| it.llm(), files::llm),
+    (ProviderKind::Mock, |it| it.mock(), files::mock),
+    (ProviderKind::Mined, |it| it.mined(), files::mined),
+    (ProviderKind::Random, |it| it.random(), |_, _| Vec::new()),
 ];
 
 fn registered() -> impl Iterator<Item = ProviderKind> {
-    REGISTRY.iter().map(|(kind, _)| *kind)
+    REGISTRY.iter().map(|(kind, ..)| *kind)
 }
 
 fn names(kinds: impl Iterator<Item = ProviderKind>) -> Vec<&'static str> {
@@ -65,8 +68,13 @@ impl Providers {
     pub(crate) fn supplies(&self) -> impl Iterator<Item = Supply> {
         REGISTRY
             .iter()
-            .filter(|(kind, _)| self.contains(*kind))
-            .map(|(_, supply)| *supply)
+            .filter(|(kind, ..)| self.contains(*kind))
+            .map(|(_, supply, _)| *supply)
+    }
+
+    pub(crate) fn files(&self) -> impl Iterator<Item = Files> {
+        let chosen = REGISTRY.iter().filter(|(kind, ..)| self.contains(*kind));
+        chosen.map(|(.., files)| *files)
     }
 }
 

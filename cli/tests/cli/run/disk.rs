@@ -1,4 +1,4 @@
-//! A disk that fills up, on the coordinator and on a worker.
+//! Disks that fill up, on the coordinator and on a worker, and disks that may not be local.
 
 use std::fs;
 use std::path::PathBuf;
@@ -13,8 +13,12 @@ struct Disk(PathBuf);
 
 impl Disk {
     fn at(folder: PathBuf) -> Self {
+        Self::of_kind("tmpfs", folder)
+    }
+
+    fn of_kind(kind: &str, folder: PathBuf) -> Self {
         fs::create_dir(&folder).unwrap();
-        let options = ["-t", "tmpfs", "-o", "size=16m", "tmpfs"];
+        let options = ["-t", kind, "-o", "size=16m", kind];
         exits(0, Command::new("mount").args(options).arg(&folder));
         Self(folder)
     }
@@ -65,4 +69,21 @@ fn needs_root_a_worker_with_a_full_disk_leaves_and_fails_no_trial() {
     toy.worker("roomy", &coordinator.url()).exits(0);
     coordinator.exits(0);
     toy.assert_whole();
+}
+
+/// ramfs stands in for a network file system: neither is among those known to be local.
+#[test]
+#[ignore = "mounts a file system"]
+fn needs_root_only_a_local_file_system_gets_a_write_ahead_log() {
+    for (kind, has_log) in [("tmpfs", true), ("ramfs", false)] {
+        let toy = Toy::gated("");
+        let _disk = Disk::of_kind(kind, toy.path("out"));
+        let coordinator = Running::start(&mut toy.run(1));
+        toy.at_gate(&coordinator, 1);
+        assert_eq!(toy.path("out/results.db-wal").exists(), has_log, "{kind}");
+        assert_eq!(toy.stored().trials[0].status(), "unfinished");
+        toy.open_gate();
+        coordinator.exits(0);
+        toy.assert_whole();
+    }
 }

@@ -68,6 +68,74 @@ fn more_repeats_and_arms_top_up_and_a_change_is_refused() {
 }
 
 #[test]
+fn a_change_is_refused_in_exactly_the_files_that_providers_read() {
+    let toy = Toy::new("defaults.provider = 'mock+random'");
+    toy.write(
+        "toy.toml",
+        &format!("source = 'src'\n{}", toy.read("toy.toml")),
+    );
+    toy.write("src/places.jsonl", r#"{"city": "Oslo"}"#);
+    toy.write("src/backup", "INSERT INTO towns (city) VALUES ('Bergen');");
+    toy.write("src/pom.xml", "<project/>");
+    exits(0, &mut toy.run(1));
+    let refused = |reason: &str| {
+        let stderr = exits(2, &mut toy.run(1)).stderr;
+        assert!(stderr.contains(reason), "{stderr}");
+    };
+    for (name, city) in [("places.jsonl", "Oslo"), ("backup", "Bergen")] {
+        let (path, text) = (format!("src/{name}"), toy.read(&format!("src/{name}")));
+        toy.write(&path, &text.replace(city, "Rome"));
+        refused(&format!("the file {name} changed"));
+        std::fs::remove_file(toy.path(&path)).unwrap();
+        refused(&format!("the file {name} is no longer read"));
+        toy.write(&path, &text);
+    }
+    toy.write("src/more.ndjson", r#"{"city": "Rome"}"#);
+    refused("the file more.ndjson is new");
+    std::fs::remove_file(toy.path("src/more.ndjson")).unwrap();
+
+    toy.write("src/pom.xml", "<project><version>2</version></project>");
+    toy.write("src/target/classes/places.json", r#"[{"city": "Rome"}]"#);
+    exits(0, &mut toy.run(1));
+    assert_eq!(toy.attempts(), [1, 1, 1]);
+}
+
+#[test]
+fn the_file_of_a_later_repeat_may_change_only_until_it_has_results() {
+    let toy =
+        Toy::new("repeats = 2\n[defaults]\nprovider = 'values+random'\nvalues = '{repeat}.json'");
+    let values = |city: &str| format!(r#"{{"GET /first": {{"query.city": ["{city}"]}}}}"#);
+    toy.write("1.json", &values("Oslo"));
+    toy.write("2.json", "{ not JSON");
+    exits(3, &mut toy.run(1));
+    toy.write("2.json", &values("Bergen"));
+    exits(0, &mut toy.run(1));
+    assert_eq!(toy.attempts(), [2, 2, 2]);
+    toy.write("2.json", &values("Rome"));
+    let stderr = exits(2, &mut toy.run(1)).stderr;
+    assert!(stderr.contains("the file 2.json changed"), "{stderr}");
+}
+
+#[test]
+fn a_commit_that_a_kill_cut_short_is_rolled_back_for_a_reader() {
+    let toy = Toy::new("");
+    exits(0, &mut toy.run(1));
+    let whole = toy.stored();
+    let writer = rusqlite::Connection::open(toy.path("out/results.db")).unwrap();
+    writer.execute_batch("BEGIN; DELETE FROM trials").unwrap();
+    writer.cache_flush().unwrap();
+    // The copy is what a kill at this moment leaves.
+    for name in ["results.db", "results.db-journal"] {
+        let bytes = std::fs::read(toy.path("out").join(name)).unwrap();
+        tecton_suite::file::write(&toy.path("killed").join(name), bytes).unwrap();
+    }
+    assert_eq!(
+        tecton_coordinator::load(&toy.path("killed")).unwrap(),
+        whole
+    );
+}
+
+#[test]
 fn parts_run_apart_and_add_up_to_one_run() {
     let absent = "[[arms]]\nname = 'absent'\npeer = 'absent.toml'";
     let toy = Toy::new(&format!("[matrix]\nk = [1, 2]\n{absent}"));

@@ -58,7 +58,7 @@ impl Toy {
     }
 
     pub fn write(&self, name: &str, text: &str) {
-        fs::write(self.path(name), text).unwrap();
+        tecton_suite::file::write(&self.path(name), text).unwrap();
     }
 
     pub fn read(&self, name: &str) -> String {

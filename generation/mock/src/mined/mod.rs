@@ -8,7 +8,7 @@ mod rank;
 mod values;
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use indexmap::{IndexMap, IndexSet};
 use tecton_generator::{Candidate, Options, Pool, Primitive, Provider, ProviderError, Spec};
@@ -92,6 +92,14 @@ pub struct Miner<'a> {
 }
 
 impl Mined {
+    /// The files that [`Self::scan`] reads. No other file's content can change what it finds.
+    pub fn files(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>, ScanError> {
+        let tree = scan::walk(paths)?;
+        Ok(Vec::from_iter(
+            scan::java_files(&tree).map(|file| file.path.clone()),
+        ))
+    }
+
     /// Reads the Java files in folders, leaving out what [`crate::MockData::scan`] leaves out.
     pub fn scan(paths: &[impl AsRef<Path>]) -> Result<Self, ScanError> {
         let (tree, mut mined) = (scan::walk(paths)?, Self::default());

@@ -52,6 +52,12 @@ pub(crate) fn read(tree: &Tree) -> Findings {
     findings
 }
 
+/// The files of `tree` that [`read`] hands to a reader.
+pub(crate) fn data_files(tree: &Tree) -> impl Iterator<Item = &File> {
+    let files = tree.files.iter();
+    files.filter(|file| format::detect(file).is_some())
+}
+
 /// The Java files of `tree`, for those who want nothing else.
 pub(crate) fn java_files(tree: &Tree) -> impl Iterator<Item = &File> {
     let files = tree.files.iter();
