@@ -16,7 +16,7 @@ use crate::plan::Plan;
 use crate::server::{self, Listener};
 use crate::service::Service;
 use crate::store::Store;
-use crate::{Experiment, RunError, Settings, examine, figures, folder, generation, keys};
+use crate::{Experiment, RunError, Settings, figures, folder, generation, keys};
 
 const TICK: Duration = Duration::from_millis(100);
 /// A longer gap between ticks means that the coordinator was frozen, as on a laptop that slept.
@@ -42,7 +42,7 @@ impl Bench {
             return Err(RunError::TooManyTrials(experiment.trials()));
         }
         Listener::check(&settings)?;
-        let lacks = examine(&experiment, &settings).await;
+        let lacks = crate::doctor::examine_unprepared(&experiment, &settings).await;
         if !lacks.is_empty() {
             return Err(RunError::Lacking(lacks));
         }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use tecton_generator::Spec;
 use tecton_jvm::{Jdk, jacoco};
-use tecton_service::{Descriptor, Missing, Needs, on_path};
+use tecton_service::{Descriptor, Missing, Needs, Prepared, on_path};
 use tecton_worker::{peer, runtime};
 
 use crate::experiment::Method;
@@ -39,7 +39,27 @@ impl fmt::Display for Lack {
 
 /// All that a run of the experiment would lack. It starts no service and asks no model. Workers
 /// on other machines say for themselves what they lack, when they join.
+///
+/// A service whose files and tools are all there is prepared as a run would prepare it, which on
+/// first use downloads its libraries and JaCoCo. That finds the faults inside its jars.
 pub async fn examine(experiment: &Experiment, settings: &Settings) -> Vec<Lack> {
+    let mut lacks = examine_unprepared(experiment, settings).await;
+    for (_, service) in &experiment.services {
+        if !service.missing().is_empty() || (service.has_coverage() && analyser().is_some()) {
+            continue;
+        }
+        let descriptor = service.clone();
+        let failure = move || descriptor.prepare().and_then(Prepared::checked).err();
+        match tokio::task::spawn_blocking(failure).await {
+            Ok(error) => lacks.extend(error.map(|error| Lack::new(&service.name, error))),
+            Err(crash) => lacks.push(Lack::new(&service.name, crash)),
+        }
+    }
+    lacks
+}
+
+/// The part of [`examine`] that downloads nothing. A run finds the rest as it prepares its services.
+pub(crate) async fn examine_unprepared(experiment: &Experiment, settings: &Settings) -> Vec<Lack> {
     let mut lacks = Vec::<Lack>::new();
     let mut add = |subject: &str, what: &dyn fmt::Display| {
         let lack = Lack::new(subject, what);

@@ -40,6 +40,7 @@ impl Service {
         let synthesised = synthesis::folder(descriptor)?;
         let prepared = descriptor
             .prepare()
+            .and_then(Prepared::checked)
             .and_then(|prepared| match &synthesised {
                 Some(folder) => prepared.with_rows(folder),
                 None => Ok(prepared),

@@ -57,7 +57,9 @@ pub fn write_trend(runs: &[Run], folder: &Path) -> Result<PathBuf, ReportError> 
         ],
         headline: format!("The trend over {}", counted(runs.len(), "run")),
         findings: span.into_iter().collect(),
-        caveats: (failed > 0).then_some(failures).into_iter().collect(),
+        caveats: ((failed > 0).then_some(failures).into_iter())
+            .chain(jacoco_changes(&grids))
+            .collect(),
         opening: [Block::plots(plots), Block::folded(table(&grids))]
             .into_iter()
             .flatten()
@@ -65,6 +67,21 @@ pub fn write_trend(runs: &[Run], folder: &Path) -> Result<PathBuf, ReportError> 
         sections: Vec::new(),
     };
     Ok(page.write(folder)?)
+}
+
+/// A sentence for each run that another version of JaCoCo counted than the run before it.
+fn jacoco_changes(grids: &[Grid]) -> Vec<String> {
+    let changed = |pair: &[Grid]| {
+        let (was, now) = (&pair[0].run.jacoco_version, &pair[1].run.jacoco_version);
+        (was != now).then(|| {
+            format!(
+                "JaCoCo changed from {was} to {now} with the run of {}. The versions differ in \
+                 the code that they count, so a step in coverage there may not be the service's.",
+                stored::start_shown(pair[1].run)
+            )
+        })
+    };
+    grids.windows(2).filter_map(changed).collect()
 }
 
 fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<&'a str> {

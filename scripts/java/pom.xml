@@ -18,7 +18,7 @@
     <dependency>
       <groupId>org.jacoco</groupId>
       <artifactId>org.jacoco.report</artifactId>
-      <version>0.8.12</version>
+      <version>0.8.16</version>
     </dependency>
   </dependencies>
 </project>

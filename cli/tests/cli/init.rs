@@ -181,3 +181,52 @@ fn files_that_will_not_do_are_named_and_nothing_is_written() {
         assert!(!folder.path().join("bench").exists());
     }
 }
+
+#[test]
+fn class_files_that_jacoco_cannot_read_are_refused_before_anything_starts() {
+    let folder = project();
+    let class = folder.path().join("classes/com/shop/web/Main.class");
+    let compiled = fs::read(&class).unwrap();
+    let pack = |major: u8, length: usize| {
+        fs::write(
+            &class,
+            [&compiled[..7], &[major], &compiled[8..length]].concat(),
+        )
+        .unwrap();
+        tool(
+            folder.path(),
+            "jar cfe shop.jar com.shop.web.Main -C classes .",
+        );
+    };
+    pack(61, compiled.len());
+    exits(
+        0,
+        &mut tecton_in(&folder, "init shop.jar api.yaml -- {port}"),
+    );
+    let doctor = || tecton_in(&folder, "doctor experiment.toml");
+    pack(69, compiled.len());
+    exits(0, &mut doctor());
+
+    for (major, length, said) in [
+        (
+            99,
+            compiled.len(),
+            "version 99 (Java 55). Set TECTON_JACOCO",
+        ),
+        (
+            61,
+            compiled.len() / 2,
+            "version 61 (Java 17) and is damaged",
+        ),
+    ] {
+        pack(major, length);
+        let mut run = tecton_in(&folder, "run experiment.toml --out run");
+        for text in [exits(2, &mut doctor()).stdout, exits(2, &mut run).stderr] {
+            assert!(
+                text.contains("cannot read com/shop/web/Main.class") && text.contains(said),
+                "{text}"
+            );
+        }
+        assert!(!folder.path().join("run/trials").exists());
+    }
+}

@@ -1,4 +1,5 @@
-//! Changes in coverage. A drop fails only if it is both large enough and beyond the noise.
+//! Changes in coverage. A drop fails only if it is both large enough and beyond the noise, and
+//! one version of JaCoCo counted both runs: versions differ in the generated code that they leave out.
 
 use super::finding::{Finding, Kind};
 use super::{ArmPair, ServicePair};
@@ -16,7 +17,7 @@ struct Samples {
     paired: bool,
 }
 
-pub fn findings(services: &[ServicePair], min_drop: f64) -> Vec<Finding> {
+pub fn findings(services: &[ServicePair], min_drop: f64, same_jacoco: bool) -> Vec<Finding> {
     let mut all = Vec::new();
     for service in services {
         for arm in &service.arms {
@@ -39,6 +40,10 @@ pub fn findings(services: &[ServicePair], min_drop: f64) -> Vec<Finding> {
                 return None;
             }
             let (kind, reason) = match samples.beyond_noise(p) {
+                _ if !same_jacoco => (
+                    Kind::CoverageChange,
+                    "; not judged, since the JaCoCo versions differ".to_owned(),
+                ),
                 _ if change > 0.0 => (Kind::CoverageChange, String::new()),
                 Ok(reason) => (Kind::CoverageDrop, format!("; {reason}")),
                 Err(reason) => (Kind::CoverageChange, format!("; {reason}")),

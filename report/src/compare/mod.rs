@@ -72,7 +72,8 @@ pub fn compare(base: Side, new: Side, rules: &Rules) -> Result<Comparison, Repor
         findings.extend(latency::findings(&pair));
         services.push(pair);
     }
-    findings.extend(coverage::findings(&services, rules.min_drop));
+    let same_jacoco = base.run.jacoco_version == new.run.jacoco_version;
+    findings.extend(coverage::findings(&services, rules.min_drop, same_jacoco));
     let arms = services.iter().flat_map(|service| &service.arms);
     let paired = arms.map(|arm| arm.twins.len()).sum();
     Ok(Comparison::new(findings, [base, new], paired))

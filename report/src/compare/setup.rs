@@ -74,7 +74,9 @@ pub fn findings(base: &Grid, new: &Grid) -> Vec<Finding> {
     note(
         "",
         "JaCoCo",
-        change(&was.jacoco_version, &now.jacoco_version),
+        change(&was.jacoco_version, &now.jacoco_version).map(|change| {
+            format!("{change}. The versions differ in the code that they count, so coverage is not judged")
+        }),
     );
     note("", "runtime", change(&was.runtime, &now.runtime));
     note(

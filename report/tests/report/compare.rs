@@ -296,3 +296,14 @@ fn the_markdown_leads_with_the_verdict_and_keeps_text_as_text() {
         "{markdown}"
     );
 }
+
+#[test]
+fn a_drop_across_versions_of_jacoco_is_shown_and_fails_nothing() {
+    let (base, mut new) = (night(&[50.0, 60.0, 70.0]), night(&[45.0, 55.0, 65.0]));
+    fails(plain(&base, &new), "60.0% to 55.0%");
+    new.jacoco_version = "0.8.16".to_owned();
+    passes(plain(&base, &new), "JaCoCo: was 0.8.12, is 0.8.16");
+    passes(plain(&base, &new), "(−5.0 points); not judged");
+    new.trials[0].outcome = failure("not_ready", "no answer");
+    fails(plain(&base, &new), "Trials that failed");
+}

@@ -226,6 +226,9 @@ fn trend(folder: &Path, days: u32) -> PathBuf {
         let lines = |_, arm, _| f64::from(50 + day % 7) + 9.0 * arm as f64;
         let mut run = synthetic::run(vec![service("s")], arms, 1, lines);
         run.started = format!("2026-03-{day:02}T02:00:00Z");
+        if day >= 3 {
+            run.jacoco_version = "0.8.16".to_owned();
+        }
         if day == 2 {
             run.trials[0].outcome = failure("not_ready", "no answer");
         }
@@ -237,7 +240,9 @@ fn trend(folder: &Path, days: u32) -> PathBuf {
 #[test]
 fn a_trend_orders_runs_by_their_start_and_shows_gaps() {
     let folder = tempfile::tempdir().unwrap();
-    trend(folder.path(), 3);
+    let page = read_to_string(trend(folder.path(), 3)).unwrap();
+    assert!(page.contains("JaCoCo changed from 0.8.12 to 0.8.16 with the run of 2026-03-03"));
+    assert_eq!(page.matches("JaCoCo changed").count(), 1);
     let table = read_to_string(folder.path().join("tables/trend.csv")).unwrap();
     let rows = table.lines().map(|row| row.split(',').collect::<Vec<_>>());
     let of_a: Vec<_> = rows

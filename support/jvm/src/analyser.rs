@@ -50,6 +50,34 @@ pub enum AnalyserError {
         "none of the classes that count ran. Check that they are this service's, and that it loads the agent"
     )]
     NothingRan,
+    /// A class was compiled for a later Java than this JaCoCo knows.
+    #[error(
+        "JaCoCo {jacoco} cannot read {file}, which has class file version {} (Java {java}). \
+         Set TECTON_JACOCO_VERSION to a later JaCoCo, or compile for an earlier Java",
+        java + 44
+    )]
+    TooNew {
+        /// The class file's path in a jar.
+        file: String,
+        /// The Java release that it was compiled for.
+        java: u32,
+        /// JaCoCo's version.
+        jacoco: String,
+    },
+    /// A class file is cut short or malformed.
+    #[error(
+        "JaCoCo {jacoco} cannot read {file}, which has class file version {} (Java {java}) and \
+         is damaged. Build it again, or leave it out with `classes.exclude`",
+        java + 44
+    )]
+    Damaged {
+        /// The class file's path in a jar.
+        file: String,
+        /// The Java release that it was compiled for.
+        java: u32,
+        /// JaCoCo's version.
+        jacoco: String,
+    },
 }
 
 /// Coverage, in all and by class.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use crate::ToolError;
 use crate::maven::{self, Dependencies};
 
-/// JaCoCo's version: 0.8.12, or `$TECTON_JACOCO_VERSION` for classes newer than Java 22.
+/// JaCoCo's version: `$TECTON_JACOCO_VERSION`, or else 0.8.16, which reads classes up to Java 28.
 /// Versions differ in the code that they filter out, so their totals should not be compared.
 pub fn version() -> String {
-    std::env::var("TECTON_JACOCO_VERSION").unwrap_or_else(|_| "0.8.12".to_owned())
+    std::env::var("TECTON_JACOCO_VERSION").unwrap_or_else(|_| "0.8.16".to_owned())
 }
 
 /// The agent's jar, for `-javaagent`.

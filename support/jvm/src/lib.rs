@@ -13,6 +13,7 @@ mod jdk;
 pub mod maven;
 mod pattern;
 mod probes;
+mod readable;
 mod tool;
 
 pub use analyser::{Analyser, AnalyserError, Analysis};
@@ -20,4 +21,5 @@ pub use classes::{ClassFilter, Classes, ClassesError};
 pub use jdk::{Jdk, NoJdk};
 pub use pattern::matches;
 pub use probes::{ExecError, Probes};
+pub use readable::{check_readable, java_release};
 pub use tool::ToolError;

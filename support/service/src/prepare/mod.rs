@@ -12,7 +12,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use tecton_input::InputError;
-use tecton_jvm::{ClassesError, NoJdk, ToolError, jacoco};
+use tecton_jvm::{AnalyserError, ClassesError, NoJdk, ToolError, jacoco};
 use tecton_suite::hash;
 
 use self::files::Files;
@@ -76,6 +76,9 @@ pub enum PrepareError {
         /// The file that passed the limit.
         path: PathBuf,
     },
+    /// JaCoCo cannot read the classes that count.
+    #[error(transparent)]
+    Unreadable(#[from] AnalyserError),
     /// A file could not be read, or the cache not be written.
     #[error(transparent)]
     Io(#[from] io::Error),
@@ -135,6 +138,15 @@ impl Descriptor {
 }
 
 impl Prepared {
+    /// The same service, once JaCoCo has read every class that counts. Without this check, a class
+    /// that it cannot read fails a trial only after all its tests have run.
+    pub fn checked(self) -> Result<Self, PrepareError> {
+        if let Some(classes) = &self.classes {
+            tecton_jvm::check_readable(classes)?;
+        }
+        Ok(self)
+    }
+
     /// The same service with synthesised data: an SQL file, or a folder that has it as `rows.sql`.
     /// Without this, `{rows}` is an empty file.
     pub fn with_rows(&self, rows: &Path) -> Result<Self, PrepareError> {
