@@ -60,18 +60,7 @@ pub(crate) struct Words(Vec<String>);
 
 impl Words {
     pub(crate) fn of(name: &str) -> Self {
-        let letters = Vec::from_iter(name.chars());
-        let (mut words, mut word) = (Vec::new(), String::new());
-        for (index, &letter) in letters.iter().enumerate() {
-            if !letter.is_alphanumeric() || starts_word(&letters, index) {
-                words.push(std::mem::take(&mut word));
-            }
-            if letter.is_alphanumeric() {
-                word.extend(letter.to_lowercase());
-            }
-        }
-        words.push(word);
-        let words = words.into_iter().filter(|word| !word.is_empty());
+        let words = tecton_input::name::words(name).into_iter();
         Self(words.map(singular).collect())
     }
 
@@ -147,20 +136,6 @@ pub(crate) fn akin(one: &str, other: &str) -> bool {
         (other, one)
     };
     short == long || (short.len() >= 4 && long.len() >= short.len() + 3 && long.starts_with(short))
-}
-
-/// Whether a capital begins a word here, as in `userId` and `HTTPServer` but not in `userIDs`.
-fn starts_word(letters: &[char], index: usize) -> bool {
-    let Some(before) = index.checked_sub(1).map(|index| letters[index]) else {
-        return false;
-    };
-    let lower = |offset| {
-        letters
-            .get(index + offset)
-            .is_some_and(|next: &char| next.is_lowercase())
-    };
-    let plural = letters.get(index + 1) == Some(&'s') && !lower(2);
-    letters[index].is_uppercase() && (!before.is_uppercase() || (lower(1) && !plural))
 }
 
 fn singular(mut word: String) -> String {

@@ -8,6 +8,7 @@ mod decode;
 mod diagnostic;
 mod document;
 mod locate;
+pub mod name;
 mod source;
 mod spelling;
 mod syntax;

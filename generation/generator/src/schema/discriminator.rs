@@ -145,7 +145,7 @@ impl Lowering {
         }
         let mut choices = Merged::new(&self.schemas, &declared).choices()?;
         choices.retain(allows);
-        let spelling = |tag: &Value| tag.to_string().to_lowercase().replace(['"', '_', '-'], "");
+        let spelling = |tag: &Value| tecton_input::name::folded(&tag.to_string());
         let only = choices.len() == 1;
         choices
             .into_iter()

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use tecton_input::name::folded;
 use tecton_mock::{MockData, Table};
 
 /// A shorter run of digits is no telephone number.
@@ -32,11 +33,7 @@ impl Personal {
     }
 
     fn add(&mut self, table: &Table) {
-        let names = table
-            .columns
-            .iter()
-            .map(|column| words(&column.name).replace(' ', ""));
-        let names = Vec::from_iter(names);
+        let names = Vec::from_iter(table.columns.iter().map(|column| folded(&column.name)));
         let is_any = |name: &str, parts: &[&str]| parts.iter().any(|part| name.contains(part));
         let is_about_people = names
             .iter()
