@@ -4,6 +4,10 @@ use std::error::Error;
 use std::fmt;
 use std::process::ExitCode;
 
+use tecton_coordinator::{ReplayError, RunError};
+use tecton_generator::SpecError;
+use tecton_providers::RecipeError;
+
 /// How a command that ran to its end came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -37,6 +41,22 @@ impl Stop {
         }
     }
 }
+
+/// Lets `?` take the errors that know whether the user's input is at fault.
+macro_rules! stop_from {
+    ($($error:ty),+) => {$(
+        impl From<$error> for Stop {
+            fn from(error: $error) -> Self {
+                match error.is_bad_input() {
+                    true => Self::bad_input(error),
+                    false => Self::unfinished(error),
+                }
+            }
+        }
+    )+};
+}
+
+stop_from!(RecipeError, ReplayError, RunError, SpecError);
 
 /// Shows the error with those of its causes that it does not already quote.
 impl fmt::Display for Stop {

@@ -1,5 +1,6 @@
 //! The tecton binary.
 
+mod auth;
 mod bundled;
 mod columns;
 mod command;

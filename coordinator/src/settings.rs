@@ -51,6 +51,12 @@ impl Settings {
         }
     }
 
+    /// How many workers this machine has room for: one for every two cores, since a JVM keeps a
+    /// second core busy with its compiler and its collector.
+    pub fn workers_that_fit() -> usize {
+        std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(2))
+    }
+
     /// Whether this machine is sure to run shards.
     pub(crate) fn runs_here(&self) -> bool {
         self.workers > 0 && self.launcher == launchers()[0]

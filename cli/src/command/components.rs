@@ -36,11 +36,7 @@ pub fn run(args: Args) -> Outcome {
     let mut loading = Loading::default();
     loading.remote_refs = args.remote_refs;
     loading.depth = args.depth.into();
-    let spec =
-        Spec::load_with(&args.spec, &loading).map_err(|error| match error.is_bad_input() {
-            true => Stop::bad_input(error),
-            false => Stop::unfinished(error),
-        })?;
+    let spec = Spec::load_with(&args.spec, &loading)?;
     spec.warnings()
         .iter()
         .for_each(|warning| tracing::warn!("{warning}"));

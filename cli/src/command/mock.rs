@@ -6,7 +6,7 @@ use tecton_generator::{Options, Pool, Spec};
 use tecton_mock::{Mined, MockData, Table};
 use tecton_providers::{Policy, Providers, Recipe, Schemas, Session};
 
-use super::generate::{model, overwrite, stop};
+use super::generate::{model, overwrite};
 use crate::exit::{Outcome, Stop, Verdict};
 use crate::output;
 
@@ -146,9 +146,7 @@ impl Args {
             },
             seed: self.seed,
         };
-        let (made, values) = recipe
-            .synthesise(&schemas, &Session::new(Policy::default()))
-            .map_err(stop)?;
+        let (made, values) = recipe.synthesise(&schemas, &Session::new(Policy::default()))?;
         made.warnings
             .iter()
             .for_each(|warning| tracing::warn!("{warning}"));

@@ -7,7 +7,7 @@ use tecton_mock::MockData;
 use tecton_providers::Recipe;
 use tecton_suite::file;
 
-use super::generate::{model, overwrite, stop, subject};
+use super::generate::{model, overwrite, subject};
 use crate::exit::{Outcome, Stop, Verdict};
 use crate::output;
 
@@ -110,10 +110,7 @@ fn with_plan(
     prompting: &subject::Prompting,
     work: impl FnOnce(&Plan) -> Result<String, Stop>,
 ) -> Result<String, Stop> {
-    let prompting = prompting
-        .applied_to(Recipe::default())
-        .prompting()
-        .map_err(stop)?;
+    let prompting = prompting.applied_to(Recipe::default()).prompting()?;
     let spec = subject.load()?.spec;
     let data = MockData::scan(subject.mock()).map_err(Stop::bad_input)?;
     let plan = Plan::new(&spec, &prompting, Some(&data));

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use tecton_coordinator::{Replay, ReplayError, ReplayOptions, Replayed};
+use tecton_coordinator::{Replay, ReplayOptions, Replayed};
 use tecton_fault::{credential_variable, curl};
 use tecton_worker::runtime;
 
@@ -56,13 +56,13 @@ pub fn run(args: Args) -> Outcome {
     options.descriptor = args.descriptor;
     options.runtime = args.runtime;
     options.accept_outside = args.accept_outside;
-    let replay = Replay::open(&args.folder, &args.fault, &options).map_err(stop)?;
+    let replay = Replay::open(&args.folder, &args.fault, &options)?;
     interrupt::runtime()?.block_on(async {
         let interrupt = interrupt::token()?;
-        let replayed = replay.confirm(args.tries, &interrupt).await.map_err(stop)?;
+        let replayed = replay.confirm(args.tries, &interrupt).await?;
         output::print(verdict(&replay, &replayed))?;
         if args.keep {
-            let instance = replay.start(&interrupt).await.map_err(stop)?;
+            let instance = replay.start(&interrupt).await?;
             output::print(commands(&replay, &replayed, &instance.base().to_string()))?;
             tracing::info!(
                 "a fresh instance is up at {}, until Ctrl-C",
@@ -154,11 +154,4 @@ fn commands(replay: &Replay, replayed: &Replayed, base: &str) -> String {
     }
     text.extend(tests.map(|test| curl(base, test, &users) + "\n"));
     text
-}
-
-fn stop(error: ReplayError) -> Stop {
-    match error.is_bad_input() {
-        true => Stop::bad_input(error),
-        false => Stop::unfinished(error),
-    }
 }

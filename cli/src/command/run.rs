@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
-use tecton_coordinator::{Bench, Experiment, Part, RunError, Settings, launchers};
+use tecton_coordinator::{Bench, Experiment, Part, Settings, launchers};
 use tecton_suite::Run;
 use tecton_suite::shell::quoted;
 use tecton_worker::runtime;
@@ -107,9 +107,9 @@ impl Place {
         let mut experiment = Experiment::load_part(path, &part).map_err(Stop::bad_input)?;
         experiment.runtime = self.runtime.unwrap_or(experiment.runtime);
         let mut settings = Settings::new(out, std::env::current_exe().map_err(Stop::unfinished)?);
-        // A JVM keeps a second core busy with its compiler and its collector.
-        let pairs = std::thread::available_parallelism().map_or(1, |cores| cores.get().div_ceil(2));
-        settings.workers = self.workers.map_or(pairs, usize::from);
+        settings.workers = self
+            .workers
+            .map_or_else(Settings::workers_that_fit, usize::from);
         settings.launcher = self.launcher;
         settings.accept_outside = self.accept_outside;
         settings.offline = self.offline;
@@ -139,7 +139,7 @@ pub fn run(args: Args) -> Outcome {
         return execute(&args.experiment, &out, args.options);
     }
     let (experiment, _) = args.options.load(&args.experiment, &out)?;
-    let cells = tecton_coordinator::forecast(&experiment).map_err(stop)?;
+    let cells = tecton_coordinator::forecast(&experiment)?;
     output::print(forecast::table(&cells, experiment.trials()))?;
     Ok(Verdict::Done)
 }
@@ -150,7 +150,7 @@ pub fn execute(path: &Path, out: &Path, options: Options) -> Outcome {
     let part = experiment.part().clone();
     let is_open_to_others = settings.workers == 0 || settings.tls.is_some();
     let ended = interrupt::runtime()?.block_on(async {
-        let bench = Bench::open(experiment, settings).await.map_err(stop)?;
+        let bench = Bench::open(experiment, settings).await?;
         if is_open_to_others {
             let (url, access) = (bench.url(), out.join("access.json"));
             let access = quoted(&access.to_string_lossy());
@@ -159,7 +159,7 @@ pub fn execute(path: &Path, out: &Path, options: Options) -> Outcome {
             );
         }
         let (interrupt, mut progress) = (interrupt::token()?, Progress::new());
-        Ok(bench.run(&interrupt, |state| progress.show(state)).await)
+        Ok::<_, Stop>(bench.run(&interrupt, |state| progress.show(state)).await)
     })?;
     if let Err(error) = ended {
         // The exports may well fail for the same reason, and the store has it all.
@@ -167,7 +167,7 @@ pub fn execute(path: &Path, out: &Path, options: Options) -> Outcome {
             let _ = tecton_report::write_trials(&run, out);
         }
         let hint = "What has finished is stored, and the same command resumes";
-        return Err(Stop::unfinished(format!("{}\n{hint}", stop(error))));
+        return Err(Stop::unfinished(format!("{}\n{hint}", Stop::from(error))));
     }
     let run = report::load(out)?;
     report::publish(&run, out, &tecton_report::Options::default())?;
@@ -182,13 +182,6 @@ fn verdict(run: &Run, part: &Part) -> Outcome {
             "{failed} of {} trials failed. The same command tries them again",
             trials().count()
         ))),
-    }
-}
-
-fn stop(error: RunError) -> Stop {
-    match error.is_bad_input() {
-        true => Stop::bad_input(error),
-        false => Stop::unfinished(error),
     }
 }
 

@@ -5,14 +5,11 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use tecton_fault::{Faults, OwnCode, credential_variable, curl};
-use tecton_service::Auth;
 use tecton_suite::{Fault, Suite, exchanges, file};
 use tecton_worker::{BaseUrl, Delivery, DeliveryError, Sender, Tally, check_tests};
-use tokio::signal::unix::{SignalKind, signal};
-use tokio_util::sync::CancellationToken;
 
 use crate::exit::{Outcome, Stop, Verdict};
-use crate::output;
+use crate::{auth, interrupt, output};
 
 /// Without a terminal, progress is a plain line this often.
 const PROGRESS_GAP: Duration = Duration::from_secs(10);
@@ -64,13 +61,7 @@ pub fn run(args: Args) -> Outcome {
             args.suite.display()
         )));
     }
-    let auth = args
-        .auth
-        .as_deref()
-        .map(Auth::load)
-        .transpose()
-        .map_err(Stop::bad_input)?;
-    let auth = auth.unwrap_or_default();
+    let auth = auth::load(args.auth.as_deref())?;
     check_tests(&tests, &auth).map_err(Stop::bad_input)?;
     if args.url.path().is_empty() && !manifest.base_path.is_empty() {
         tracing::warn!(
@@ -89,7 +80,7 @@ pub fn run(args: Args) -> Outcome {
     let users = auth.names();
     let sender = Sender::new(args.url.clone(), auth, args.timeout).map_err(Stop::unfinished)?;
     let mut delivery = Delivery::new(sender, args.log.as_deref()).map_err(Stop::bad_input)?;
-    let ended = deliver(&mut delivery, &tests).map_err(Stop::unfinished)?;
+    let ended = deliver(&mut delivery, &tests)?;
     // What an earlier run left in the folder is worth more than nothing at all.
     if delivery.exchanges().is_empty() || matches!(ended, Err(DeliveryError::Unreachable { .. })) {
         return ended.map(|()| Verdict::Done).map_err(Stop::unfinished);
@@ -123,7 +114,7 @@ pub fn run(args: Args) -> Outcome {
 fn deliver(
     delivery: &mut Delivery,
     tests: &[tecton_suite::Test],
-) -> std::io::Result<Result<(), DeliveryError>> {
+) -> Result<Result<(), DeliveryError>, Stop> {
     let style = ProgressStyle::with_template("{bar:20} {pos} of {len} tests, about {eta} left");
     let bar = ProgressBar::new(tests.len() as u64)
         .with_style(style.unwrap_or(ProgressStyle::default_bar()));
@@ -142,13 +133,10 @@ fn deliver(
     // Tests run in sequence, and handing each between threads would only slow them.
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
-        .build()?;
+        .build()
+        .map_err(Stop::unfinished)?;
     let ended = runtime.block_on(async {
-        let cancel = CancellationToken::new();
-        for kind in [SignalKind::interrupt(), SignalKind::terminate()] {
-            let (mut signals, cancel) = (signal(kind)?, cancel.clone());
-            tokio::spawn(async move { signals.recv().await.map(|()| cancel.cancel()) });
-        }
+        let cancel = interrupt::token()?;
         Ok(delivery.send(tests, &cancel, progress).await)
     });
     bar.finish_and_clear();

@@ -1,11 +1,11 @@
 //! A model's settings: where it answers, how it is asked, and what that costs.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use reqwest::Url;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use tecton_input::nearest;
+use tecton_input::{Document, InputError, Source, nearest};
 
 use crate::{JsonMode, Profile};
 
@@ -117,6 +117,15 @@ pub enum ModelError {
 }
 
 impl Model {
+    /// Reads a TOML file with the keys of an experiment's `[models.NAME]`. Its `recordings` are
+    /// relative to the file.
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        let document = Document::toml(Source::read(path)?)?.expand_variables()?;
+        let mut model: Self = document.typed()?;
+        model.recordings = model.recordings.map(|to| path.with_file_name("").join(to));
+        Ok(model)
+    }
+
     /// The model of this name: the `declared` settings over those of a ready-made entry, checked.
     pub fn lookup(name: &str, declared: Option<&Self>) -> Result<Self, ModelError> {
         let mut model = Self {

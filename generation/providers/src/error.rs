@@ -25,6 +25,9 @@ pub enum RecipeError {
     /// No data could be made from the schemas.
     #[error(transparent)]
     Synthesis(#[from] SynthesisError),
+    /// The data that was made from the schemas cannot be written.
+    #[error(transparent)]
+    Write(std::io::Error),
     /// The model gave too few values.
     #[error(transparent)]
     Llm(#[from] LlmError),
@@ -57,7 +60,7 @@ impl RecipeError {
             Self::NoModel => TrialStatus::BadModel,
             Self::NoValues | Self::Input(_) | Self::Provider(_) => TrialStatus::BadValues,
             Self::Scan(_) | Self::Synthesis(_) => TrialStatus::BadSource,
-            Self::Generate(_) => TrialStatus::GenerationFailed,
+            Self::Generate(_) | Self::Write(_) => TrialStatus::GenerationFailed,
         }
     }
 
@@ -66,8 +69,12 @@ impl RecipeError {
         matches!(self, Self::Llm(error) if error.stops_run())
     }
 
-    /// False where a backend is at fault, and not the user's files or settings.
+    /// False where a backend or the disk is at fault, and not the user's files or settings.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self, Self::Llm(error) if !error.is_bad_input())
+        match self {
+            Self::Llm(error) => error.is_bad_input(),
+            Self::Write(_) => false,
+            _ => true,
+        }
     }
 }

@@ -10,6 +10,7 @@ mod collection;
 mod error;
 mod files;
 mod generation;
+mod given;
 mod recipe;
 mod registry;
 mod session;
@@ -18,6 +19,7 @@ mod synthesis;
 
 pub use error::RecipeError;
 pub use generation::{Generated, Inputs};
+pub use given::{Given, GivenError};
 pub use recipe::Recipe;
 pub use registry::{Providers, ProvidersError};
 pub use session::Session;

@@ -1,12 +1,12 @@
 //! Mock data from schemas, with values from a recipe's providers.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tecton_generator::Values;
 use tecton_mock::{Synthesis, SynthesisError, Synthesised};
 use tecton_suite::ProviderKind;
 
-use crate::{Inputs, Recipe, RecipeError, Session};
+use crate::{Generated, Inputs, Recipe, RecipeError, Session};
 
 /// What data is synthesised from.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +61,37 @@ impl Recipe {
         made.warnings.extend(data.warnings().iter().cloned());
         made.warnings.extend(pool.warnings().map(str::to_owned));
         Ok((made, Values::from_pool(plan.spec(), &pool)))
+    }
+
+    /// As [`generate`](Self::generate), but where the mock data has schemas and no rows, rows are
+    /// made for them first. They go to the folder `synthesised` in `out`, for the user to load into
+    /// the service. Schemas that give no rows draw a warning, and the suite is made without them.
+    pub fn generate_with_synthesis(
+        &self,
+        inputs: &Inputs,
+        session: &Session,
+        out: &Path,
+    ) -> Result<Generated, RecipeError> {
+        let mut mock = inputs.mock.to_vec();
+        match self.synthesise_if_bare(inputs, session) {
+            Ok(Some(made)) => {
+                let folder = out.join("synthesised");
+                made.write(&folder).map_err(RecipeError::Write)?;
+                tracing::warn!(
+                    "the mock data has schemas and no rows, so the tests use rows made for them: \
+                     load {} into the service",
+                    folder.display()
+                );
+                mock.push(folder);
+            }
+            Ok(None) => {}
+            Err(RecipeError::Synthesis(error)) => {
+                tracing::warn!("no rows could be synthesised: {error}");
+            }
+            Err(error) => return Err(error),
+        }
+        let mock = &mock;
+        self.generate(&Inputs { mock, ..*inputs }, session)
     }
 
     /// Data for the provider `mock` to use where the mock data has schemas and no row at all.

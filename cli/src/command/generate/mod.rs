@@ -7,15 +7,12 @@ pub(super) mod subject;
 use std::path::{Path, PathBuf};
 
 use tecton_generator::Values;
-use tecton_providers::{
-    Generated, Inputs, Options, Providers, Recipe, RecipeError, Sampler, Session,
-};
-use tecton_service::Auth;
+use tecton_providers::{Generated, Given, Inputs, Options, Providers, Recipe, Sampler, Session};
 use tecton_suite::suite::{MANIFEST_FILE, TESTS_FILE};
 use tecton_suite::trial::ModelUsage;
 
 use crate::exit::{Outcome, Stop, Verdict};
-use crate::output;
+use crate::{auth, output};
 
 /// Write a suite of tests for a spec
 #[derive(clap::Args)]
@@ -74,25 +71,20 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     args.spare_inputs()?;
     let recipe = args.recipe()?;
-    let auth = args
-        .auth
-        .as_deref()
-        .map(Auth::load)
-        .transpose()
-        .map_err(Stop::bad_input)?;
+    let auth = auth::load(args.auth.as_deref())?;
     let subject = args.subject.load()?;
     let inputs = Inputs {
         service: &subject.name,
         spec: &subject.spec,
         source: &args.subject.source,
         mock: args.subject.mock(),
-        users: &auth.map(|auth| auth.names()).unwrap_or_default(),
+        users: &auth.names(),
         seed: recipe.options.seed,
         repeat: args.asking.repeat,
     };
     let session = Session::new(args.asking.policy());
     let Some(out) = args.out.as_deref().filter(|_| !args.asking.dry_run) else {
-        output::print(match recipe.estimate(&inputs, &session).map_err(stop)? {
+        output::print(match recipe.estimate(&inputs, &session)? {
             Some(estimate) => format!("{estimate}\n"),
             None => format!("`{}` asks no model: no tokens, no cost\n", recipe.provider),
         })?;
@@ -104,10 +96,7 @@ pub fn run(args: Args) -> Outcome {
             out.display()
         )));
     }
-    let mock = &with_synthesised(&recipe, &inputs, &session, out)?;
-    let generated = recipe
-        .generate(&Inputs { mock, ..inputs }, &session)
-        .map_err(stop)?;
+    let generated = recipe.generate_with_synthesis(&inputs, &session, out)?;
     generated
         .suite
         .manifest
@@ -146,47 +135,17 @@ impl Args {
     }
 
     fn recipe(&self) -> Result<Recipe, Stop> {
-        let model = self.model.model(self.asking.recordings.as_deref())?;
-        let has_source = !self.subject.mock().is_empty();
-        let implied = [
-            ("values", self.values.is_some()),
-            ("llm", model.is_some()),
-            ("mock+mined", has_source),
-            (
-                "random",
-                has_source || self.values.is_none() && model.is_none(),
-            ),
-        ];
-        let implied = Vec::from_iter(implied.iter().filter(|one| one.1).map(|one| one.0)).join("+");
-        let provider = self
-            .provider
-            .clone()
-            .map_or_else(|| implied.parse(), Ok)
-            .map_err(Stop::bad_input)?;
-        for (name, flag, is_given) in [
-            ("values", "--values", self.values.is_some()),
-            ("llm", "the model", model.is_some()),
-        ] {
-            if is_given && !provider.has(name) {
-                return Err(Stop::bad_input(format!(
-                    "{flag} would go unused: add `{name}` to --provider"
-                )));
-            }
-        }
-        if let Some(name) = ["mock", "mined"]
-            .iter()
-            .find(|name| provider.has(name) && !has_source)
-        {
-            return Err(Stop::bad_input(format!(
-                "the provider `{name}` needs the service's files: give --source"
-            )));
-        }
-        let mut recipe = match self.sampler {
+        let mut given = Given::default();
+        given.provider = self.provider.clone();
+        given.values = self.values.clone();
+        given.model = self.model.model(self.asking.recordings.as_deref())?;
+        given.has_source = !self.subject.mock().is_empty();
+        let preset = match self.sampler {
             Sampler::Kway => Recipe::paper(),
             _ if self.best => Recipe::best(),
             _ => Recipe::default(),
         };
-        (recipe.provider, recipe.values, recipe.model) = (provider, self.values.clone(), model);
+        let mut recipe = preset.using(given).map_err(Stop::bad_input)?;
         (recipe.options.k, recipe.options.budget, recipe.options.seed) =
             (self.k, self.budget, self.seed);
         let recipe = self.prompting.applied_to(recipe);
@@ -194,39 +153,6 @@ impl Args {
             .iter()
             .try_fold(recipe, |recipe, setting| recipe.with(setting))
             .map_err(Stop::bad_input)
-    }
-}
-
-/// The paths of the mock data, and of rows that are made for it where it has only schemas.
-fn with_synthesised(
-    recipe: &Recipe,
-    inputs: &Inputs,
-    session: &Session,
-    out: &Path,
-) -> Result<Vec<PathBuf>, Stop> {
-    let (mut paths, folder) = (inputs.mock.to_vec(), out.join("synthesised"));
-    match recipe.synthesise_if_bare(inputs, session) {
-        Ok(Some(made)) => {
-            made.write(&folder).map_err(Stop::unfinished)?;
-            tracing::warn!(
-                "the mock data has schemas and no rows, so the tests use rows made for them: load {} into the service",
-                folder.display()
-            );
-            paths.push(folder);
-        }
-        Ok(None) => {}
-        Err(RecipeError::Synthesis(error)) => {
-            tracing::warn!("no rows could be synthesised: {error}")
-        }
-        Err(error) => return Err(stop(error)),
-    }
-    Ok(paths)
-}
-
-pub(super) fn stop(error: RecipeError) -> Stop {
-    match error.is_bad_input() {
-        true => Stop::bad_input(error),
-        false => Stop::unfinished(error),
     }
 }
 

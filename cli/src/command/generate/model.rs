@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use tecton_input::{Document, Source};
 use tecton_llm::{Model, Policy, Prices, Profile};
 
 use crate::exit::Stop;
@@ -57,14 +56,7 @@ impl Args {
         let Some(name) = self.model.as_deref().or(recordings.map(|_| "recorded")) else {
             return Ok(None);
         };
-        let read = |path: &Path| -> Result<Model, tecton_input::InputError> {
-            let mut model: Model = Document::toml(Source::read(path)?)?
-                .expand_variables()?
-                .typed()?;
-            model.recordings = model.recordings.map(|to| path.with_file_name("").join(to));
-            Ok(model)
-        };
-        let from_file = self.model_file.as_deref().map(read).transpose();
+        let from_file = self.model_file.as_deref().map(Model::load).transpose();
         let mut model = from_file.map_err(Stop::bad_input)?.unwrap_or_default();
         if self.llm_url.is_some() {
             model.url = self.llm_url.clone();

@@ -47,11 +47,7 @@ impl Args {
         }
         let mut loading = Loading::default();
         (loading.remote_refs, loading.depth) = (self.remote_refs, self.depth.into());
-        let spec =
-            Spec::load_with(&self.spec, &loading).map_err(|error| match error.is_bad_input() {
-                true => Stop::bad_input(error),
-                false => Stop::unfinished(error),
-            })?;
+        let spec = Spec::load_with(&self.spec, &loading)?;
         let name = self
             .spec
             .file_stem()
