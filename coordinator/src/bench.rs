@@ -11,7 +11,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::dispatch::Dispatch;
 use crate::job::Job;
-use crate::launcher::{self, Crew, Orders};
+use crate::launcher::{self, Orders, Supervisor};
 use crate::plan::Plan;
 use crate::server::{self, Listener};
 use crate::service::Service;
@@ -19,8 +19,8 @@ use crate::store::Store;
 use crate::{Experiment, RunError, Settings, figures, folder, generation, keys};
 
 const TICK: Duration = Duration::from_millis(100);
-/// A longer gap between ticks means that the coordinator was frozen, as on a laptop that slept.
-/// It could hear no heartbeat then, so that time does not count against workers.
+/// A longer gap between ticks means that the coordinator was suspended, as on a laptop that slept.
+/// It could receive no heartbeat then, so that time does not count against workers.
 const LONGEST_TICK: Duration = Duration::from_millis(500);
 /// How long a stopping run waits for a model's answers in flight, and for workers to hang up.
 const GRACE: Duration = Duration::from_secs(5);
@@ -131,12 +131,12 @@ impl Bench {
                 Ok(())
             }
         });
-        let crew = Job::thread("launching", &dispatch, move |dispatch| {
+        let supervisor = Job::thread("launching", &dispatch, move |dispatch| {
             if settings.workers == 0 {
                 return Ok(());
             }
             let launcher = launcher::named(&settings.launcher, orders)?;
-            Crew::new(launcher, settings.workers, attempts).serve(dispatch)
+            Supervisor::new(launcher, settings.workers, attempts).serve(dispatch)
         });
         let mut last = Instant::now();
         while !(dispatch.over.is_cancelled() || feeder.has_ended() && dispatch.is_idle()) {
@@ -151,7 +151,7 @@ impl Bench {
         }
         dispatch.over.cancel();
         session.cancel();
-        crew.end().await;
+        supervisor.end().await;
         closing.cancel();
         // A suite that is still being sampled is dropped with the process. Nothing of it is stored.
         let ending = async { tokio::join!(server.end(), counter.end(), feeder.end()) };

@@ -59,7 +59,8 @@ pub(crate) fn write_access(path: &Path, access: &Access) -> io::Result<()> {
     write_secret(path, &(serde_json::to_string_pretty(access)? + "\n"))
 }
 
-/// A temporary file is its owner's alone from the start, and stays so under its new name.
+/// Writes a file that only its owner can read. A temporary file is created with that mode and keeps
+/// it when renamed, so the secret is never exposed.
 fn write_secret(path: &Path, text: &str) -> io::Result<()> {
     let mut draft = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
     draft.write_all(text.as_bytes())?;

@@ -1,10 +1,18 @@
 //! Expands an experiment into trials, leases their shards to workers, and stores the results.
 //!
-//! ```text
+//! ```no_run
+//! use tecton_coordinator::{Bench, Experiment, Settings, load};
+//! use tokio_util::sync::CancellationToken;
+//!
+//! # async fn example() -> Result<(), Box<dyn std::error::Error>> {
 //! let experiment = Experiment::load("bench-suites/demo.toml")?;
-//! let bench = Bench::open(experiment, Settings::new("out", program)).await?;
-//! bench.run(&interrupt, |snapshot| show(snapshot)).await?;
-//! let run = load("out")?;
+//! let settings = Settings::new("runs/demo", "/usr/local/bin/tecton");
+//! let bench = Bench::open(experiment, settings).await?;
+//! let interrupt = CancellationToken::new();
+//! bench.run(&interrupt, |state| println!("{} shards done", state.shards_done)).await?;
+//! let run = load("runs/demo".as_ref())?;
+//! # Ok(())
+//! # }
 //! ```
 
 mod bench;

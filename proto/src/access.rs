@@ -14,7 +14,8 @@ pub const TOKEN_VARIABLE: &str = "TECTON_TOKEN";
 pub const CERTIFICATE_VARIABLE: &str = "TECTON_CERTIFICATE";
 
 const FORMAT_VERSION: u32 = 1;
-/// Anyone may ask for a proof and then guess at leisure, so a short token is no secret.
+/// Anyone can get a proof from the coordinator and then try tokens against it offline, so a short
+/// token could be guessed.
 const MIN_TOKEN_LENGTH: usize = 16;
 
 /// Why there is no access to a run.
@@ -117,7 +118,7 @@ impl Access {
             true => Source::read(&path.join(Self::FILE))?,
             false => Source::read(path)?,
         };
-        // Messages about a place quote its line, which may be the token's.
+        // The usual error quotes the faulty line, which could show the token.
         let refusal = |title: &str, hint| source.error(None, title, Some(hint)).into();
         let malformed = || refusal("not an access file", "`tecton tls DIR` writes one");
         let document = Document::json_or_yaml(source.clone()).map_err(|_| malformed())?;

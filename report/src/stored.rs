@@ -73,7 +73,8 @@ pub fn operations<'a>(
     operations
 }
 
-/// Stands for a service's instances, whose ports are long gone.
+/// The base URL for commands in a report. The instances' own ports were chosen at random, and are
+/// no longer open.
 pub fn base_url(service: &Service) -> String {
     format!("http://localhost:8080{}", service.base_path)
 }

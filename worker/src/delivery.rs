@@ -95,13 +95,13 @@ impl Delivery {
         self.sender.log_in().await?;
         for test in tests {
             let sent = self.sender.send_logged(test, self.log.as_mut()).await?;
-            let silence = match sent.cut_short {
-                true => Box::pin(self.sender.silence()).await,
+            let probe_error = match sent.cut_short {
+                true => Box::pin(self.sender.probe_error()).await,
                 false => None,
             };
             self.exchanges.push(sent.exchange);
             progress(self.exchanges.len() as u64);
-            if let Some(cause) = silence {
+            if let Some(cause) = probe_error {
                 return Err(match &self.exchanges[..] {
                     [only] if only.response.is_none() => DeliveryError::Unreachable {
                         url: self.sender.base().to_string(),

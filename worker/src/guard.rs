@@ -51,7 +51,8 @@ impl Watcher {
 
 impl Drop for Watcher {
     fn drop(&mut self) {
-        // Until the shell has been waited for, no other group can have its number.
+        // The group's id cannot be reused until the shell has been waited for, so this cannot
+        // signal another group.
         if self.shell.stdin.is_some() {
             let _ = killpg(Pid::from_raw(self.pid()), Signal::SIGKILL);
             let _ = self.shell.wait();

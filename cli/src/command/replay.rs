@@ -7,7 +7,7 @@ use tecton_coordinator::{Replay, ReplayOptions, Replayed};
 use tecton_fault::{credential_variable, curl};
 use tecton_worker::runtime;
 
-use crate::exit::{Outcome, Stop, Verdict};
+use crate::exit::{Outcome, Verdict};
 use crate::{interrupt, output};
 
 /// The most lines of an answer that are shown, and the most characters of each.
@@ -23,7 +23,7 @@ const REQUESTS: usize = 200;
 #[command(after_help = "Examples:
   tecton replay runs/demo 3f9a1c07be
   tecton replay runs/demo 3f9a --keep
-  tecton replay runs/nightly 3f9a --descriptor mended/service.toml")]
+  tecton replay runs/nightly 3f9a --descriptor fixed/service.toml")]
 pub struct Args {
     /// The run's --out folder
     #[arg(value_name = "DIR")]

@@ -81,7 +81,7 @@ pub fn run(args: Args) -> Outcome {
     let sender = Sender::new(args.url.clone(), auth, args.timeout).map_err(Stop::unfinished)?;
     let mut delivery = Delivery::new(sender, args.log.as_deref()).map_err(Stop::bad_input)?;
     let ended = deliver(&mut delivery, &tests)?;
-    // What an earlier run left in the folder is worth more than nothing at all.
+    // Nothing was sent, so the files of an earlier run are not replaced with empty ones.
     if delivery.exchanges().is_empty() || matches!(ended, Err(DeliveryError::Unreachable { .. })) {
         return ended.map(|()| Verdict::Done).map_err(Stop::unfinished);
     }

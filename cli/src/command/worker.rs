@@ -48,7 +48,8 @@ pub fn run(args: Args) -> Outcome {
         if args.child {
             let orphaned = stop.clone().drop_guard();
             std::thread::spawn(move || {
-                // An error means the same as the end.
+                // This returns when the coordinator closes the pipe. A read error also means that
+                // it is gone.
                 let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
                 drop(orphaned);
             });

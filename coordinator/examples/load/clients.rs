@@ -52,7 +52,7 @@ async fn client(index: usize, access: Access) -> Result<Vec<(Duration, Duration)
     loop {
         let start = Instant::now();
         let Ok(reply) = client.take(WorkerId { worker }).await else {
-            // Only a run that has finished sends another notice.
+            // After the welcome, the only notice is the one that the run has finished.
             notices.message().await?;
             return Ok(times);
         };

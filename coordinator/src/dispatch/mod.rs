@@ -52,7 +52,8 @@ struct State {
     shards_done: u64,
     /// Shards that finished or were given up.
     shards_ended: u64,
-    /// The trials' worth of work that was done before this start, which says nothing of the pace.
+    /// The work that earlier starts of the run finished, in trials. The estimate of the time left
+    /// leaves it out.
     inherited: f64,
     failures: VecDeque<String>,
     /// The names of the workers that fell silent since the launcher last asked.
@@ -189,7 +190,7 @@ impl Dispatch {
             Outcome::Failed(Failure { status, message }) => {
                 state.trials_failed += 1;
                 let name = self.plan.name(&self.plan.trials[trial]);
-                state.complain(format!("{name} failed ({status}): {message}"));
+                state.note_failure(format!("{name} failed ({status}): {message}"));
             }
         }
     }
@@ -203,7 +204,7 @@ impl Dispatch {
         open.left -= count;
         match (open.left, open.failed) {
             (0, true) => drop(state.open.remove(&trial)),
-            // Nobody listens once the run is over, and the next start counts the trial.
+            // Sending fails only after the run has stopped. A resumed run then counts the trial.
             (0, false) => drop(self.counting.send(trial)),
             _ => {}
         }
@@ -221,7 +222,7 @@ impl Dispatch {
 
 impl State {
     /// Warns of a failure, and keeps its first line for `tecton status`.
-    fn complain(&mut self, failure: String) {
+    fn note_failure(&mut self, failure: String) {
         tracing::warn!("{failure}");
         if self.failures.len() == FAILURES_SHOWN {
             self.failures.pop_front();

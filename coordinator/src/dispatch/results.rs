@@ -17,7 +17,7 @@ impl Dispatch {
     /// Takes a result whose files are in the folder `files`, and tells whether it counted. One
     /// whose lease has ended does not: a worker that was frozen may have seen timeouts that the
     /// service did not cause.
-    pub fn hand_in(&self, summary: Summary, files: &Path) -> Result<bool, RunError> {
+    pub fn accept_result(&self, summary: Summary, files: &Path) -> Result<bool, RunError> {
         let mut state = self.state();
         if let Some(failure) = summary.failure {
             let Some(setback) = state.leases.fail(summary.lease, failure.retry) else {
@@ -25,9 +25,14 @@ impl Dispatch {
             };
             self.keep_files(&setback.shard, files)?;
             let (status, message) = (failure.status, failure.message);
-            // A service that did not come up would not for the other shards either.
-            let is_general = !failure.retry || status == TrialStatus::StartFailed.as_str();
-            self.set_back(&mut state, setback, Failure { status, message }, is_general);
+            // If the service did not come up for this shard, it would not for the others.
+            let affects_all_shards = !failure.retry || status == TrialStatus::StartFailed.as_str();
+            self.set_back(
+                &mut state,
+                setback,
+                Failure { status, message },
+                affects_all_shards,
+            );
             return Ok(true);
         }
         let Some((lease, offer)) = state.leases.finish(summary.lease) else {
@@ -44,7 +49,8 @@ impl Dispatch {
             incidents: summary.incidents,
             checkpoints: checkpoints.map(|at| (at.requests, at.seconds)).collect(),
         };
-        // The row comes last. A kill before it leaves files that the next attempt replaces.
+        // The shard is stored after its files. A kill in between leaves files that the next attempt
+        // replaces.
         let Shard { trial, index, .. } = lease.shard;
         self.keep_files(&lease.shard, files)?;
         (self.store).add_shard(self.rows[trial].id, index, &record, &offer.machine)?;
@@ -54,19 +60,19 @@ impl Dispatch {
         Ok(true)
     }
 
-    /// A failure that `is_general`, such as a refused login, would meet the trial's other shards
-    /// too, so they are not started. After any other they run, and a resume keeps them.
+    /// After a failure that `affects_all_shards`, such as a refused login, the other shards of the
+    /// trial are not started. After any other they run, and a resume keeps them.
     pub(super) fn set_back(
         &self,
         state: &mut State,
         setback: Setback,
         mut failure: Failure,
-        is_general: bool,
+        affects_all_shards: bool,
     ) {
         let Setback { shard, worker, .. } = &setback;
         if setback.again {
             let (name, cause) = (self.shard_name(shard), failure.message);
-            state.complain(format!("{name} runs again, after {worker}: {cause}"));
+            state.note_failure(format!("{name} runs again, after {worker}: {cause}"));
             return self.work.notify_waiters();
         }
         let open = state.open.get_mut(&shard.trial);
@@ -74,7 +80,7 @@ impl Dispatch {
             failure.message = format!("shard {} on {worker}: {}", shard.index, failure.message);
             self.record(state, shard.trial, &Outcome::Failed(failure), &[]);
         }
-        let withdrawn = match is_general {
+        let withdrawn = match affects_all_shards {
             true => state.leases.withdraw(shard.trial),
             false => 0,
         };

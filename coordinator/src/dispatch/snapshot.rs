@@ -5,7 +5,7 @@ use tecton_proto::wire::{Snapshot, WorkerState};
 use super::{Dispatch, State};
 use crate::lease::Worker;
 
-/// The trials' worth of work from which the pace is first judged.
+/// The time left is estimated once this share of one trial has been done.
 const MIN_SAMPLE: f64 = 0.05;
 
 impl Dispatch {

@@ -10,7 +10,8 @@ use super::reader::Reader;
 use super::setting::Setting;
 use crate::shard::Sharding;
 
-/// What a preset takes from the defaults. All else is what makes it that arm.
+/// The keys that an arm with a preset takes from the experiment's defaults. The preset fixes all
+/// others, so that `paper` means the same in every experiment.
 const OPEN_IN_PRESETS: [&str; 6] = [
     "model",
     "values",
@@ -172,7 +173,8 @@ impl Reader<'_> {
         }))
     }
 
-    /// In a matrix or the defaults such a key is for other arms. In a named arm it is a mistake.
+    /// Refuses a key that means nothing to a named arm. In a matrix or the defaults such a key is
+    /// allowed, since it may apply to other arms.
     fn check_applies(&self, setting: &Setting<'_>, arm: &Arm) -> Result<(), InputError> {
         (arm.ignores(setting.key)).map_or(Ok(()), |purpose| {
             let title = format!("`{}` applies only to {purpose}", setting.key);
@@ -180,7 +182,8 @@ impl Reader<'_> {
         })
     }
 
-    /// Builds an arm from its `own` checked keys. A peer whose file wants a variable gives none.
+    /// Builds an arm from its `own` checked keys. Gives `None` for a peer whose file uses an
+    /// environment variable that is not set.
     pub fn arm(&mut self, own: &[Setting<'_>]) -> Result<Option<Arm>, InputError> {
         let mut settings = Setting::all_of(&["defaults"], &self.file.defaults);
         for setting in &settings {

@@ -110,7 +110,7 @@ pub fn arm_properties(generator: &mut SchemaGenerator) -> Map<String, Value> {
         let own = schema.get("properties").and_then(Value::as_object);
         properties.extend(own.cloned().unwrap_or_default());
     }
-    // A trial's seed is its repeat's, and its users are its service's.
+    // An arm cannot set these: the repeat decides the seed, and the service's auth file the users.
     properties.retain(|key, _| !["seed", "users"].contains(&key.as_str()));
     properties
 }

@@ -9,7 +9,7 @@ use super::reader::Reader;
 use super::setting::{Setting, is_fit_name};
 
 const MAX_CELLS: usize = 1000;
-/// The axes whose levels speak for themselves in a name.
+/// The axes whose level appears in an arm's name without the key, such as `llm` for `provider`.
 const BARE_AXES: [&str; 4] = ["preset", "provider", "model", "sampler"];
 
 impl Reader<'_> {

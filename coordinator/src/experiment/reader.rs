@@ -119,8 +119,9 @@ impl Reader<'_> {
         self.refuse(path, format!("unknown {kind} `{word}`"), Some(&hint))
     }
 
-    /// Reads a file that the experiment names at `place`. One that wants a variable is left for
-    /// the doctor, who lists all that is lacking at once.
+    /// Reads a file that the experiment names at `place`. If the file uses an environment variable
+    /// that is not set, this notes that and gives `None`, so that `doctor` can list all that is
+    /// missing at once.
     pub fn include<T>(
         &mut self,
         place: &[impl AsRef<str>],

@@ -171,7 +171,7 @@ fn join_exchanges(parts: &[Part], trial: &Path) -> io::Result<()> {
 fn remove_working_files(part: &Part) {
     let checkpoints = (0..part.record.checkpoints.len()).map(folder::checkpoint);
     for name in checkpoints.chain([exchanges::FILE.to_owned()]) {
-        // One that stays costs only its space.
+        // A file that cannot be removed wastes space, but does no harm.
         let _ = std::fs::remove_file(part.folder.join(name));
     }
 }

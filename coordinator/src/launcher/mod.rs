@@ -1,8 +1,8 @@
 //! Launchers, which start workers somewhere and end them.
 
-mod crew;
 mod local;
 mod slurm;
+mod supervisor;
 
 use std::io;
 use std::path::PathBuf;
@@ -10,7 +10,7 @@ use std::process::Command;
 
 use tecton_proto::{Access, CERTIFICATE_VARIABLE, TOKEN_VARIABLE};
 
-pub(crate) use crew::Crew;
+pub(crate) use supervisor::Supervisor;
 
 type Constructor = fn(Orders) -> Result<Box<dyn Launcher>, LaunchError>;
 

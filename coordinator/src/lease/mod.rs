@@ -142,7 +142,7 @@ impl Leases {
         self.workers.get(&id)?.lease.as_ref()
     }
 
-    /// A shard goes back to where it failed only if it has nowhere else to go.
+    /// A shard is retried on a worker where it has failed only if no other worker can run it.
     fn suits(&self, waiting: &Waiting, worker: &Worker) -> bool {
         let untried = |worker: &Worker| !waiting.failed_on.contains(&worker.offer.name);
         let better = |other: &Worker| other.can_run(waiting.shard.setup) && untried(other);

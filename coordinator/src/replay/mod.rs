@@ -24,7 +24,7 @@ use crate::{RunError, Stored};
 pub struct ReplayOptions {
     /// The service, where several have a fault of this id.
     pub service: Option<String>,
-    /// A descriptor in place of the run's, such as one for a mended build.
+    /// A descriptor in place of the run's, such as one for a build with a fix.
     pub descriptor: Option<PathBuf>,
     /// A runtime in place of the run's.
     pub runtime: Option<String>,
@@ -154,7 +154,7 @@ impl Replay {
             let (fewest, fewer) = (shortest.earlier.len(), places.len());
             tracing::info!("it recurs after {fewest} requests; trying {fewer}");
             let attempt = self.attempt(places, cancel).await;
-            // The verdict stands, whatever ends the search.
+            // An error ends the search, but the fault has been confirmed already.
             let replayed = attempt
                 .inspect_err(|error| tracing::warn!("{error}"))
                 .ok()?;

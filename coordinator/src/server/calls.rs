@@ -99,7 +99,8 @@ impl Coordinator for Calls {
         let WorkerId { worker } = self.admit(request)?;
         let deadline = tokio::time::Instant::now() + WAIT;
         while !self.dispatch.over.is_cancelled() {
-            // Asking to be woken comes first, or a shard that arrives in between would be missed.
+            // Register for the notification before looking, or a shard that arrives in between
+            // would be missed.
             let woken = tokio::time::timeout_at(deadline, self.dispatch.work.notified());
             if let lease @ Some(_) = self.dispatch.take(worker)? {
                 return Ok(Response::new(TakeReply { lease }));

@@ -51,7 +51,7 @@ impl Calls {
         if received < summary.bytes {
             return Err(malformed("it is cut short"));
         }
-        (self.on_disk(move |dispatch| dispatch.hand_in(summary, files.path()))).await
+        (self.on_disk(move |dispatch| dispatch.accept_result(summary, files.path()))).await
     }
 }
 

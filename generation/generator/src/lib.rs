@@ -1,10 +1,16 @@
 //! Turns a spec into components, values and requests.
 //!
-//! ```text
-//! let spec = Spec::load("openapi.yaml")?;                        // operations and components
+//! ```no_run
+//! use tecton_generator::{Options, Pool, Random, Spec, generate};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+//! let options = Options::default();
+//! let spec = Spec::load("openapi.yaml")?;                         // operations and components
 //! let pool = Pool::collect(&spec, &mut [&mut Random], &options)?; // candidate values
 //! let suite = generate(&spec, &pool, &options)?;                  // sampling and requests
-//! suite.write(Path::new("out"))?;
+//! suite.write("out".as_ref())?;
+//! # Ok(())
+//! # }
 //! ```
 
 mod candidate;

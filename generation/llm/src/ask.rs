@@ -10,9 +10,9 @@ use tecton_suite::trial::ModelUsage;
 use crate::answer::Answers;
 use crate::backend::{Backend, Dialect, Reply, Turn};
 use crate::cache::Cache;
+use crate::limiter::lock;
 use crate::prompt::Prompt;
-use crate::session::lock;
-use crate::{LlmError, Model, Plan, Session};
+use crate::{Limiter, LlmError, Model, Plan};
 
 /// How often one component is asked about.
 const ROUNDS: u32 = 3;
@@ -30,7 +30,8 @@ pub(crate) struct Asked {
 }
 
 impl Asked {
-    /// Lets the next run ask again, rather than fail for ever on cached blanks.
+    /// Removes the cached replies that gave no value, so that the next run asks again and does not
+    /// fail on the same replies.
     pub(crate) fn forget_fruitless(&self) {
         self.fruitless
             .iter()
@@ -41,18 +42,18 @@ impl Asked {
 pub(crate) fn ask(
     plan: &Plan,
     model: &Model,
-    session: &Session,
+    limiter: &Limiter,
     repeat: u32,
 ) -> Result<Asked, LlmError> {
     let endpoint = model.endpoint()?;
-    let lane = session.lane(endpoint.as_str());
+    let lane = limiter.lane(endpoint.as_str());
     let mut next_start = lock(&lane);
     let asker = Asker {
         plan,
         model,
-        session,
-        cache: Cache::new(&session.policy, endpoint.as_str(), Dialect::of(model)),
-        backend: Backend::new(model, session, *next_start),
+        limiter,
+        cache: Cache::new(&limiter.policy, endpoint.as_str(), Dialect::of(model)),
+        backend: Backend::new(model, limiter, *next_start),
     };
     let mut answers = Answers::new(plan, false);
     let (mut prompts, mut replies, mut fruitless) = (plan.prompts.clone(), Vec::new(), Vec::new());
@@ -90,7 +91,7 @@ pub(crate) fn ask(
 struct Asker<'a> {
     plan: &'a Plan<'a>,
     model: &'a Model,
-    session: &'a Session,
+    limiter: &'a Limiter,
     cache: Cache,
     backend: Backend<'a>,
 }
@@ -131,7 +132,7 @@ impl Asker<'_> {
         let threads = self
             .model
             .concurrency
-            .unwrap_or(self.model.profile().habits().concurrency);
+            .unwrap_or(self.model.profile().defaults().concurrency);
         std::thread::scope(|scope| {
             for _ in 0..prompts.len().min(threads.max(1).into()) {
                 scope.spawn(work);
@@ -149,7 +150,7 @@ impl Asker<'_> {
         if let Some(reply) = self.cache.get(prompt, turn) {
             return Ok((reply, true));
         }
-        let (model, policy) = (self.model.name.clone(), &self.session.policy);
+        let (model, policy) = (self.model.name.clone(), &self.limiter.policy);
         if policy.offline {
             let operation = self.plan.spec.operations()[prompt.operation].name.clone();
             return Err(LlmError::NotCached { model, operation });

@@ -9,19 +9,21 @@ mod backend;
 mod batch;
 mod cache;
 mod error;
+mod limiter;
 mod model;
 mod profile;
 mod prompt;
 mod provider;
 mod recording;
-mod session;
 mod tokens;
 
 pub use batch::{BatchError, Imported};
 pub use error::LlmError;
+/// Another name for [`Limiter`].
+pub use limiter::Limiter as Session;
+pub use limiter::{Limiter, Policy};
 pub use model::{KEY_VARIABLES, Model, ModelError, Prices};
 pub use profile::{JsonMode, Profile};
 pub use prompt::{Context, Granularity, Plan, Prompting, Templates};
 pub use provider::{Estimate, Llm};
 pub use recording::Recording;
-pub use session::{Policy, Session};

@@ -149,7 +149,7 @@ impl Model {
     /// The variable with its key. A URL of the user's own gets no vendor's key unless told to.
     pub fn key_variable(&self) -> Option<&str> {
         let at = self.endpoint().ok().map(|url| Profile::at(&url));
-        self.key_variable.as_deref().or(at?.habits().key_variable)
+        self.key_variable.as_deref().or(at?.defaults().key_variable)
     }
 
     pub(crate) fn id(&self) -> &str {
@@ -168,7 +168,7 @@ impl Model {
         let base = self
             .url
             .as_deref()
-            .or(self.profile().habits().url)
+            .or(self.profile().defaults().url)
             .ok_or_else(|| self.unknown())?;
         let url = Url::parse(base)
             .ok()

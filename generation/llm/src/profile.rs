@@ -41,8 +41,8 @@ pub enum JsonMode {
     Text,
 }
 
-/// What a profile does unless a model's settings say otherwise.
-pub(crate) struct Habits {
+/// A profile's default settings. A model's own settings override them.
+pub(crate) struct Defaults {
     pub(crate) url: Option<&'static str>,
     /// The variable with the key of a hosted backend, which needs one.
     pub(crate) key_variable: Option<&'static str>,
@@ -54,7 +54,7 @@ pub(crate) struct Habits {
     pub(crate) concurrency: u16,
 }
 
-const GENERIC: Habits = Habits {
+const GENERIC: Defaults = Defaults {
     url: None,
     key_variable: None,
     json: JsonMode::Schema,
@@ -66,9 +66,9 @@ const GENERIC: Habits = Habits {
 };
 
 impl Profile {
-    pub(crate) fn habits(self) -> Habits {
+    pub(crate) fn defaults(self) -> Defaults {
         match self {
-            Self::DeepSeek => Habits {
+            Self::DeepSeek => Defaults {
                 url: Some("https://api.deepseek.com"),
                 key_variable: Some("DEEPSEEK_API_KEY"),
                 json: JsonMode::Object,
@@ -77,7 +77,7 @@ impl Profile {
                 ..GENERIC
             },
             // The limit includes hidden reasoning, and reasoning models refuse a temperature.
-            Self::OpenAi => Habits {
+            Self::OpenAi => Defaults {
                 url: Some("https://api.openai.com/v1"),
                 key_variable: Some("OPENAI_API_KEY"),
                 limit_field: "max_completion_tokens",
@@ -85,7 +85,7 @@ impl Profile {
                 temperature: None,
                 ..GENERIC
             },
-            Self::Gemini => Habits {
+            Self::Gemini => Defaults {
                 url: Some("https://generativelanguage.googleapis.com/v1beta/openai/"),
                 key_variable: Some("GEMINI_API_KEY"),
                 max_tokens: 8192,
@@ -93,17 +93,17 @@ impl Profile {
                 ..GENERIC
             },
             // These two answer one request at a time, and the rest would wait out their timeouts.
-            Self::Ollama => Habits {
+            Self::Ollama => Defaults {
                 url: Some("http://localhost:11434/v1"),
                 concurrency: 1,
                 ..GENERIC
             },
-            Self::LlamaCpp => Habits {
+            Self::LlamaCpp => Defaults {
                 url: Some("http://localhost:8080/v1"),
                 concurrency: 1,
                 ..GENERIC
             },
-            Self::Vllm => Habits {
+            Self::Vllm => Defaults {
                 url: Some("http://localhost:8000/v1"),
                 ..GENERIC
             },

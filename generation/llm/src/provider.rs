@@ -13,7 +13,7 @@ use tecton_suite::trial::ModelUsage;
 use crate::backend::{self, Dialect, Turn};
 use crate::cache::Cache;
 use crate::prompt::Prompt;
-use crate::{Context, LlmError, Model, Plan, Prices, Prompting, Recording, Session, ask};
+use crate::{Context, Limiter, LlmError, Model, Plan, Prices, Prompting, Recording, ask};
 
 /// The most values that a model's reference to a column stands for.
 const MAX_COLUMN_VALUES: usize = 32;
@@ -27,7 +27,7 @@ pub struct Llm<'a> {
     /// The data that prompts sample and answers may refer to.
     pub mock: Option<&'a MockData>,
     /// The run's limits.
-    pub session: &'a Session,
+    pub session: &'a Limiter,
     /// Which repeat, from 1. Each has answers of its own.
     pub repeat: u32,
     /// What the model did, once it has provided.
@@ -87,7 +87,8 @@ impl Llm<'_> {
             .replay()
             .recorded_from(ProviderKind::Llm.as_str())
             .resolving(&resolve);
-        // A pool of its own keeps other providers' values from hiding a model's silence.
+        // Unanswered components are counted in a separate pool, since other providers may have
+        // filled them in the shared one.
         let own = Pool::collect(spec, &mut [&mut replay], options)?;
         replay.provide(spec, options, pool)?;
         let (mut open, mut unanswered) = (0, 0);
@@ -118,7 +119,7 @@ impl Llm<'_> {
 
     fn judge(&self, share: f64, trouble: Option<&str>) -> Result<(), LlmError> {
         let limit = self.model.max_fallback.unwrap_or(0.25);
-        // Whatever the limit, a suite with none of its values is not this model's.
+        // A model that gave no usable value at all fails even under a limit of 100%.
         if share <= limit && share < 1.0 {
             return Ok(());
         }
@@ -200,7 +201,7 @@ impl Plan<'_> {
     }
 }
 
-impl Session {
+impl Limiter {
     /// Finds what would keep `model` from being asked, and sends nothing.
     pub fn check(&self, model: &Model) -> Result<(), LlmError> {
         if model.recordings.is_some() || self.policy.offline {

@@ -1,9 +1,16 @@
 //! Providers that take values from a service's mock data and source code.
 //!
-//! ```text
-//! let data = MockData::scan(&["service/src"])?;     // tables, from SQL, fixtures and code
-//! let mined = Mined::scan(&["service/src"])?;       // constants, enums, limits
+//! ```no_run
+//! use tecton_generator::{Options, Pool, Spec};
+//! use tecton_mock::{Mined, MockData};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error + Send + Sync>> {
+//! let (spec, options) = (Spec::load("openapi.yaml")?, Options::default());
+//! let data = MockData::scan(&["service/src"])?; // tables, from SQL, fixtures and code
+//! let mined = Mined::scan(&["service/src"])?;   // constants, enums, limits
 //! let pool = Pool::collect(&spec, &mut [&mut data.provider(), &mut mined.provider()], &options)?;
+//! # Ok(())
+//! # }
 //! ```
 
 mod bind;

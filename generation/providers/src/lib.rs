@@ -1,9 +1,22 @@
 //! Chooses providers by name, and generates a suite with them.
 //!
-//! ```text
+//! ```no_run
+//! use tecton_providers::{Inputs, Policy, Recipe, Session, Spec};
+//!
+//! let source = ["service/src".into()];
+//! let inputs = Inputs {
+//!     service: "shop",
+//!     spec: &Spec::load("openapi.yaml")?,
+//!     source: &source,
+//!     mock: &source,
+//!     users: &[],
+//!     seed: 0,
+//!     repeat: 1,
+//! };
 //! let recipe = Recipe { provider: "mock+random".parse()?, ..Recipe::default() };
 //! let generated = recipe.generate(&inputs, &Session::new(Policy::default()))?;
-//! generated.suite.write(folder)?;
+//! generated.suite.write("out".as_ref())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod collection;

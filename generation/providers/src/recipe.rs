@@ -135,7 +135,7 @@ impl Recipe {
     /// The files and folders that it reads for one trial, besides the service's own.
     pub fn files(&self, service: &str, repeat: u32) -> Vec<PathBuf> {
         let filled = self.filled(service, repeat);
-        // Where none fits, `lacks` says so.
+        // A missing recording is reported by `lacks`.
         let recordings = filled.recordings().unwrap_or_default();
         let others = [filled.values, filled.templates].into_iter().flatten();
         others.chain(recordings).collect()
@@ -210,7 +210,8 @@ impl Recipe {
     }
 }
 
-/// People write a model's name, and results keep all its settings.
+/// Reads a model from its name, as in an experiment, or from all its settings, as in stored
+/// results.
 fn model<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Model>, D::Error> {
     match Value::deserialize(from)? {
         Value::String(name) => {

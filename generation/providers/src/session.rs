@@ -9,7 +9,7 @@ use tecton_mock::{Mined, MockData, ScanError};
 
 /// One run's spending cap and rate limits, and the source trees that it has read.
 pub struct Session {
-    pub(crate) llm: tecton_llm::Session,
+    pub(crate) llm: tecton_llm::Limiter,
     mock: Scans<MockData>,
     mined: Scans<Mined>,
 }
@@ -20,7 +20,7 @@ impl Session {
     /// A session that has read nothing yet.
     pub fn new(policy: Policy) -> Self {
         Self {
-            llm: tecton_llm::Session::new(policy),
+            llm: tecton_llm::Limiter::new(policy),
             mock: Scans(Mutex::default()),
             mined: Scans(Mutex::default()),
         }

@@ -103,7 +103,7 @@ impl Recipe {
         if !self.provider.contains(ProviderKind::Mock) || !session.mock(inputs.mock)?.is_bare() {
             return Ok(None);
         }
-        // Recordings answer the prompts for the service's spec, and no others.
+        // A recording has no answers about schemas, so only a live model can help here.
         let model = self
             .model
             .clone()

@@ -4,9 +4,17 @@
 //! *feasible* when some row holds it and breaks no guard. Both samplers cover every feasible tuple
 //! of at most k values, unless a budget stops them.
 //!
-//! ```text
+//! ```
+//! use tecton_sampling::{Factor, Settings, covering};
+//!
+//! // The second factor exists only where the first is at level 1, 2 or 3.
 //! let factors = [Factor::new(4), Factor::new(3).guarded_by(0, 1..4), Factor::new(2)];
-//! let sample = covering(&factors, &Settings::new(2, seed).with_budget(300))?;
+//! let (k, seed) = (2, 0);
+//! let sample = covering(&factors, &Settings::new(k, seed).with_budget(300))?;
+//! for row in &sample.rows {
+//!     assert_eq!(row.level(1).is_none(), row.level(0) == Some(0));
+//! }
+//! # Ok::<(), tecton_sampling::SampleError>(())
 //! ```
 
 mod covering;

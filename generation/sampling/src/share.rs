@@ -136,7 +136,7 @@ fn estimate(forest: &Forest, holders: &Holders, settings: &Settings) -> TupleSha
             covered += weight;
         }
     }
-    // A draw cannot show that everything is covered.
+    // A sample cannot prove that every tuple is covered, so the estimate stays below 1.
     let resolution = 0.5 / draws as f64;
     TupleShare {
         feasible: all / draws as f64,

@@ -27,7 +27,7 @@ pub fn findings(services: &[ServicePair], min_drop: f64, same_jacoco: bool) -> V
         }
     }
     all.retain(|(.., samples)| !samples.base.is_empty() && !samples.new.is_empty());
-    // A night makes many comparisons, and without a correction one of them would often fail.
+    // A nightly run makes many comparisons, so without a correction one would often fail by chance.
     let raw: Vec<f64> = all
         .iter()
         .map(|(.., samples)| samples.independent_p())
@@ -80,7 +80,8 @@ impl Samples {
         stats::mann_whitney(&self.base, &self.new).map_or(1.0, |test| test.p)
     }
 
-    /// Why a drop is more than noise, or why it may not be.
+    /// `Ok` with the reason if the drop is more than noise, and `Err` with the reason if it may be
+    /// noise.
     fn beyond_noise(&self, corrected_p: f64) -> Result<String, String> {
         if self.paired {
             let changes: Vec<f64> = self

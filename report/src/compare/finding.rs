@@ -144,7 +144,7 @@ impl Comparison {
             };
             let commands: Vec<&str> = shown.iter().filter_map(|f| f.command.as_deref()).collect();
             if !commands.is_empty() {
-                // Nothing inside an indented block can end it, as it could a fenced one.
+                // An indented code block is used, because the text could close a fenced one.
                 text += &format!("\n    {}\n", commands.join("\n").replace('\n', "\n    "));
             }
         }

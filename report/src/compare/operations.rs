@@ -36,7 +36,8 @@ pub fn findings(service: &ServicePair) -> Result<Vec<Finding>, ReportError> {
             false if was.iter().any(|op| op.has_2xx()) => answers(now),
             false => continue,
         };
-        // With other tests, a 2xx may have been luck. Each of these says that it was not.
+        // Where the runs sent different tests, the base's 2xx may have come from one lucky request.
+        // Each of these conditions rules that out.
         let sure = !lost_in.is_empty()
             || statuses(&was).is_disjoint(&statuses(now))
             || (service.arms.iter()).any(|arm| {

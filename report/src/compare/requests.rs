@@ -34,7 +34,7 @@ impl<'a> Requests<'a> {
         Ok(sent.is_some_and(|sent| sent.contains_key(&identity(test))))
     }
 
-    /// Whether the run sent a request to the operation that got a 2xx in the `other` run.
+    /// Whether this run sent the operation one of the requests that got a 2xx in the `other` run.
     pub fn repeat_a_success_of(
         &self,
         other: &Requests,

@@ -118,7 +118,7 @@ fn draw_marks(scene: &mut Scene, strip: &Strip, x: impl Fn(f64) -> f64, y: f64) 
                 .map(|(x, dy)| (x, y + dy))
                 .collect();
             scene.add(Form::Dot(DOT_RADIUS), &dots, strip.ink, 0.85);
-            // A tick would only hide a lone dot.
+            // With one trial, the tick for the middle would cover its dot.
             if let Some(middle) = strip.figure.filter(|_| values.len() > 1).map(x) {
                 scene.line(&[(middle, y - 9.0), (middle, y + 9.0)], 1.5, Ink::Text);
             }

@@ -163,7 +163,7 @@ fn panels(grid: &Grid, factor: &Factor, series: &Series) -> Vec<Scene> {
         label: level(grid, factor, arm),
         ..pooled(grid, services, arm, metric)
     };
-    // Services differ far more than arms do, so each trial is set against its own service.
+    // Services differ far more than arms do, so each trial is measured relative to its own service.
     let gain = |arm: &&Arm| {
         let gains = services.iter().flat_map(|service| {
             let base = grid

@@ -12,7 +12,8 @@ pub const ID_DIGITS: usize = 10;
 /// The most characters of a body that the line for a cause shows.
 const LINE_CHARACTERS: usize = 200;
 
-/// The fewest words of a message that a body cannot hold by chance.
+/// A body that holds an exception's message of at least this many words is taken to quote it. A
+/// shorter one could be there by chance.
 const QUOTED_WORDS: usize = 3;
 
 /// Exceptions that only carry another across a boundary.
@@ -126,7 +127,7 @@ fn is_filter_chain(callee: &Frame) -> bool {
 }
 
 /// The exception that a framework raised and the service left unhandled. Its root causes differ
-/// with each malformed input, while one handler would mend them all.
+/// with each malformed input, while one handler would fix them all.
 fn in_library(trace: &Trace) -> Option<String> {
     let wraps = |exception: &str| WRAPPERS.iter().any(|name| exception.ends_with(name));
     let thrown =

@@ -4,12 +4,19 @@
 //! from the log or from the response. Where neither holds a trace, it is the body without echoed
 //! input, ids and times.
 //!
-//! ```text
-//! let mut faults = Faults::new(OwnCode::classes(class_names));
-//! exchanges.iter().for_each(|exchange| faults.add(shard, exchange));
-//! for fault in faults.finish() {
-//!     println!("{} {}", fault.cause, curl(base_url, &fault.test, &users));
+//! ```no_run
+//! use tecton_fault::{Faults, OwnCode, curl};
+//! use tecton_suite::exchanges;
+//!
+//! let mut faults = Faults::new(OwnCode::classes(["shop/Orders"]));
+//! let shard = 0;
+//! for exchange in exchanges::read("suite/sent/exchanges.jsonl".as_ref())? {
+//!     faults.add(shard, &exchange?);
 //! }
+//! for fault in faults.finish() {
+//!     println!("{}: {}", fault.cause, curl("http://localhost:8080", &fault.test, &[]));
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod body;

@@ -2,8 +2,8 @@
 
 mod download;
 mod machine;
+mod membership;
 mod offer;
-mod session;
 mod upload;
 mod work;
 
@@ -77,10 +77,10 @@ pub enum ClientError {
 impl ClientError {
     /// Whether the worker was given a wrong URL or access, or is of the wrong release.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Connect(_) | Self::Call(_)) && !self.may_pass()
+        matches!(self, Self::Connect(_) | Self::Call(_)) && !self.is_transient()
     }
 
-    fn may_pass(&self) -> bool {
+    fn is_transient(&self) -> bool {
         match self {
             Self::Connect(error) => matches!(error, ConnectError::Unreachable { .. }),
             Self::Call(status) => !matches!(
@@ -97,18 +97,18 @@ impl ClientError {
 pub async fn serve(settings: &Settings, stop: &CancellationToken) -> Result<(), ClientError> {
     let (mut pause, mut last_contact) = (FIRST_PAUSE, Instant::now());
     loop {
-        let error = match stop.run_until_cancelled(session::join(settings)).await {
+        let error = match stop.run_until_cancelled(membership::join(settings)).await {
             None => return Ok(()),
             Some(Err(error)) => error,
-            Some(Ok(session)) => {
-                let Err(error) = session.serve(stop).await else {
+            Some(Ok(membership)) => {
+                let Err(error) = membership.serve(stop).await else {
                     return Ok(());
                 };
                 (pause, last_contact) = (FIRST_PAUSE, Instant::now());
                 error
             }
         };
-        if !error.may_pass() || last_contact.elapsed() > settings.patience {
+        if !error.is_transient() || last_contact.elapsed() > settings.patience {
             return Err(error);
         }
         if pause == FIRST_PAUSE {

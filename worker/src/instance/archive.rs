@@ -14,7 +14,8 @@ use crate::Guard;
 
 /// With fewer classes, a JVM starts in about a second anyway.
 const MIN_CLASSES: usize = 4000;
-/// Making one takes seconds, but giving up is for good, and must not follow from a busy machine.
+/// The time limit for making an archive. It usually takes seconds, but a failure is never retried,
+/// so a busy machine must not cause one.
 const PATIENCE: Duration = Duration::from_secs(1200);
 
 const LIST: &str = "classes.list";

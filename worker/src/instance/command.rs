@@ -8,8 +8,9 @@ use tecton_service::{Bundle, placeholder};
 
 use crate::runtime::{Place, Script};
 
-/// An instance lives for seconds, so compiling well never pays back, and its classes were
-/// verified when they were built. None of this changes which of the service's lines run.
+/// JVM flags for a quick start. An instance lives for seconds, too briefly for the optimising
+/// compiler to pay off, and its classes need no verifying. None of this changes which of the
+/// service's lines run.
 const QUICK_START: [&str; 9] = [
     "-XX:+IgnoreUnrecognizedVMOptions",
     "-XX:TieredStopAtLevel=1",

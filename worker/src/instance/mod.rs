@@ -93,7 +93,7 @@ impl Instance {
     }
 
     /// What is wrong with the instance, unless the service still answers within `patience`.
-    pub(crate) async fn ailment(&self, patience: Duration) -> Option<String> {
+    pub(crate) async fn diagnose(&self, patience: Duration) -> Option<String> {
         if self.death().is_none() && self.service.answers(patience).await {
             return None;
         }

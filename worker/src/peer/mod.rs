@@ -32,11 +32,11 @@ use crate::{Host, Shard, ShardError, ShardResult};
 
 /// The time that a tool has for its first request. Its budget starts only then.
 const START_UP: Duration = Duration::from_secs(600);
-/// A tool that keeps its own time ends a little before we would stop it, and has then done its
-/// work, whatever becomes of its report.
+/// A tool that ends within this time of its deadline has used its budget. It counts as finished
+/// even if it then fails, as while writing its own report.
 const LAST_MOMENTS: Duration = Duration::from_secs(2);
-/// A JVM that is tuned to start quickly never compiles well. A suite loses only time by that, but a
-/// peer would lose requests.
+/// The flags for a quick start turn the optimising compiler off. That costs a suite only time, but
+/// a peer has a fixed time and would send fewer requests.
 const FULL_SPEED: &str = "-XX:TieredStopAtLevel=4";
 const LINES_IN_ERROR: usize = 30;
 
@@ -206,11 +206,11 @@ impl Tally {
             self.sent += 1;
             self.matched += u64::from(!test.operation.is_empty());
             let reply = shard.send(&test).await?;
-            let silence = reply.exchange.error.clone().unwrap_or_default();
+            let cause = reply.exchange.error.clone().unwrap_or_default();
             response = match reply.answer {
                 Some(answer) => relay.response(answer, shard.base().origin()),
                 // Some tools crash when a connection closes with no response.
-                None => refusal(StatusCode::BAD_GATEWAY, &silence),
+                None => refusal(StatusCode::BAD_GATEWAY, &cause),
             };
         }
         // A tool that has stopped waiting has still sent the request.

@@ -55,7 +55,8 @@ async fn serve(listener: TcpListener, queue: mpsc::Sender<Call>) {
     let mut connections = JoinSet::new();
     loop {
         let Ok((stream, _)) = listener.accept().await else {
-            // A tool that leaks connections has used up the descriptors, which takes time to pass.
+            // A tool that leaks connections can use up our file descriptors. Some are freed after a
+            // while.
             tokio::time::sleep(Duration::from_millis(50)).await;
             continue;
         };

@@ -58,7 +58,7 @@ impl Relay {
             body: None,
             body_base64: None,
             user: (self.users).choose(index, asked.and_then(|value| value.to_str().ok())),
-            // Only the tool knows what it meant.
+            // We cannot tell whether the tool broke the spec on purpose.
             valid: true,
         };
         if !request.body().is_empty() {

@@ -69,7 +69,7 @@ impl Tool {
             .env_remove("TECTON_TOKEN")
             // A machine's own HTTP proxy cannot reach ours.
             .envs(["NO_PROXY", "no_proxy"].map(|name| (name, relay.proxy.ip().to_string())))
-            // A tool that is stopped must not take what it printed with it.
+            // Output is unbuffered, or a tool that is stopped would lose its last lines.
             .env("PYTHONUNBUFFERED", "1")
             .envs(peer.env.iter().map(|(name, value)| (name, fill(value))))
             .stdin(Stdio::null())

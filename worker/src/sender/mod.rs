@@ -19,7 +19,7 @@ pub use self::base::{BadUrl, BaseUrl};
 pub use self::login::LoginError;
 pub(crate) use self::record::mask_headers;
 pub use self::request::{BadTest, check_tests};
-use self::session::Session;
+use self::session::UserSession;
 pub use self::wire::Answer;
 pub(crate) use self::wire::probe;
 use self::wire::{Trouble, Wire};
@@ -32,7 +32,7 @@ pub struct Sender {
     timeout: Duration,
     auth: Auth,
     names: Vec<String>,
-    sessions: Vec<Session>,
+    sessions: Vec<UserSession>,
     began: Option<Instant>,
 }
 
@@ -81,7 +81,7 @@ impl Sender {
         self.sessions.clear();
         for user in &self.auth.users {
             self.sessions
-                .push(Session::open(&self.wire, &self.base, user).await?);
+                .push(UserSession::open(&self.wire, &self.base, user).await?);
         }
         Ok(())
     }
@@ -130,7 +130,7 @@ impl Sender {
     }
 
     /// Why the service gives no answer to a GET of the base URL, if it does not.
-    pub(crate) async fn silence(&self) -> Option<String> {
+    pub(crate) async fn probe_error(&self) -> Option<String> {
         probe(&format!("{}/", self.base), self.timeout).await.err()
     }
 

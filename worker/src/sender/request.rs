@@ -74,7 +74,8 @@ pub(super) fn request(test: &Test, base: &BaseUrl) -> Result<Request, Flaw> {
         .parse()
         .map_err(|_| Flaw::Method(test.method.clone()))?;
     let target = &*test.target;
-    // Any other start would become part of the host's name, and send the test elsewhere.
+    // A target must start with `/` or `?`. One such as `.example.org/` would extend the host's
+    // name, and send the test elsewhere.
     let rooted = target.is_empty() || target.starts_with(['/', '?']);
     let slash = if base.path.is_empty() && !target.starts_with('/') {
         "/"

@@ -10,7 +10,7 @@ use super::login::{self, LoginError, MadeUp, Visitor};
 use super::wire::Wire;
 use super::{Answer, BaseUrl};
 
-pub(super) struct Session {
+pub(super) struct UserSession {
     user: Entry,
     made_up: MadeUp,
     pub(super) credentials: Credentials,
@@ -18,7 +18,7 @@ pub(super) struct Session {
     denied: HashSet<(String, StatusCode)>,
 }
 
-impl Session {
+impl UserSession {
     pub(super) async fn open(
         wire: &Wire,
         base: &BaseUrl,

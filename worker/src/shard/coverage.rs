@@ -66,7 +66,8 @@ impl Coverage {
         let Some(connection) = self.connection.take() else {
             return false;
         };
-        // The agent sent its header with the dump before, and needs no request for this one.
+        // The agent sends this dump unasked. It has no header, since one was sent earlier on this
+        // connection, so one is put in front of it.
         let header = io::Cursor::new(Probes::default().to_bytes());
         let dump = agent::dump(tokio::io::join(header.chain(connection), tokio::io::sink()));
         let Ok(Ok(probes)) = tokio::time::timeout(Duration::from_secs(2), dump).await else {

@@ -146,13 +146,13 @@ impl Shard {
         };
         // A service that has lost its database goes on answering, with errors.
         let failed = sent.exchange.status().is_some_and(|status| status >= 500);
-        let ailment = match &self.instance {
-            Some(instance) if sent.cut_short => Box::pin(instance.ailment(self.patience())).await,
+        let problem = match &self.instance {
+            Some(instance) if sent.cut_short => Box::pin(instance.diagnose(self.patience())).await,
             Some(instance) if failed => instance.death(),
             _ => None,
         };
-        if let Some(ailment) = ailment {
-            Box::pin(self.restart(test, ailment)).await?;
+        if let Some(problem) = problem {
+            Box::pin(self.restart(test, problem)).await?;
         }
         Box::pin(self.take_checkpoint(self.result.exchanges.len() as u64 + 1)).await?;
         let exchange = self.result.exchanges.push_mut(sent.exchange);
@@ -165,15 +165,15 @@ impl Shard {
     /// Fetches the last probes and ends the instance.
     pub async fn finish(mut self) -> Result<ShardResult, ShardError> {
         let dumped = self.settled_dump().await;
-        let ailment = match (&self.instance, &dumped) {
+        let problem = match (&self.instance, &dumped) {
             (Some(instance), Ok(())) => instance.death(),
-            (Some(instance), Err(_)) => instance.ailment(self.patience()).await,
+            (Some(instance), Err(_)) => instance.diagnose(self.patience()).await,
             (None, _) => None,
         };
         self.result.run_seconds += self.sender.elapsed().as_secs_f64();
         self.stop().await;
-        match ailment {
-            Some(ailment) => {
+        match problem {
+            Some(problem) => {
                 let last = self
                     .result
                     .exchanges
@@ -182,7 +182,7 @@ impl Shard {
                 let last = last.unwrap_or_else(|| "start-up".to_owned());
                 self.result
                     .incidents
-                    .push(format!("after {last}: {ailment}"));
+                    .push(format!("after {last}: {problem}"));
             }
             None => dumped?,
         }
@@ -215,13 +215,13 @@ impl Shard {
         Ok(())
     }
 
-    async fn restart(&mut self, test: &Test, ailment: String) -> Result<(), ShardError> {
+    async fn restart(&mut self, test: &Test, problem: String) -> Result<(), ShardError> {
         let loss = match self.dump(self.patience()).await {
             Ok(()) => String::new(),
             Err(_) => format!(", and the coverage of up to {TESTS_BETWEEN_DUMPS} tests was lost"),
         };
         let incident = format!(
-            "at {}: {ailment}; the instance was restarted{loss}",
+            "at {}: {problem}; the instance was restarted{loss}",
             name(test)
         );
         tracing::warn!("{incident}");

@@ -14,7 +14,8 @@ pub(crate) use shape::schema;
 
 use crate::prompt::{Input, Plan, Prompt};
 
-/// A column's first rows that keep the place which the model gave the column.
+/// When a model names a whole column, this many of its rows go at that place in the list of values.
+/// The rest go to the end.
 const LEADING_ROWS: usize = 3;
 
 /// The answers so far, by question.

@@ -7,7 +7,7 @@ use tecton_mock::{MockData, Table};
 
 /// A shorter run of digits is no telephone number.
 const PHONE_DIGITS: usize = 7;
-/// A shorter name is a common word as often as not.
+/// A shorter name is often also a common word.
 const MIN_NAME_LENGTH: usize = 3;
 const TELLING_NAME_LENGTH: usize = 5;
 
@@ -51,7 +51,8 @@ impl Personal {
                 } else if (is_surname || is_phrase && is_several_words())
                     && words(cell).trim().len() >= MIN_NAME_LENGTH
                 {
-                    // A long surname tells also inside a word, as in a user name.
+                    // A long surname is matched inside words too, as in the user name
+                    // `jfairweather`.
                     let is_long = is_surname && cell.len() >= TELLING_NAME_LENGTH;
                     let phrase = words(cell);
                     self.phrases.insert(if is_long {

@@ -101,7 +101,7 @@ pub(crate) fn key(model: &Model) -> Result<Option<String>, LlmError> {
     let key = std::env::var_os(&variable).unwrap_or_default();
     match key.to_string_lossy().trim() {
         "" if Profile::at(&model.endpoint()?)
-            .habits()
+            .defaults()
             .key_variable
             .is_none() =>
         {

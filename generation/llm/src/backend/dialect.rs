@@ -21,15 +21,15 @@ pub(crate) struct Dialect {
 
 impl Dialect {
     pub(crate) fn of(model: &Model) -> Self {
-        let habits = model.profile().habits();
+        let defaults = model.profile().defaults();
         Self {
             id: model.id().to_owned(),
             profile: model.profile(),
-            json: model.json.unwrap_or(habits.json),
-            limit_field: habits.limit_field,
-            max_tokens: model.max_tokens.unwrap_or(habits.max_tokens),
-            temperature: model.temperature.or(habits.temperature),
-            takes_seed: habits.takes_seed,
+            json: model.json.unwrap_or(defaults.json),
+            limit_field: defaults.limit_field,
+            max_tokens: model.max_tokens.unwrap_or(defaults.max_tokens),
+            temperature: model.temperature.or(defaults.temperature),
+            takes_seed: defaults.takes_seed,
             reasoning_effort: model.reasoning_effort.clone(),
         }
     }

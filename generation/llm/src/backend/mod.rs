@@ -15,9 +15,9 @@ pub(crate) use dialect::Dialect;
 use refusal::{Meaning, Refusal};
 pub(crate) use reply::Reply;
 
+use crate::limiter::lock;
 use crate::prompt::Prompt;
-use crate::session::lock;
-use crate::{JsonMode, LlmError, Model, Session};
+use crate::{JsonMode, Limiter, LlmError, Model};
 
 // These follow OpenAI's own client, which backends are tuned for.
 const FIRST_BACKOFF: Duration = Duration::from_millis(500);
@@ -43,7 +43,7 @@ impl Turn {
 /// One suite's dealings with a backend.
 pub(crate) struct Backend<'a> {
     model: &'a Model,
-    session: &'a Session,
+    limiter: &'a Limiter,
     /// Opened by the first prompt that the cache lacks, so that a rerun needs no key.
     connection: OnceLock<Connection>,
     dialect: Mutex<Dialect>,
@@ -56,10 +56,10 @@ pub(crate) struct Backend<'a> {
 }
 
 impl<'a> Backend<'a> {
-    pub(crate) fn new(model: &'a Model, session: &'a Session, next_start: Instant) -> Self {
+    pub(crate) fn new(model: &'a Model, limiter: &'a Limiter, next_start: Instant) -> Self {
         Self {
             model,
-            session,
+            limiter,
             connection: OnceLock::new(),
             dialect: Mutex::new(Dialect::of(model)),
             next_start: Mutex::new(next_start),
@@ -128,9 +128,9 @@ impl<'a> Backend<'a> {
                 .prices
                 .map_or(0.0, |p| p.cost(sent, cached, received))
         };
-        // Twice the estimate allows for any tokenizer, and for the schema.
+        // The estimate is doubled, since tokenizers differ and the schema is billed too.
         let mut reservation =
-            self.session
+            self.limiter
                 .reserve(cost(2 * prompt.tokens(), 0, dialect.max_tokens.into()))?;
         self.wait_for_turn()?;
         let timeout = Duration::from_secs(self.model.timeout_s.unwrap_or(600).into());
@@ -164,7 +164,8 @@ impl<'a> Backend<'a> {
     fn adapts(&self, sent: &Dialect, refusal: &Refusal, attempts: u32) -> bool {
         let may_be_a_field = matches!(refusal.status, 400 | 422 | 500 | 501)
             && matches!(refusal.meaning, Meaning::Passing | Meaning::Lasting);
-        // Some servers meet `json_schema` with a bare 500, which only its return gives away.
+        // Some servers answer `json_schema` with a 500 that names no field. So the schema is
+        // suspected if a retry gets a 500 too, and the backend has never answered.
         let suspects_schema = refusal.status == 500
             && sent.json == JsonMode::Schema
             && attempts > 0
@@ -241,7 +242,7 @@ impl<'a> Backend<'a> {
             .requests_per_minute
             .map(|rate| Duration::from_secs(60) / rate);
         loop {
-            if self.session.is_cancelled() || self.abandoned.load(Ordering::Relaxed) {
+            if self.limiter.is_cancelled() || self.abandoned.load(Ordering::Relaxed) {
                 return Err(LlmError::Cancelled);
             }
             self.time_left()?;

@@ -64,7 +64,8 @@ impl Reply {
             .unwrap_or(0)
             .saturating_sub(prompt_tokens);
         let cached = usage["prompt_tokens_details"]["cached_tokens"].as_u64();
-        // A server whose reasoning parser misses the end files the whole answer as reasoning.
+        // A server that misses the end of the model's reasoning returns the answer as part of the
+        // reasoning, so it is looked for there.
         let misfiled = reasoning
             .rfind("{\"values\"")
             .filter(|_| is_blank && !overflowed);

@@ -3,7 +3,8 @@
 use crate::MAX_K;
 use crate::forest::Forest;
 
-/// By their size, a number of feasible tuples of which no row can hold two.
+/// For each tuple size, the size of a set of feasible tuples of which no two fit in one row. An
+/// array needs at least that many rows.
 type Rivals = [f64; MAX_K + 1];
 
 const NO_FACTOR: Rivals = {
@@ -40,7 +41,8 @@ fn of_tree(forest: &Forest, factor: usize, trees: &[Rivals]) -> Rivals {
             beneath[level] = side_by_side(&beneath[level], &trees[child]);
         }
     }
-    // A tuple of children tells which level a row has only if no child exists under two levels.
+    // If each child exists under one level only, tuples from different levels never share a row,
+    // and their counts add up.
     let telling = node
         .children
         .iter()

@@ -6,7 +6,8 @@ use crate::partial::Partial;
 use crate::random::Random;
 use crate::row::ABSENT;
 
-/// The weight of a tuple that a value would complete, against those that it might begin.
+/// The score for a tuple that a value completes. It is large, so that completing a tuple counts for
+/// far more than starting one.
 const CERTAIN: u64 = 1 << 16;
 
 pub(super) struct Greedy<'a> {
@@ -65,7 +66,7 @@ impl<'a> Greedy<'a> {
         true
     }
 
-    /// A wanted tuple, from the value that begins the most.
+    /// An uncovered tuple, among those of the value that is first in the most uncovered tuples.
     fn neediest(&mut self, random: &mut Random) -> Option<usize> {
         let begun = self
             .begun

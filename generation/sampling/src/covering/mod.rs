@@ -1,11 +1,11 @@
 //! Covering arrays: few rows that together hold every feasible k-tuple.
 
+mod array;
 mod bound;
 mod greedy;
 mod ranks;
 mod search;
 mod shrink;
-mod table;
 
 use self::bound::fewest_rows;
 use self::greedy::Greedy;

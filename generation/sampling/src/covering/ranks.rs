@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::table::Cell;
+use super::array::Cell;
 use crate::forest::{Forest, Value};
 use crate::tuples::each_prefix;
 use crate::{MAX_K, Row};

@@ -3,8 +3,8 @@
 //! Each step puts one missing tuple into the row where that loses least. Tuples gain weight while
 //! they are missing, which leads the search out of local minima.
 
+use super::array::{Array, Cell};
 use super::ranks::Ranks;
-use super::table::{Cell, Table};
 use crate::forest::{Forest, Value};
 use crate::partial::Partial;
 use crate::random::Random;
@@ -26,7 +26,7 @@ const SCATTER: u16 = 40_503;
 pub(super) struct Search<'a> {
     forest: &'a Forest,
     k: usize,
-    table: Table<'a>,
+    array: Array<'a>,
     random: &'a mut Random,
     /// The rows that have not been dropped.
     live: Vec<usize>,
@@ -51,7 +51,7 @@ impl<'a> Search<'a> {
         Self {
             forest: ranks.forest,
             k: ranks.k,
-            table: Table::new(ranks, rows),
+            array: Array::new(ranks, rows),
             random,
             live: (0..rows.len()).collect(),
             dropped: None,
@@ -69,26 +69,26 @@ impl<'a> Search<'a> {
     }
 
     pub fn is_complete(&self) -> bool {
-        self.table.missing().is_empty()
+        self.array.missing().is_empty()
     }
 
     /// The work done so far, in visits to tuples and rows.
     pub fn visits(&self) -> usize {
-        self.table.visits
+        self.array.visits
     }
 
     /// Empties the row that is needed least, in an array that is complete.
     pub fn drop_row(&mut self) {
         self.journal.clear();
         let loss = |row| {
-            self.table
+            self.array
                 .losses(row)
                 .iter()
                 .map(|&loss| u64::from(loss))
                 .sum::<u64>()
         };
         let place = (0..self.live.len()).min_by_key(|&place| loss(self.live[place]));
-        self.table.visits += self.live.len() * self.forest.len() / 16;
+        self.array.visits += self.live.len() * self.forest.len() / 16;
         let row = self.live.swap_remove(place.unwrap_or(0));
         (0..self.forest.len()).for_each(|factor| self.set(row, factor, None));
         self.dropped = Some(row);
@@ -97,7 +97,7 @@ impl<'a> Search<'a> {
     /// Puts one missing tuple into a row.
     pub fn step(&mut self) {
         self.steps += 1;
-        let missing = self.table.missing();
+        let missing = self.array.missing();
         let tuple = missing[self.random.below(missing.len())];
         let cells = &tuple.cells[..self.k];
         let mut values = [(0, 0); MAX_K];
@@ -114,12 +114,12 @@ impl<'a> Search<'a> {
             None => self.live[self.random.below(self.live.len())],
         };
         for &(factor, level) in values {
-            while self.table.level(row, factor) != Some(level) {
+            while self.array.level(row, factor) != Some(level) {
                 let (factor, level) = self.first_change(row, (factor, level));
                 self.put(row, factor, level);
             }
         }
-        self.table.raise_weights(self.raise);
+        self.array.raise_weights(self.raise);
     }
 
     /// Among the rows that lack only one of a tuple's values, the one that gains most by taking it.
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
             self.count_gains(cell);
             let node = &self.forest.nodes[value.0];
             let unguarded = node.parent.is_none() && node.children.is_empty();
-            self.table.each_row_with(cells, cell, |row| {
+            self.array.each_row_with(cells, cell, |row| {
                 seen += if unguarded { 1 } else { GUARDED_VISITS };
                 let (factor, level) = if unguarded {
                     value
@@ -139,7 +139,7 @@ impl<'a> Search<'a> {
                     self.first_change(row, value)
                 };
                 let mut balance =
-                    i64::from(self.gains[row]) - i64::from(self.table.losses(row)[factor]);
+                    i64::from(self.gains[row]) - i64::from(self.array.losses(row)[factor]);
                 if !unguarded {
                     self.charge_beneath(row, (factor, Some(level)), &mut balance, best.0 >> 16);
                 }
@@ -152,25 +152,25 @@ impl<'a> Search<'a> {
                 }
             });
         }
-        self.table.visits += seen + self.table.missing().len();
+        self.array.visits += seen + self.array.missing().len();
         best.1
     }
 
     fn count_gains(&mut self, cell: Cell) {
         self.gains.fill(0);
-        self.table.visits += self.gains.len() / 16;
-        for tuple in self.table.missing() {
+        self.array.visits += self.gains.len() / 16;
+        for tuple in self.array.missing() {
             let cells = &tuple.cells[..self.k];
             if cells.contains(&cell) {
                 let gain = |row: usize| self.gains[row] += u32::from(tuple.weight);
-                self.table.each_row_with(cells, cell, gain);
+                self.array.each_row_with(cells, cell, gain);
             }
         }
     }
 
     /// The change that brings a value nearer: to its own factor, or to the guard that keeps it out.
     fn first_change(&self, row: usize, (mut factor, mut level): Value) -> Value {
-        while self.table.number(row, factor) == ABSENT
+        while self.array.number(row, factor) == ABSENT
             && let Some(parent) = self.forest.nodes[factor].parent
         {
             level = match &self.forest.nodes[factor].guard[..] {
@@ -200,8 +200,8 @@ impl<'a> Search<'a> {
                 return;
             }
             let stays = || level.is_some_and(|level| self.forest.nodes[child].allows(level));
-            if self.table.number(row, child) != ABSENT && !stays() {
-                *balance -= i64::from(self.table.losses(row)[child]);
+            if self.array.number(row, child) != ABSENT && !stays() {
+                *balance -= i64::from(self.array.losses(row)[child]);
                 self.charge_beneath(row, (child, None), balance, best);
             }
         }
@@ -225,7 +225,7 @@ impl<'a> Search<'a> {
             .iter()
             .filter(|&&child| nodes[child].allows(level))
         {
-            if self.table.number(row, child) == ABSENT {
+            if self.array.number(row, child) == ABSENT {
                 let level = self.partial.any_level(child, self.random);
                 self.put(row, child, level);
             }
@@ -233,7 +233,7 @@ impl<'a> Search<'a> {
     }
 
     fn clear(&mut self, row: usize, factor: usize) {
-        if self.table.number(row, factor) != ABSENT {
+        if self.array.number(row, factor) != ABSENT {
             let forest = self.forest;
             forest.nodes[factor]
                 .children
@@ -245,16 +245,16 @@ impl<'a> Search<'a> {
 
     fn set(&mut self, row: usize, factor: usize, level: Option<usize>) {
         self.journal
-            .push((row, factor, self.table.level(row, factor)));
+            .push((row, factor, self.array.level(row, factor)));
         let number = level.map_or(ABSENT, |level| self.forest.number((factor, level)) as u32);
-        self.table.set(row, factor, number);
+        self.array.set(row, factor, number);
     }
 
     /// The live rows, as they were when nothing was last missing.
     pub fn last_complete(mut self) -> Vec<Row> {
         let levels = |row| {
             (0..self.forest.len())
-                .map(|factor| self.table.level(row, factor))
+                .map(|factor| self.array.level(row, factor))
                 .collect()
         };
         let mut rows: Vec<Row> = (0..self.gains.len()).map(levels).collect();

@@ -3,18 +3,19 @@
 //! The search is bounded by counted work and never by the clock, so a seed gives the same array on
 //! every machine. Its steps are in proportion to the rows, so each test takes about as long to make.
 
+use super::array::MAX_ROWS;
 use super::bound::fewest_rows;
 use super::ranks::Ranks;
 use super::search::Search;
-use super::table::MAX_ROWS;
 use crate::Row;
 use crate::random::Random;
 
 /// The most tuples that a search keeps a tally of.
 const MAX_TUPLES: usize = 20_000_000;
 
-/// The work for each row at k=2, and again for each further k. It binds where a step is dear: with
-/// many factors, deep guards or a high k.
+/// The tuple visits allowed for each row at k=2, and as many again for each further k. This limit
+/// is the one that ends the search where steps are costly: with many factors, deep guards or a high
+/// k.
 const VISITS_PER_ROW: usize = 1_500;
 
 /// The bounds on that work for one array.

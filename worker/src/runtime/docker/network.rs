@@ -24,7 +24,8 @@ const FILES: &str = "/tecton/files";
 const DATA: &str = "/tecton/data";
 const LOG: &str = "/tecton/log";
 
-/// It sweeps twice, because the engine may still be carrying out the worker's last request.
+/// Removes an instance's containers and network after the worker is killed. It does so twice,
+/// because the engine may still be carrying out the worker's last request.
 const SWEEP: &str = r#"sweep() {
     docker rm -fv $(docker ps -aq --filter "label=tecton.instance=$1"); docker network rm "$1"
 }; sweep "$1"; sleep 1; sweep "$1""#;
@@ -192,7 +193,7 @@ impl Sandbox for Network {
                 .path()
                 .join(format!("{}.log", self.containers.len()));
             fs_err::write(&log, "")?;
-            // The image decides which user writes to it.
+            // The container may run as any user, so everyone may write to the log.
             fs_err::set_permissions(&log, PermissionsExt::from_mode(0o666))?;
             let port = program.port.unwrap_or(8080);
             Ok(Place {

@@ -4,7 +4,7 @@ use super::ranks::Ranks;
 use crate::row::ABSENT;
 use crate::{MAX_K, Row};
 
-/// The most rows that a table can count.
+/// The most rows that an array can count.
 pub(super) const MAX_ROWS: usize = u16::MAX as usize;
 
 /// What a tuple weighs until it goes missing.
@@ -33,7 +33,7 @@ pub(super) struct Missing {
     pub cells: [Cell; MAX_K],
 }
 
-pub(super) struct Table<'a> {
+pub(super) struct Array<'a> {
     ranks: &'a Ranks<'a>,
     /// The number of factors.
     width: usize,
@@ -57,10 +57,10 @@ struct Ledger {
     missing: Vec<Missing>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> Array<'a> {
     pub fn new(ranks: &'a Ranks<'a>, rows: &[Row]) -> Self {
         let (forest, words) = (ranks.forest, rows.len().div_ceil(64));
-        let mut table = Self {
+        let mut array = Self {
             ranks,
             width: forest.len(),
             numbers: vec![ABSENT; rows.len() * forest.len()],
@@ -74,8 +74,8 @@ impl<'a> Table<'a> {
             present: Vec::new(),
             visits: 0,
         };
-        table.fill(rows);
-        table
+        array.fill(rows);
+        array
     }
 
     /// Counts every tuple, then credits those held once. That is quicker than a `set` for each cell.
@@ -149,7 +149,7 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// Makes every missing tuple dearer, so that a search turns to those that stay missing.
+    /// Raises the weight of every missing tuple, so that a search turns to those that stay missing.
     pub fn raise_weights(&mut self, by: u16) {
         for missing in &mut self.ledger.missing {
             missing.weight = missing.weight.saturating_add(by);
@@ -214,7 +214,8 @@ impl Ledger {
             missing.cells[..cells.len()].copy_from_slice(cells);
             self.missing.push(missing);
         }
-        // Either this row is, or was, the only holder, or one other row is, or was.
+        // A tuple counts as a loss only for a row that is its only holder. That is this row if no
+        // other holds it, and otherwise the one other row.
         let (holder, gains) = match others.count {
             0 => (row, ADD),
             _ => (usize::from(others.rows), !ADD),

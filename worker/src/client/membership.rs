@@ -1,4 +1,4 @@
-//! One stay in a run, which lasts as long as its connection.
+//! A worker's membership of a run, from joining until the run or the connection ends.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -17,7 +17,7 @@ use super::{ClientError, Settings, work};
 /// How long a goodbye may take. Without one, the shard loses an attempt and nothing worse.
 const GOODBYE: Duration = Duration::from_secs(2);
 
-pub struct Session {
+pub struct Membership {
     client: Client,
     id: WorkerId,
     setups: HashMap<u32, Setup>,
@@ -25,7 +25,7 @@ pub struct Session {
     heartbeat: Duration,
 }
 
-pub async fn join(settings: &Settings) -> Result<Session, ClientError> {
+pub async fn join(settings: &Settings) -> Result<Membership, ClientError> {
     let mut client = tecton_proto::connect(&settings.url, &settings.access).await?;
     let (setups, offer) = offer::make(&mut client, settings).await?;
     let mut notices = client.join(offer).await?.into_inner();
@@ -34,7 +34,7 @@ pub async fn join(settings: &Settings) -> Result<Session, ClientError> {
     };
     tracing::info!("joined {} as {}", settings.url, settings.name);
     let worker = welcome.worker;
-    Ok(Session {
+    Ok(Membership {
         client,
         id: WorkerId { worker },
         heartbeat: Duration::from_millis(welcome.heartbeat_ms.into()),
@@ -43,7 +43,7 @@ pub async fn join(settings: &Settings) -> Result<Session, ClientError> {
     })
 }
 
-impl Session {
+impl Membership {
     /// Runs shards. It ends well when the run is over or `stop` is set.
     pub async fn serve(mut self, stop: &CancellationToken) -> Result<(), ClientError> {
         let cancel = stop.child_token();
@@ -80,7 +80,7 @@ impl Session {
             tracing::info!("the run is over");
             return Ok(());
         }
-        if stop.is_cancelled() || worked.as_ref().is_err_and(|error| !error.may_pass()) {
+        if stop.is_cancelled() || worked.as_ref().is_err_and(|error| !error.is_transient()) {
             let _ = tokio::time::timeout(GOODBYE, self.client.leave(self.id)).await;
         }
         match stop.is_cancelled() {

@@ -21,9 +21,9 @@ pub struct Policy {
     pub cache: Option<PathBuf>,
 }
 
-/// One run's dealings with backends.
+/// Holds one run's requests to its spending cap and to each backend's rate limit.
 #[derive(Debug)]
-pub struct Session {
+pub struct Limiter {
     pub(crate) policy: Policy,
     cancelled: AtomicBool,
     ledger: Mutex<Ledger>,
@@ -41,13 +41,13 @@ struct Ledger {
 
 /// Money set aside for a request in flight. Dropping it books `cost`.
 pub(crate) struct Reservation<'a> {
-    session: &'a Session,
+    limiter: &'a Limiter,
     amount: f64,
     pub(crate) cost: f64,
 }
 
-impl Session {
-    /// A session with nothing in flight.
+impl Limiter {
+    /// A limiter with nothing in flight.
     pub fn new(policy: Policy) -> Self {
         Self {
             ledger: Mutex::new(Ledger {
@@ -100,7 +100,7 @@ impl Session {
         ledger.reserved += amount;
         ledger.in_flight += 1;
         Ok(Reservation {
-            session: self,
+            limiter: self,
             amount,
             cost: 0.0,
         })
@@ -109,11 +109,11 @@ impl Session {
 
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        let mut ledger = lock(&self.session.ledger);
+        let mut ledger = lock(&self.limiter.ledger);
         ledger.spent += self.cost;
         ledger.reserved -= self.amount;
         ledger.in_flight -= 1;
-        self.session.settled.notify_all();
+        self.limiter.settled.notify_all();
     }
 }
 
