@@ -7,6 +7,7 @@ mod components;
 mod demo;
 mod generate;
 mod init;
+mod manual;
 mod mock;
 mod models;
 mod nightly;

@@ -44,10 +44,8 @@ fn culprit(error: &AnalyserError) -> Option<AnalyserError> {
     let mut header = [0; 8];
     archive.by_name(file).ok()?.read_exact(&mut header).ok()?;
     let (file, java, jacoco) = (file.to_owned(), java_release(&header)?, jacoco::version());
-    Some(
-        match rest.contains("Unsupported class file") {
-            true => AnalyserError::TooNew { file, java, jacoco },
-            false => AnalyserError::Damaged { file, java, jacoco },
-        },
-    )
+    Some(match rest.contains("Unsupported class file") {
+        true => AnalyserError::TooNew { file, java, jacoco },
+        false => AnalyserError::Damaged { file, java, jacoco },
+    })
 }

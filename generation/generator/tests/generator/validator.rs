@@ -36,7 +36,7 @@ fn refusals(spec: &Path, suite: &Suite) -> Vec<(Value, String)> {
     lines.flat_map(each).collect()
 }
 
-/// Whether the refusal is one of the validator's own gaps, which `docs/generation.md` lists.
+/// Whether the refusal is one of the validator's own gaps, which `docs/specs.md` lists.
 fn is_explained(spec: &Spec, test: &Value, reason: &str) -> bool {
     let (method, path) = test["operation"].as_str().unwrap().split_once(' ').unwrap();
     let operation = &spec.document()["paths"][path][method.to_lowercase()];
