@@ -1,6 +1,6 @@
 //! The manual's examples print what it says they do, and its links lead somewhere.
 //!
-//! A page's examples run in order, in a copy of the tutorial's service:
+//! The examples run in order, in one copy of the tutorial's service:
 //!
 //! - In a `console` block, `$ ` starts a command, and the lines below are its stdout and stderr.
 //!   A line of `...` stands for any lines. A command that should fail ends in `# exits with N`.
@@ -15,14 +15,26 @@ use tempfile::TempDir;
 
 use crate::binary::{exits, in_repository};
 
-#[test]
-fn the_tutorial_prints_what_it_shows() {
-    run_examples("docs/tutorial.md");
-}
+/// The pages after the tutorial go on from where it ends.
+const PAGES: [&str; 5] = [
+    "docs/tutorial.md",
+    "docs/generation.md",
+    "docs/models.md",
+    "docs/experiments.md",
+    "docs/nightly.md",
+];
 
 #[test]
-fn the_other_pages_print_what_they_show() {
-    run_examples("docs/generation.md");
+fn the_examples_print_what_the_pages_show() {
+    let folder = TempDir::new().unwrap();
+    let service = in_repository("docs/tutorial/.");
+    exits(
+        0,
+        Command::new("cp").arg("-r").arg(service).arg(folder.path()),
+    );
+    for page in PAGES {
+        run_examples(page, folder.path());
+    }
 }
 
 #[test]
@@ -38,22 +50,16 @@ fn every_link_leads_to_a_file_and_a_heading() {
     assert!(broken.is_empty(), "broken links: {broken:#?}");
 }
 
-fn run_examples(page: &str) {
-    let folder = TempDir::new().unwrap();
-    let service = in_repository("docs/tutorial/.");
-    exits(
-        0,
-        Command::new("cp").arg("-r").arg(service).arg(folder.path()),
-    );
+fn run_examples(page: &str, folder: &Path) {
     let text = fs::read_to_string(in_repository(page)).unwrap();
     let mut commands = 0;
     for block in text.split("\n```").skip(1).step_by(2) {
         let (opening, content) = block.split_once('\n').unwrap();
         if let Some((_, name)) = opening.split_once(" file=") {
-            fs::write(folder.path().join(name), content).unwrap();
+            fs::write(folder.join(name), content).unwrap();
         } else if opening == "console" {
             for example in content.strip_prefix("$ ").unwrap().split("\n$ ") {
-                run_example(page, example, folder.path());
+                run_example(page, example, folder);
                 commands += 1;
             }
         }
