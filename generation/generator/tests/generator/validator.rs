@@ -36,7 +36,15 @@ fn refusals(spec: &Path, suite: &Suite) -> Vec<(Value, String)> {
     lines.flat_map(each).collect()
 }
 
-/// Whether the refusal is one of the validator's own gaps, which `docs/specs.md` lists.
+/// Whether the refusal is one of the validator's own gaps:
+///
+/// - For an exploded object in a query, `?R=100&G=200`, it looks for the parameter's own name.
+/// - For `spaceDelimited`, it splits at the text `%20` after the query has been decoded.
+/// - It wants an `Authorization` parameter, which the standard says to ignore.
+/// - It reads subtypes as plain JSON Schema, where a value fits them all and the tag is ignored.
+/// - It checks an XML element as if it were JSON, and leaves a body for `*/*` unparsed.
+/// - It stops at a reference that leads nowhere, where tecton allows any value.
+/// - It does not read an object inside a form as JSON, which is the standard's default.
 fn is_explained(spec: &Spec, test: &Value, reason: &str) -> bool {
     let (method, path) = test["operation"].as_str().unwrap().split_once(' ').unwrap();
     let operation = &spec.document()["paths"][path][method.to_lowercase()];
