@@ -4,105 +4,71 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use serde::Serialize;
-use serde_json::Value;
-
-use crate::bind::Index;
-use crate::concordance::Concordance;
-use crate::scan::{self, Findings};
-use crate::{Format, Reason, ScanError, Table, relation};
+use crate::bind::catalog::Catalog;
+use crate::read;
+use crate::read::findings::Schema;
+use crate::read::skip::Skipped;
+use crate::read::walk::{ScanError, walk};
+use crate::table::format::Format;
+use crate::table::text_index::TextIndex;
+use crate::table::{Table, keys};
 
 /// The tables that were found in a service's files.
 #[derive(Debug)]
 pub struct MockData {
-    tables: Vec<Table>,
+    pub(crate) catalog: Catalog,
     pub(crate) schemas: Vec<Schema>,
     skipped: Vec<Skipped>,
     warnings: Vec<String>,
-    pub(crate) index: Index,
+
     /// Only a model's answers need it.
-    pub(crate) concordance: OnceLock<Concordance>,
-}
-
-/// A file or a folder that was left alone.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Skipped {
-    /// Its path, relative to the folder that was scanned.
-    pub path: String,
-    /// Why.
-    pub reason: Reason,
-}
-
-/// An XSD or a JSON Schema: the shape of data, without any.
-#[derive(Clone, Debug)]
-pub(crate) struct Schema {
-    pub(crate) file: String,
-    pub(crate) name: String,
-    pub(crate) content: SchemaContent,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum SchemaContent {
-    Json(Value),
-    Xsd(String),
+    pub(crate) text_index: OnceLock<TextIndex>,
 }
 
 impl MockData {
     /// Reads the mock data in folders or single files. The same files give the same tables, rows
     /// and names on any machine. A file that cannot be read costs a warning and no more.
     pub fn scan(paths: &[impl AsRef<Path>]) -> Result<Self, ScanError> {
-        let Findings {
-            tables,
-            schemas,
-            skipped,
-            warnings,
-            ..
-        } = scan::read(&scan::walk(paths)?);
-        let mut tables = Vec::from_iter(tables.into_values());
+        let found = read::read(&walk(paths)?);
+        let mut tables = Vec::from_iter(found.tables.into_values());
         tables.sort_by_key(|table| table.format);
         name_apart(&mut tables);
-        relation::complete(&mut tables);
+        keys::complete(&mut tables);
         Ok(Self {
-            index: Index::new(&tables),
-            concordance: OnceLock::new(),
-            tables,
-            schemas,
-            skipped,
-            warnings,
+            catalog: Catalog::new(tables),
+            schemas: found.schemas,
+            skipped: found.skipped,
+            warnings: found.warnings,
+            text_index: OnceLock::new(),
         })
     }
 
     /// The files that [`Self::scan`] reads. No other file's content can change what it finds.
     pub fn files(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>, ScanError> {
-        let tree = scan::walk(paths)?;
-        Ok(Vec::from_iter(
-            scan::data_files(&tree).map(|file| file.path.clone()),
-        ))
+        let tree = walk(paths)?;
+        Ok(read::data_files(&tree).map(|it| it.path.clone()).collect())
     }
 
     /// The tables, databases first. One that is only declared has no rows.
     pub fn tables(&self) -> &[Table] {
-        &self.tables
+        &self.catalog.tables
     }
 
     /// The table called `name`, in any case.
     pub fn table(&self, name: &str) -> Option<&Table> {
-        self.tables
-            .iter()
-            .find(|table| table.name.eq_ignore_ascii_case(name))
+        let mut tables = self.tables().iter();
+        tables.find(|table| table.name.eq_ignore_ascii_case(name))
     }
 
     /// Whether no row was found.
     pub fn is_empty(&self) -> bool {
-        self.tables.iter().all(|table| table.rows.is_empty())
+        self.tables().iter().all(|table| table.rows.is_empty())
     }
 
     /// Whether no row was found outside Java code, whose objects no database is filled with.
     pub fn is_bare(&self) -> bool {
-        self.tables
-            .iter()
-            .all(|table| table.rows.is_empty() || table.format == Format::Java)
+        let mut tables = self.tables().iter();
+        tables.all(|table| table.rows.is_empty() || table.format == Format::Java)
     }
 
     /// The XSD and JSON Schema files.

@@ -12,27 +12,23 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! The crate has five layers, and each imports only from those before it: `table` (rows and keys),
+//! `read` (files to tables), `bind` (components to columns), `data` (one service's bound tables)
+//! and `provide` (values, prompts and synthesised rows).
 
 mod bind;
-mod concordance;
 mod data;
-mod document;
-mod java;
-mod listing;
-mod mined;
-mod reference;
-mod relation;
-mod sample;
-mod scan;
-mod sql;
-mod synthesis;
+mod lazy_regex;
+mod provide;
+mod read;
 mod table;
-mod wanted;
 mod words;
 
-pub use bind::Mock;
-pub use data::{MockData, Skipped};
-pub use mined::{Mined, Miner};
-pub use scan::{Format, Reason, ScanError};
-pub use synthesis::{Synthesis, SynthesisError, Synthesised};
-pub use table::{Column, ForeignKey, Table};
+pub use data::MockData;
+pub use provide::mined::{Miner, fact::Mined};
+pub use provide::mock::Mock;
+pub use provide::synthesis::{Synthesis, error::SynthesisError, output::Synthesised};
+pub use read::skip::{Reason, Skipped};
+pub use read::walk::ScanError;
+pub use table::{Column, ForeignKey, Table, format::Format};

@@ -1,5 +1,7 @@
 //! Names as lists of words, so that `product_id`, `productId` and `PRODUCT-IDS` compare equal.
 
+use std::collections::{BTreeSet, HashMap};
+
 /// Words that say what a class is for, and not what it is about.
 const ROLES: &[&str] = &[
     "api",
@@ -90,10 +92,7 @@ impl Words {
 
     /// All but the last word.
     pub(crate) fn stem(&self) -> Self {
-        Self(
-            self.split_last()
-                .map_or(Vec::new(), |(_, stem)| stem.to_vec()),
-        )
+        Self(self[..self.len().saturating_sub(1)].to_vec())
     }
 
     /// Whether the last words spell `end`, however either is split.
@@ -114,9 +113,9 @@ impl Words {
         (1..=self.len()).any(|to| self[..to].concat() == start)
     }
 
-    /// Keys under which an index finds every name that could be like this one.
-    pub(crate) fn prefixes(&self) -> impl Iterator<Item = String> {
-        self.iter().map(|word| word.chars().take(3).collect())
+    /// Whether any word is one of `choices`.
+    pub(crate) fn has_any(&self, choices: &[&str]) -> bool {
+        self.iter().any(|word| choices.contains(&word.as_str()))
     }
 }
 
@@ -128,14 +127,26 @@ impl std::ops::Deref for Words {
     }
 }
 
-/// Whether two words are the same, or one is the usual way of shortening the other.
-pub(crate) fn akin(one: &str, other: &str) -> bool {
-    let (short, long) = if one.len() <= other.len() {
-        (one, other)
-    } else {
-        (other, one)
-    };
-    short == long || (short.len() >= 4 && long.len() >= short.len() + 3 && long.starts_with(short))
+/// Finds the numbered items whose names may be similar to a given one, without scoring them all.
+#[derive(Debug, Default)]
+pub(crate) struct NameIndex(HashMap<String, Vec<usize>>);
+
+impl NameIndex {
+    pub(crate) fn add(&mut self, name: &[String], item: usize) {
+        for word in name {
+            self.0.entry(prefix(word)).or_default().push(item);
+        }
+    }
+
+    /// The items that have a word which begins as one of `words` does, in ascending order.
+    pub(crate) fn find<'a>(&self, words: impl Iterator<Item = &'a String>) -> BTreeSet<usize> {
+        let found = words.filter_map(|word| self.0.get(&prefix(word)));
+        found.flatten().copied().collect()
+    }
+}
+
+fn prefix(word: &str) -> String {
+    word.chars().take(3).collect()
 }
 
 fn singular(mut word: String) -> String {

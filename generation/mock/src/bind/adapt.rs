@@ -1,16 +1,13 @@
 //! A stored value as a request has to spell it.
 
-use std::sync::LazyLock;
-
-use regex::Regex;
 use serde_json::Value;
 use tecton_generator::{Component, Primitive};
 
-use crate::scan::pattern;
+use crate::lazy_regex::LazyRegex;
 
-static MOMENT: LazyLock<Regex> = LazyLock::new(|| {
-    pattern(r"(?-u)^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d(?::\d\d)?)?)?$")
-});
+static MOMENT: LazyRegex = LazyRegex::new(
+    r"(?-u)^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d(?::\d\d)?)?)?$",
+);
 
 /// Databases write times with a space and truth as a number, and enums in another case than specs.
 pub(crate) fn adapt(value: &Value, component: &Component) -> Value {

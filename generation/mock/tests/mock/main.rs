@@ -4,6 +4,7 @@
 mod binding;
 mod documents;
 mod java;
+mod layers;
 mod mangled;
 mod mined;
 mod prompts;

@@ -1,0 +1,276 @@
+//! XML fixtures: DbUnit's data sets, Liquibase's inserts, and any document with repeated elements.
+
+use std::collections::{HashMap, HashSet};
+
+use roxmltree::{Attribute, Document, Node, ParsingOptions};
+use serde_json::Value;
+use tecton_input::MAX_DEPTH;
+
+use crate::read::findings::{Findings, SchemaContent};
+use crate::read::skip::Reason;
+use crate::read::walk::File;
+use crate::table::MAX_FILE_ROWS;
+use crate::table::cell::{Record, gather, nested, typed};
+use crate::table::format::Format;
+
+/// The root elements of builds' and frameworks' settings, and of pages, in lower case.
+const NOT_DATA: &[&str] = &[
+    "archetype-descriptor",
+    "assembly",
+    "beans",
+    "code_scheme",
+    "component",
+    "config",
+    "configuration",
+    "context",
+    "definitions",
+    "ehcache",
+    "entity-mappings",
+    "faces-config",
+    "findbugsfilter",
+    "hibernate-configuration",
+    "hibernate-mapping",
+    "html",
+    "ivy-module",
+    "manifest",
+    "mapper",
+    "module",
+    "persistence",
+    "plist",
+    "profiles",
+    "project",
+    "ruleset",
+    "server",
+    "settings",
+    "stylesheet",
+    "suite",
+    "suppressions",
+    "svg",
+    "testsuite",
+    "testsuites",
+    "tiles-definitions",
+    "tomcat-users",
+    "web-app",
+];
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum XmlError {
+    #[error("its elements are nested deeper than the limit of {MAX_DEPTH}")]
+    TooDeep,
+    #[error("cannot be read as XML: {0}")]
+    Syntax(#[from] roxmltree::Error),
+}
+
+pub(crate) fn parse(text: &str) -> Result<Document<'_>, XmlError> {
+    // The parser recurses, so the depth is bounded before it starts.
+    if is_too_deep(text) {
+        return Err(XmlError::TooDeep);
+    }
+    let options = ParsingOptions {
+        allow_dtd: true,
+        ..ParsingOptions::default()
+    };
+    Ok(Document::parse_with_options(text.trim_start(), options)?)
+}
+
+fn is_too_deep(mut text: &str) -> bool {
+    let mut depth = 0_usize;
+    while let Some((_, tag)) = text.split_once('<') {
+        text = tag;
+        if let Some((_, end)) = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
+            .iter()
+            .find(|(start, _)| tag.starts_with(start))
+        {
+            text = tag.split_once(end).map_or("", |(_, rest)| rest);
+        } else if tag.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else if !tag.starts_with('!') {
+            let mut quote = None;
+            let end = tag.find(|letter| {
+                if quote == Some(letter) || (quote.is_none() && matches!(letter, '"' | '\'')) {
+                    quote = quote.xor(Some(letter));
+                }
+                letter == '<' || (letter == '>' && quote.is_none())
+            });
+            depth += usize::from(!tag[..end.unwrap_or(0)].ends_with('/'));
+        }
+        if depth > MAX_DEPTH {
+            return true;
+        }
+    }
+    false
+}
+
+pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
+    let document = match parse(text) {
+        Ok(document) => document,
+        Err(error) => return findings.warn(file, None, error),
+    };
+    let root = document.root_element();
+    let rows = match name(root).to_lowercase().as_str() {
+        "schema" => return findings.add_schema(file, SchemaContent::Xsd(text.to_owned())),
+        "databasechangelog" => liquibase(root),
+        "dataset" => elements(root).flat_map(dbunit).collect(),
+        other if NOT_DATA.contains(&other) && !file.is_named => {
+            return findings.skip(file, Reason::Configuration);
+        }
+        _ => repeated(root),
+    };
+    for (subject, record) in rows {
+        findings.add(file, Format::Xml, subject, record);
+    }
+}
+
+pub(crate) fn elements<'a, 'i>(node: Node<'a, 'i>) -> impl Iterator<Item = Node<'a, 'i>> {
+    node.children().filter(Node::is_element)
+}
+
+pub(crate) fn name<'a>(node: Node<'a, '_>) -> &'a str {
+    node.tag_name().name()
+}
+
+fn liquibase<'a>(root: Node<'a, '_>) -> Vec<(&'a str, Record)> {
+    let cell = |column: Node| {
+        let value = column
+            .attributes()
+            .find(|attribute| attribute.name().starts_with("value"));
+        let value = value.map(|attribute| attribute.value()).or(column.text())?;
+        Some((column.attribute("name")?.to_owned(), typed(value)))
+    };
+    let inserts = root.descendants().filter(|node| name(*node) == "insert");
+    inserts
+        .filter_map(|node| {
+            Some((
+                node.attribute("tableName")?,
+                elements(node).filter_map(cell).collect(),
+            ))
+        })
+        .collect()
+}
+
+/// One row in the flat form, or a `<table>` with its columns and rows.
+fn dbunit<'a>(node: Node<'a, '_>) -> Vec<(&'a str, Record)> {
+    let named = |wanted: &'static str| elements(node).filter(move |child| name(*child) == wanted);
+    let Some(table) = node
+        .attribute("name")
+        .filter(|_| named("column").next().is_some())
+    else {
+        return vec![(name(node), record(node, &HashSet::new()))];
+    };
+    let row = |row| {
+        let cells = elements(row).map(|cell| cell.text().map_or(Value::Null, typed));
+        (table, named("column").map(content).zip(cells).collect())
+    };
+    named("row").map(row).collect()
+}
+
+/// A table for each element that has a structure and occurs beside one of its own name, and one
+/// for the root unless it only wraps others.
+fn repeated<'a>(root: Node<'a, '_>) -> Vec<(&'a str, Record)> {
+    let mut tables = HashSet::new();
+    for parent in root
+        .descendants()
+        .filter(|node| node.is_element() && !has_text(*node))
+    {
+        let mut seen = HashSet::new();
+        let structured =
+            |node: &Node| node.attributes().len() > 0 || elements(*node).next().is_some();
+        let rows = elements(parent).filter(structured).map(name);
+        // `<users><user>` is a list even when it has one item.
+        tables.extend(
+            rows.filter(|child| {
+                !seen.insert(*child) || name(parent).strip_suffix('s') == Some(child)
+            }),
+        );
+    }
+    let rows = root
+        .descendants()
+        .filter(|node| *node == root || tables.contains(name(*node)));
+    let mut counts = HashMap::<&str, usize>::new();
+    let has_room = |node: &Node<'a, '_>| {
+        *counts
+            .entry(name(*node))
+            .and_modify(|count| *count += 1)
+            .or_default()
+            < MAX_FILE_ROWS
+    };
+    rows.filter(has_room)
+        .map(|node| (name(node), inheriting(node, record(node, &tables))))
+        .collect()
+}
+
+/// Nesting is XML's foreign key, so a row gets the ids of the elements around it, and whatever the
+/// root says of the whole document.
+fn inheriting(node: Node, mut record: Record) -> Record {
+    if record.is_empty() {
+        return record;
+    }
+    for outer in node.ancestors().skip(1).filter(Node::is_element) {
+        let is_root = outer.parent_element().is_none();
+        for attribute in
+            own_attributes(outer).filter(|attribute| is_root || attribute.name() == "id")
+        {
+            record
+                .entry(format!("{}.{}", name(outer), attribute.name()))
+                .or_insert(typed(attribute.value()));
+        }
+    }
+    record
+}
+
+/// The attributes that are data, and not directions to a validator.
+fn own_attributes<'a, 'i>(node: Node<'a, 'i>) -> impl Iterator<Item = Attribute<'a, 'i>> {
+    node.attributes().filter(|attribute| {
+        !attribute
+            .namespace()
+            .is_some_and(|space| space.ends_with("instance"))
+    })
+}
+
+/// The attributes and text in and below `node`, as far as the rows of other tables.
+fn record(node: Node, tables: &HashSet<&str>) -> Record {
+    let mut record = Record::new();
+    let mut pending = vec![(node, String::new(), 0)];
+    while let Some((node, path, depth)) = pending.pop() {
+        let below = |name: &str| nested(&path, name);
+        for attribute in own_attributes(node) {
+            gather(
+                &mut record,
+                &below(attribute.name()),
+                typed(attribute.value()),
+            );
+        }
+        if has_text(node) {
+            gather(
+                &mut record,
+                if path.is_empty() { "text" } else { &path },
+                typed(&content(node)),
+            );
+        } else if depth < 4 {
+            let children = node
+                .children()
+                .rev()
+                .filter(|child| child.is_element() && !tables.contains(name(*child)));
+            pending.extend(children.map(|child| (child, below(name(child)), depth + 1)));
+        }
+    }
+    record
+}
+
+fn has_text(node: Node) -> bool {
+    node.children()
+        .any(|child| child.is_text() && child.text().is_some_and(|text| !text.trim().is_empty()))
+}
+
+fn content(node: Node) -> String {
+    let pieces = node
+        .descendants()
+        .filter(Node::is_text)
+        .filter_map(|piece| piece.text());
+    String::from_iter(pieces).trim().to_owned()
+}
+
+/// A qualified name without its prefix.
+pub(crate) fn local(qualified: &str) -> &str {
+    qualified.rsplit(':').next().unwrap_or(qualified)
+}

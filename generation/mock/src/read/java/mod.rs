@@ -1,0 +1,17 @@
+//! Mock data that is written in Java: constructors, setters, builders and Mockito's stubs.
+
+mod call;
+mod evaluate;
+pub(super) mod program;
+pub(crate) mod syntax;
+
+use super::java::evaluate::Evaluator;
+use super::java::program::Program;
+use super::java::syntax::Node;
+use super::walk::File;
+
+pub(super) fn read<'a>(file: &'a File, text: &str, program: &mut Program<'a>) {
+    if let Some(tree) = syntax::parse(text) {
+        Evaluator::new(program, file).run(Node::root(&tree, text));
+    }
+}

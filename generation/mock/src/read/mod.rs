@@ -1,0 +1,63 @@
+//! Finds the files that hold mock data, and hands each to the reader of its format.
+
+mod detect;
+pub(crate) mod document;
+pub(crate) mod findings;
+pub(crate) mod java;
+pub(crate) mod skip;
+mod sql;
+pub(crate) mod walk;
+
+use crate::read::findings::Findings;
+use crate::read::java::program::Program;
+use crate::read::skip::Reason;
+use crate::read::walk::{File, Tree};
+use crate::table::format::Format;
+use crate::table::secret;
+
+/// The largest document or Java file that is read. SQL may be as large as any input.
+const MAX_DOCUMENT_BYTES: u64 = 4 << 20;
+
+pub(crate) fn read(tree: &Tree) -> Findings {
+    let mut findings = Findings::new(tree);
+    let (mut scripts, mut program) = (Vec::new(), Program::default());
+    for file in &tree.files {
+        let Some(format) = detect::format(file) else {
+            continue;
+        };
+        if format == Format::Sqlite {
+            sql::sqlite::read(file, &mut findings);
+            continue;
+        }
+        if format != Format::Sql && file.bytes > MAX_DOCUMENT_BYTES {
+            findings.skip(file, Reason::TooLarge);
+            continue;
+        }
+        let Some(source) = file.source(&mut findings.warnings) else {
+            continue;
+        };
+        match format {
+            Format::Sql => scripts.push((file, source)),
+            Format::Java => java::read(file, source.text(), &mut program),
+            _ if secret::has_private_key(source.text()) => findings.skip(file, Reason::Secret),
+            Format::Csv => document::csv::read(file, source.text(), &mut findings),
+            Format::Xml => document::xml::read(file, source.text(), &mut findings),
+            _ => document::read(file, source, format, &mut findings),
+        }
+    }
+    sql::read(scripts, &mut findings);
+    program.finish(&mut findings);
+    findings
+}
+
+/// The files of `tree` that [`read`] hands to a reader.
+pub(crate) fn data_files(tree: &Tree) -> impl Iterator<Item = &File> {
+    let files = tree.files.iter();
+    files.filter(|file| detect::format(file).is_some())
+}
+
+/// The Java files of `tree`, for those who want nothing else.
+pub(crate) fn java_files(tree: &Tree) -> impl Iterator<Item = &File> {
+    let files = tree.files.iter();
+    files.filter(|file| file.extension() == "java" && file.bytes <= MAX_DOCUMENT_BYTES)
+}

@@ -1,0 +1,80 @@
+//! Reads SQL scripts, dumps and migrations as a database would run them, for their tables and rows.
+//!
+//! No grammar covers H2 or all that dump tools write, and one unknown column option would lose a
+//! whole table. So `sqlparser` makes the tokens, and the readers here step over what they do not know.
+
+mod check;
+mod column;
+mod database;
+mod ddl;
+mod error;
+mod insert;
+mod literal;
+mod split;
+pub(crate) mod sqlite;
+mod token;
+
+use tecton_input::Source;
+
+use super::findings::Findings;
+use super::sql::database::Database;
+use super::sql::error::StatementError;
+use super::sql::token::{Cursor, Token};
+use super::walk::File;
+use crate::lazy_regex::LazyRegex;
+use crate::table::format::Format;
+
+/// How many skipped statements of one file are reported one by one.
+const MAX_WARNINGS: usize = 5;
+
+static CREATES: LazyRegex = LazyRegex::new(r"(?i-u)\bcreate\s+(\w+\s+)?table\b");
+static MIGRATION: LazyRegex = LazyRegex::new(r"(^|/)[Vv]?[0-9]+[-_.][^/]*(/(up|migration)\.sql)?$");
+static UNDO: LazyRegex =
+    LazyRegex::new(r"(?i)(^|/)U[0-9][0-9._]*__[^/]*$|[-_./](down|rollback)\.sql$");
+
+pub(crate) fn read(mut scripts: Vec<(&File, Source)>, findings: &mut Findings) {
+    scripts.retain(|(file, _)| file.is_named || !UNDO.is_match(&file.name));
+    // Tables come before their rows, and what the service ships before what lies about.
+    scripts.sort_by_cached_key(|(file, source)| {
+        let defines = MIGRATION.is_match(&file.name) || CREATES.is_match(source.text());
+        (file.is_test, !defines, !file.name.contains("resources/"))
+    });
+    let mut database = Database::new(Format::Sql);
+    for (file, source) in &scripts {
+        run(file, source.text(), &mut database, findings);
+    }
+    database.finish(findings);
+}
+
+fn run(file: &File, text: &str, database: &mut Database, findings: &mut Findings) {
+    let is_mysql = split::is_mysql(text);
+    let is_migration = MIGRATION.is_match(&file.name);
+    let mut skipped = 0;
+    for statement in split::statements(text, is_mysql) {
+        let outcome = token::tokens(statement.text, is_mysql).and_then(|tokens| {
+            let mut cursor = Cursor::new(&tokens);
+            match cursor.word().as_deref() {
+                Some("INSERT" | "REPLACE" | "MERGE") => insert::insert(cursor, file, database),
+                Some("COPY") => insert::copy(cursor, statement.data, file, database),
+                Some("CREATE") => ddl::create(cursor, file, database),
+                Some("ALTER") => ddl::alter(cursor, database),
+                // Elsewhere a `DROP` clears the way for a `CREATE`, or cleans up after tests.
+                Some("DROP") if is_migration => ddl::drop(cursor, database),
+                None if matches!(tokens[..], [] | [Token::Group(_), ..]) => Ok(()),
+                None => Err(StatementError::Missing("its first keyword")),
+                _ => Ok(()),
+            }
+        });
+        if let Err(error) = outcome {
+            skipped += 1;
+            if skipped <= MAX_WARNINGS {
+                let problem = format!("a statement is skipped: {error}");
+                findings.warn(file, Some(statement.line), problem);
+            }
+        }
+    }
+    if skipped > MAX_WARNINGS {
+        let more = skipped - MAX_WARNINGS;
+        findings.warn(file, None, format!("{more} more statements are skipped"));
+    }
+}
