@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
-use tecton_fault::{Faults, OwnCode, credential_variable, curl};
-use tecton_suite::{Fault, Suite, exchanges, file};
+use tecton_fault::{OwnCode, credential_variable, curl, group};
+use tecton_suite::{Fault, Suite, exchanges, fault};
 use tecton_worker::{BaseUrl, Delivery, DeliveryError, Sender, Tally, check_tests};
 
 use crate::exit::{Outcome, Stop, Verdict};
@@ -86,12 +86,7 @@ pub fn run(args: Args) -> Outcome {
         return ended.map(|()| Verdict::Done).map_err(Stop::unfinished);
     }
 
-    let mut faults = Faults::new(OwnCode::unknown());
-    delivery
-        .exchanges()
-        .iter()
-        .for_each(|exchange| faults.add(0, exchange));
-    let faults = faults.finish();
+    let faults = group(delivery.exchanges(), OwnCode::unknown());
     let saved = save(&out, &delivery, &faults);
     let tally = delivery.tally();
     output::print(summary(&tally, faults.len()))?;
@@ -145,8 +140,7 @@ fn deliver(
 
 fn save(out: &Path, delivery: &Delivery, faults: &[Fault]) -> std::io::Result<()> {
     exchanges::write(&out.join(exchanges::FILE), delivery.exchanges())?;
-    let faults = serde_json::json!({ "format_version": 1, "faults": faults });
-    file::write(&out.join("faults.json"), format!("{faults:#}\n"))
+    fault::write(&out.join(fault::FILE), faults)
 }
 
 fn summary(tally: &Tally, faults: usize) -> String {

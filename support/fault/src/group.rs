@@ -12,6 +12,15 @@ pub fn fault_id(exchange: &Exchange, own: &OwnCode) -> Option<String> {
     Cause::of(exchange, own).map(|cause| cause.id)
 }
 
+/// The faults among the exchanges with one instance, in the order of their ids.
+pub fn group<'a>(exchanges: impl IntoIterator<Item = &'a Exchange>, own: OwnCode) -> Vec<Fault> {
+    let mut faults = Faults::new(own);
+    for exchange in exchanges {
+        faults.add(0, exchange);
+    }
+    faults.finish()
+}
+
 /// The faults of one trial so far. It keeps one request for each, however many are added.
 #[derive(Debug)]
 pub struct Faults {

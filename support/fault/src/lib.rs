@@ -29,5 +29,5 @@ mod trace;
 
 pub use cause::ID_DIGITS;
 pub use curl::{credential_variable, curl};
-pub use group::{Faults, fault_id};
+pub use group::{Faults, fault_id, group};
 pub use own::OwnCode;

@@ -8,7 +8,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 /// The longest line that is quoted. A minified file is one line, and laying that out takes long.
 const MAX_QUOTED_BYTES: usize = 1 << 16;
 
-/// What is wrong, where, and how to mend it. It displays without a leading `error:`.
+/// What is wrong, where, and how to fix it. It displays without a leading `error:`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     /// What is wrong.

@@ -11,7 +11,8 @@ pub const MAX_NODES: usize = 3_000_000;
 
 /// The most keys and values of a YAML document.
 const MAX_YAML_NODES: usize = 5_000_000;
-/// The same for anchors, merges and explicit keys, which the parser holds whole and at great cost.
+/// A lower limit for YAML with anchors, merges or explicit keys, since the parser keeps those in
+/// memory whole.
 const MAX_BUFFERED_YAML_NODES: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,8 @@
 //! A fault: a group of 500 responses with one cause.
 
+use std::io;
+use std::path::Path;
+
 use serde::{Deserialize, Serialize};
 
 use crate::Test;
@@ -21,4 +24,15 @@ pub struct Fault {
     pub shard: u32,
     /// The stack trace, or the response body where there is none.
     pub trace: String,
+}
+
+/// The name of the file that lists the faults of a suite that was sent.
+pub const FILE: &str = "faults.json";
+/// The version of that file's format that this release writes.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// Writes the faults to a file, with the format's version.
+pub fn write(path: &Path, faults: &[Fault]) -> io::Result<()> {
+    let faults = serde_json::json!({ "format_version": FORMAT_VERSION, "faults": faults });
+    crate::file::write(path, format!("{faults:#}\n"))
 }

@@ -38,7 +38,8 @@ pub struct Test {
     pub valid: bool,
 }
 
-/// A [`Test`] with no other keys. Reading one costs the same, so only odd lines are read again.
+/// A [`Test`] that refuses unknown keys. Each line is read as this first, and only a line that is
+/// refused is read again to name those keys.
 #[derive(Deserialize)]
 #[serde(remote = "Test", deny_unknown_fields)]
 struct Exact {
