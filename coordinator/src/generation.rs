@@ -159,7 +159,7 @@ impl Feeder<'_> {
             }
         }
         let folder = dispatch.folder(trial);
-        made.suite.write(&folder)?;
+        made.write(&folder)?;
         let hash = hash::of_file(&folder.join(TESTS_FILE))?;
         (dispatch.store).set_suite(dispatch.rows[trial].id, &hash, &made.generation)?;
         Ok(true)

@@ -81,6 +81,8 @@ pub struct FaultEntry {
     pub cause: String,
     pub operations: Vec<String>,
     pub found_by: String,
+    /// The strategy that made the smallest request, or nothing where no suite says.
+    pub strategy: String,
     pub request: String,
     pub curl: String,
     pub replay: String,

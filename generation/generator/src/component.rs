@@ -8,6 +8,12 @@ use serde_json::Value;
 
 use crate::{Constraints, Primitive};
 
+/// Hypermedia fields. A spec that is made from classes lists them in requests, though only the
+/// service writes them.
+const LINKS: [&str; 3] = ["_links", "links", "_embedded"];
+/// The steps of a component's path that name no field.
+const WRAPPERS: [&str; 6] = ["*", "body", "present", "json", "xml", "form"];
+
 /// The part of a request that a component belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -136,6 +142,20 @@ impl Component {
     /// Booleans and enums always get all their values.
     pub fn is_open(&self) -> bool {
         self.constraints.choices.is_empty() && self.primitive() != Some(Primitive::Boolean)
+    }
+
+    /// 1 for a parameter or a body's own field, and one more for each object around it.
+    pub(crate) fn depth(&self) -> usize {
+        self.fields().count()
+    }
+
+    /// Whether it is a body's hypermedia field, or lies within one.
+    pub(crate) fn is_link(&self) -> bool {
+        self.location == Location::Body && self.fields().any(|field| LINKS.contains(&field))
+    }
+
+    fn fields(&self) -> impl Iterator<Item = &str> {
+        (self.family.split('.')).filter(|step| !WRAPPERS.contains(step))
     }
 
     /// `value` in this component's type, where that loses nothing: `"42"` for an integer is `42`,

@@ -4,11 +4,11 @@ use indexmap::IndexMap;
 use serde_json::Value;
 use tecton_sampling::{MAX_K, SampleError};
 use tecton_suite::manifest::{FORMAT_VERSION, OperationSummary, Skipped};
-use tecton_suite::{Manifest, Suite};
+use tecton_suite::{Annotations, Manifest, Suite};
 
-use crate::plan::{PlanError, Planner};
+use crate::plan::{self, Plan, PlanError};
 use crate::sharing::Shared;
-use crate::{Operation, Options, Pool, Spec, logins, order, spec, strays};
+use crate::{Operation, Options, Pool, Spec, spec, strategy};
 
 /// The most tests that a suite may have.
 pub const MAX_TESTS: usize = 1_000_000;
@@ -67,6 +67,15 @@ impl GenerateError {
 /// Samples the candidates of `pool` into a suite. Components that it has no valid value for are
 /// filled in by `random`. Warnings, the spec's and the pool's too, are in the manifest.
 pub fn generate(spec: &Spec, pool: &Pool, options: &Options) -> Result<Suite, GenerateError> {
+    Ok(generate_annotated(spec, pool, options)?.0)
+}
+
+/// As [`generate`], with the strategy that made each test.
+pub fn generate_annotated(
+    spec: &Spec,
+    pool: &Pool,
+    options: &Options,
+) -> Result<(Suite, Annotations), GenerateError> {
     check(options)?;
     let mut manifest = Manifest {
         format_version: FORMAT_VERSION,
@@ -75,82 +84,74 @@ pub fn generate(spec: &Spec, pool: &Pool, options: &Options) -> Result<Suite, Ge
         base_path: spec.base_path().to_owned(),
         options: serde_json::to_value(options).unwrap_or_default(),
         skipped: spec.skipped().to_vec(),
-        warnings: spec
-            .warnings()
-            .iter()
-            .map(String::as_str)
-            .chain(pool.warnings())
-            .map(str::to_owned)
-            .collect(),
+        warnings: spec.warnings().to_vec(),
         ..Manifest::default()
     };
-    let writes = |operation: &Operation| !matches!(operation.method.as_str(), "GET" | "DELETE");
-    let rereads = options.ordering && spec.operations().iter().any(writes);
+    manifest.warnings.extend(pool.warnings().map(str::to_owned));
     let shared = Shared::new(spec, pool, options);
-    let (mut room, mut feasible, mut covered) = (MAX_SUITE_BYTES, 0.0, 0.0);
-    let mut plans = Vec::new();
+    let (mut plans, mut memory_left) = (Vec::new(), MAX_SUITE_BYTES);
     for operation in spec.operations() {
-        let planner = Planner::new(
-            operation,
-            pool.complete(operation, options, &shared),
-            options,
-            &mut room,
-        );
-        let plan = planner.plan(
-            spec.operations().len(),
-            rereads && operation.method == "GET",
-        );
-        let mut plan = plan.map_err(|error| GenerateError::of(operation, error))?;
-        let (name, tests) = (
-            operation.name.clone(),
-            (plan.tests.len() + plan.again.len()) as u64,
-        );
-        manifest.tests += tests;
-        manifest.warnings.append(&mut plan.warnings);
+        let stock = pool.complete(operation, options, &shared);
+        let plan = plan::plan(spec, operation, stock, options, memory_left);
+        let plan = plan.map_err(|error| GenerateError::of(operation, error))?;
+        summarise(&plan, &mut manifest);
         if manifest.tests > MAX_TESTS as u64 {
-            return Err(GenerateError::TooLarge { operation: name });
+            return Err(GenerateError::of(operation, PlanError::Full));
         }
-        if tests == 0 {
-            let reason = "no request can carry its values".to_owned();
-            manifest
-                .warnings
-                .push(format!("{name} is skipped: {reason}"));
-            manifest.skipped.push(Skipped {
-                operation: name,
-                reason,
-            });
-            continue;
-        }
-        feasible += plan.feasible;
-        covered += plan.feasible * plan.share;
-        manifest.operations.push(OperationSummary {
-            operation: name,
-            components: operation.components.len() as u64,
-            tests,
-            tuple_share: plan.share,
-            mended: plan.mended,
-            cut: operation.cut.clone(),
-        });
-        plans.push((operation, plan));
+        memory_left = plan.memory_left;
+        plans.extend(Some(plan).filter(|plan| !plan.tests.is_empty()));
     }
     if plans.is_empty() {
-        return Err(GenerateError::Empty {
-            skipped: manifest.skipped,
-        });
+        let skipped = manifest.skipped;
+        return Err(GenerateError::Empty { skipped });
     }
+    let feasible: f64 = plans.iter().map(|it| it.feasible_tuples).sum();
+    let covered: f64 = plans
+        .iter()
+        .map(|it| it.feasible_tuples * it.tuple_share)
+        .sum();
     manifest.tuple_share = if feasible > 0.0 {
         covered / feasible
     } else {
         1.0
     };
-    if options.shared_values {
-        logins::add(&mut plans);
+
+    let mut last = Vec::new();
+    for (strategy, _) in strategy::enabled(options) {
+        let tests = strategy.finish(spec, &mut plans).into_iter();
+        last.extend(tests.map(|test| (test, strategy.name())));
     }
-    let strays = (options.strays).then(|| strays::tests(spec, &plans));
-    let mut tests = order::running(plans, options.ordering);
-    tests.extend(strays.into_iter().flatten());
-    manifest.tests = tests.len() as u64;
-    Ok(Suite { tests, manifest })
+    manifest.tests += last.len() as u64;
+    let planned = plan::order::across(plans, options.ordering).map(|it| (it.test, it.strategy));
+    let (mut tests, mut annotations) = (Vec::new(), Annotations::default());
+    for (test, strategy) in planned.chain(last) {
+        annotations
+            .strategies
+            .insert(test.id.clone(), strategy.into());
+        tests.push(test);
+    }
+    Ok((Suite { tests, manifest }, annotations))
+}
+
+fn summarise(plan: &Plan, manifest: &mut Manifest) {
+    let (operation, tests) = (plan.operation.name.clone(), plan.tests.len() as u64);
+    manifest.tests += tests;
+    manifest.warnings.extend_from_slice(&plan.warnings);
+    if tests == 0 {
+        let reason = "no request can carry its values".to_owned();
+        manifest
+            .warnings
+            .push(format!("{operation} is skipped: {reason}"));
+        return manifest.skipped.push(Skipped { operation, reason });
+    }
+    manifest.operations.push(OperationSummary {
+        operation,
+        components: plan.operation.components.len() as u64,
+        tests,
+        tuple_share: plan.tuple_share,
+        mended: plan.repaired,
+        cut: plan.operation.cut.clone(),
+    });
 }
 
 /// The valid bodies of each operation, by its name: data for [`Spec::from_schemas`].
@@ -160,24 +161,13 @@ pub fn records(
     options: &Options,
 ) -> Result<IndexMap<String, Vec<Value>>, GenerateError> {
     check(options)?;
-    let options = Options {
-        isolate_invalid: true,
-        ..options.clone()
-    };
-    let (mut room, shared) = (MAX_SUITE_BYTES, Shared::default());
+    let (mut options, mut memory_left) = (options.clone(), MAX_SUITE_BYTES);
+    options.isolate_invalid = true;
     let records = spec.operations().iter().map(|operation| {
-        let planner = Planner::new(
-            operation,
-            pool.complete(operation, &options, &shared),
-            &options,
-            &mut room,
-        );
-        Ok((
-            operation.name.clone(),
-            planner
-                .records()
-                .map_err(|error| GenerateError::of(operation, error))?,
-        ))
+        let stock = pool.complete(operation, &options, &Shared::default());
+        let bodies = plan::bodies(operation, stock, &options, &mut memory_left);
+        let bodies = bodies.map_err(|error| GenerateError::of(operation, error))?;
+        Ok((operation.name.clone(), bodies))
     });
     records.collect()
 }

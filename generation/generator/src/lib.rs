@@ -19,10 +19,8 @@ mod constraints;
 mod decompose;
 mod generation;
 mod hints;
-mod logins;
 mod operation;
 mod options;
-mod order;
 mod plan;
 mod pool;
 mod provider;
@@ -33,13 +31,15 @@ mod seed;
 mod shape;
 mod sharing;
 mod spec;
-mod strays;
+mod strategy;
 mod values;
 
 pub use candidate::{Candidate, Class, Joint, Reference};
 pub use component::{Component, Condition, Guard, Kind, Location};
 pub use constraints::{Bound, Constraints, Primitive};
-pub use generation::{GenerateError, MAX_SUITE_BYTES, MAX_TESTS, generate, records};
+pub use generation::{
+    GenerateError, MAX_SUITE_BYTES, MAX_TESTS, generate, generate_annotated, records,
+};
 pub use operation::{Definition, Operation};
 pub use options::{Options, Sampler};
 pub use pool::Pool;
@@ -47,3 +47,9 @@ pub use provider::{Provider, ProviderError};
 pub use random::Random;
 pub use spec::{Loading, Spec, SpecError};
 pub use values::{Entry, Item, Listing, Replay, Resolver, Values};
+
+#[cfg(test)]
+extern crate self as tecton_generator;
+#[cfg(test)]
+#[path = "../tests/generator/fixture.rs"]
+mod fixture;

@@ -151,20 +151,4 @@ impl Options {
             ..Self::default()
         }
     }
-
-    /// Whether an operation may get requests beyond those that are sampled.
-    pub(crate) fn has_extras(&self, has_joints: bool) -> bool {
-        let users = self.vary_users && !self.users.is_empty();
-        let joints = has_joints && self.joint_share > 0.0;
-        self.isolate_invalid
-            || self.malformed
-            || self.optionals
-            || self.fresh_values
-            || self.ordering
-            || self.sweep
-            || self.stress
-            || self.rounds
-            || users
-            || joints
-    }
 }

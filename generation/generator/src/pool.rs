@@ -248,32 +248,32 @@ fn value_cap(operation: &Operation, options: &Options) -> usize {
     }
 }
 
-/// When each candidate's turn comes, if each provider's classes take turns, so that one long list
-/// crowds out neither another provider nor the invalid values. Typical values get two turns.
-pub(crate) fn turns(candidates: &[Candidate]) -> Vec<usize> {
+/// Each candidate's rank, from 0. Each provider's typical, boundary and invalid values are counted
+/// apart, so that one long list crowds out no other. Typical values count up half as fast.
+pub(crate) fn ranks(candidates: &[Candidate]) -> Vec<usize> {
     let mut taken = IndexMap::<(&str, Class), usize>::new();
-    let mut turns = Vec::new();
+    let mut ranks = Vec::new();
     for candidate in candidates {
         let count = taken
             .entry((&candidate.origin, candidate.class))
             .or_default();
-        turns.push(match candidate.class {
+        ranks.push(match candidate.class {
             Class::Typical => *count,
             Class::Boundary | Class::Invalid => 2 * *count + 1,
         });
         *count += 1;
     }
-    turns
+    ranks
 }
 
-/// Keeps the `cap` candidates whose turns come first.
+/// Keeps the `cap` candidates with the lowest ranks.
 fn fair_share(candidates: Vec<Candidate>, cap: usize) -> Vec<Candidate> {
     if candidates.len() <= cap {
         return candidates;
     }
-    let mut turns = Vec::from_iter(turns(&candidates).into_iter().zip(0..));
-    turns.sort_unstable();
-    let mut kept = Vec::from_iter(turns[..cap].iter().map(|&(_, index)| index));
+    let mut ranks = Vec::from_iter(ranks(&candidates).into_iter().zip(0..));
+    ranks.sort_unstable();
+    let mut kept = Vec::from_iter(ranks[..cap].iter().map(|&(_, index)| index));
     kept.sort_unstable();
     kept.iter()
         .map(|&index| candidates[index].clone())

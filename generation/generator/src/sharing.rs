@@ -2,6 +2,9 @@
 
 use std::collections::HashMap;
 
+use tecton_input::name::folded;
+use tecton_suite::Method;
+
 use crate::{Candidate, Class, Component, Location, Operation, Options, Pool, Primitive, Spec};
 
 /// The most values that are shared under one name.
@@ -24,15 +27,14 @@ pub(crate) struct Shared {
 impl Shared {
     pub(crate) fn new(spec: &Spec, pool: &Pool, options: &Options) -> Self {
         let mut shared = Self::default();
-        let creates = |operation: &&Operation| {
-            options.shared_values && matches!(operation.method.as_str(), "POST" | "PUT")
-        };
+        let creates = |it: &&Operation| matches!(it.http_method, Method::Post | Method::Put);
         let mut creators = Vec::from_iter(spec.operations().iter().filter(creates));
         shared.guesses_ids = options.rounds && !creators.is_empty();
+        creators.retain(|_| options.shared_values);
         // What a nested path names was created further up.
         creators.sort_by_key(|operation| {
             (
-                operation.method != "POST",
+                operation.http_method != Method::Post,
                 operation.path.matches('/').count(),
             )
         });
@@ -120,12 +122,4 @@ fn is_key(component: &Component) -> bool {
 
 fn takes(component: &Component) -> bool {
     component.location == Location::Path && is_key(component)
-}
-
-/// `productName` and `product_name` are one name.
-pub(crate) fn folded(name: &str) -> String {
-    name.chars()
-        .filter(|c| c.is_alphanumeric())
-        .flat_map(char::to_lowercase)
-        .collect()
 }

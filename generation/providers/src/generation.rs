@@ -1,14 +1,15 @@
 //! From a recipe and a service to a suite, with what making it took.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use nix::time::{ClockId, clock_gettime};
 use serde_json::json;
 use tecton_generator::{Options, Pool, Spec};
 use tecton_llm::Estimate;
-use tecton_suite::Suite;
 use tecton_suite::trial::Generation;
+use tecton_suite::{Annotations, Suite};
 
 use crate::collection::Collection;
 use crate::{Recipe, RecipeError, Session};
@@ -38,12 +39,21 @@ pub struct Inputs<'a> {
 pub struct Generated {
     /// The suite. Its manifest has the warnings.
     pub suite: Suite,
+    /// The strategy that made each test.
+    pub annotations: Annotations,
     /// What making it took.
     pub generation: Generation,
     /// What the providers gave.
     pub pool: Pool,
     /// The generator's options, with the trial's seed and users.
     pub options: Options,
+}
+
+impl Generated {
+    /// Writes the suite's files into `folder`.
+    pub fn write(&self, folder: &Path) -> io::Result<()> {
+        self.suite.write_annotated(folder, &self.annotations)
+    }
 }
 
 impl Recipe {
@@ -56,7 +66,8 @@ impl Recipe {
             usage,
             ..
         } = Collection::new(self, inputs, session).complete()?;
-        let mut suite = tecton_generator::generate(inputs.spec, &pool, &recipe.options)?;
+        let (mut suite, annotations) =
+            tecton_generator::generate_annotated(inputs.spec, &pool, &recipe.options)?;
         suite.manifest.options = json!(recipe);
         if let Some(usage) = &usage {
             suite.manifest.options["repeat"] = json!(inputs.repeat);
@@ -70,6 +81,7 @@ impl Recipe {
         };
         Ok(Generated {
             suite,
+            annotations,
             generation,
             pool,
             options: recipe.options,

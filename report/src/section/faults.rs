@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use tecton_suite::{Arm, Fault, Service, shell};
+use tecton_suite::{Annotations, Arm, Fault, Service, Suite, Trial, shell};
 
 use super::coverage::by_service;
 use super::trials_plot;
@@ -21,6 +21,7 @@ const TRACE_CHARACTERS: usize = 3_000;
 struct Found<'a> {
     /// As the trial with the smallest request saw it.
     smallest: &'a Fault,
+    trial: &'a Trial,
     operations: BTreeSet<&'a str>,
     found_by: String,
 }
@@ -64,13 +65,23 @@ pub fn section(grid: &Grid, folder: Option<&Path>) -> Option<Section> {
         trials_plot(grid, OPS_500, operations),
     ];
     blocks.extend(Block::plots(plots));
-    let columns = ["Service", "Fault", "Cause", "Operations", "Found by"];
+    let columns = [
+        "Service",
+        "Fault",
+        "Cause",
+        "Operations",
+        "Found by",
+        "Strategy",
+    ];
     let mut list = Table::new("fault-list", "All faults", &columns);
     for (service, faults) in &found {
-        let entries: Vec<_> = faults
-            .iter()
-            .map(|found| entry(service, found, folder.unwrap_or(Path::new(""))))
-            .collect();
+        let mut suites = BTreeMap::new();
+        let entries = Vec::from_iter(faults.iter().map(|found| {
+            let suite = suites
+                .entry(&found.trial.folder)
+                .or_insert_with(|| annotations(folder, found.trial));
+            entry(service, found, suite, folder.unwrap_or(Path::new("")))
+        }));
         for entry in &entries {
             list.push([
                 Cell::name(&service.name),
@@ -78,6 +89,7 @@ pub fn section(grid: &Grid, folder: Option<&Path>) -> Option<Section> {
                 Cell::prose(&entry.cause),
                 Cell::code(entry.operations.join(", ")),
                 Cell::prose(&entry.found_by),
+                Cell::name(&entry.strategy),
             ]);
         }
         if folder.is_some() {
@@ -93,30 +105,33 @@ pub fn section(grid: &Grid, folder: Option<&Path>) -> Option<Section> {
 /// A service's faults, those that hit the most operations first.
 fn found<'a>(grid: &Grid<'a>, service: &Service) -> Vec<Found<'a>> {
     let finished = grid.finished(service);
-    let mut sightings: BTreeMap<&str, Vec<(&str, &Fault)>> = BTreeMap::new();
+    let mut sightings: BTreeMap<&str, Vec<(&Trial, &Fault)>> = BTreeMap::new();
     for (trial, figures) in &finished {
         for fault in &figures.faults {
-            sightings
-                .entry(&fault.id)
-                .or_default()
-                .push((&trial.arm, fault));
+            sightings.entry(&fault.id).or_default().push((trial, fault));
         }
     }
-    let gather = |seen: Vec<(&str, &'a Fault)>| {
+    let gather = |seen: Vec<(&'a Trial, &'a Fault)>| {
         let share = |arm: &&Arm| {
             let trials = finished
                 .iter()
                 .filter(|(trial, _)| trial.arm == arm.name)
                 .count();
-            match seen.iter().filter(|(name, _)| *name == arm.name).count() {
+            match seen
+                .iter()
+                .filter(|(trial, _)| trial.arm == arm.name)
+                .count()
+            {
                 0 => None,
                 hits if hits == trials => Some(grid.label(&arm.name)),
                 hits => Some(format!("{} in {hits} of {trials}", grid.label(&arm.name))),
             }
         };
         let faults = || seen.iter().map(|(_, fault)| *fault);
+        let &(trial, smallest) = seen.iter().min_by_key(|(_, fault)| fault.test.size())?;
         Some(Found {
-            smallest: faults().min_by_key(|fault| fault.test.size())?,
+            smallest,
+            trial,
             operations: faults()
                 .flat_map(|fault| &fault.operations)
                 .map(String::as_str)
@@ -137,7 +152,15 @@ fn found<'a>(grid: &Grid<'a>, service: &Service) -> Vec<Found<'a>> {
     found
 }
 
-fn entry(service: &Service, found: &Found, folder: &Path) -> FaultEntry {
+/// A peer's trial has no suite, and neither has a run that is published as tables alone.
+fn annotations(folder: Option<&Path>, trial: &Trial) -> Annotations {
+    let suite = folder.and_then(|it| Suite::read_annotated(&it.join(&trial.folder)).ok());
+    suite
+        .map(|(_, annotations)| annotations)
+        .unwrap_or_default()
+}
+
+fn entry(service: &Service, found: &Found, suite: &Annotations, folder: &Path) -> FaultEntry {
     let fault = found.smallest;
     let test = &fault.test;
     let mut request = format!("{} {}{}", test.method, service.base_path, test.target);
@@ -159,6 +182,7 @@ fn entry(service: &Service, found: &Found, folder: &Path) -> FaultEntry {
             .map(|name| escape::line(name))
             .collect(),
         found_by: found.found_by.clone(),
+        strategy: escape::line(suite.strategy(test).unwrap_or_default()),
         request: escape::shortened(&request, REQUEST_CHARACTERS),
         curl: stored::curl(service, test),
         replay: format!("tecton replay {folder} {id}"),

@@ -1,11 +1,13 @@
 //! A suite on disk: `suite.jsonl`, with `manifest.json` beside it.
 
-use std::collections::HashSet;
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
 use tecton_input::{Document, InputError, Source};
 
+use crate::line::Line;
 use crate::manifest::FORMAT_VERSION;
 use crate::{Manifest, Test, file};
 
@@ -21,6 +23,21 @@ pub struct Suite {
     pub manifest: Manifest,
     /// The tests, in running order.
     pub tests: Vec<Test>,
+}
+
+/// What a suite's files hold beside its requests.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Annotations {
+    /// The strategy that made each test, by the test's id. A hand-written test may have none.
+    pub strategies: HashMap<String, Cow<'static, str>>,
+}
+
+impl Annotations {
+    /// The strategy that made `test`.
+    pub fn strategy(&self, test: &Test) -> Option<&str> {
+        self.strategies.get(&test.id).map(|name| &**name)
+    }
 }
 
 /// Why a suite could not be read.
@@ -53,23 +70,32 @@ pub enum SuiteError {
 impl Suite {
     /// Reads the suite in a folder, or the one whose `suite.jsonl` is at `path`.
     pub fn read(path: &Path) -> Result<Self, SuiteError> {
+        Ok(Self::read_annotated(path)?.0)
+    }
+
+    /// As [`read`](Self::read), with what is recorded beside the tests.
+    pub fn read_annotated(path: &Path) -> Result<(Self, Annotations), SuiteError> {
         let tests = match path.is_file() {
             true => path.to_owned(),
             false => path.join(TESTS_FILE),
         };
         let manifest = tests.with_file_name(MANIFEST_FILE);
-        Ok(Self {
-            manifest: match manifest.exists() {
-                true => read_manifest(&manifest)?,
-                false => Manifest::default(),
-            },
-            tests: read_tests(&tests)?,
-        })
+        let manifest = match manifest.exists() {
+            true => read_manifest(&manifest)?,
+            false => Manifest::default(),
+        };
+        let (tests, annotations) = read_lines(&tests)?;
+        Ok((Self { manifest, tests }, annotations))
     }
 
     /// Writes both files into `folder`, creating it.
     pub fn write(&self, folder: &Path) -> io::Result<()> {
-        write_tests(&folder.join(TESTS_FILE), &self.tests)?;
+        self.write_annotated(folder, &Annotations::default())
+    }
+
+    /// As [`write`](Self::write), with what is recorded beside the tests.
+    pub fn write_annotated(&self, folder: &Path, annotations: &Annotations) -> io::Result<()> {
+        write_lines(&folder.join(TESTS_FILE), &self.tests, annotations)?;
         file::write_with(&folder.join(MANIFEST_FILE), |out| {
             serde_json::to_writer_pretty(&mut *out, &self.manifest)?;
             out.write_all(b"\n")
@@ -91,6 +117,10 @@ pub fn read_manifest(path: &Path) -> Result<Manifest, SuiteError> {
 
 /// Reads one test from each line that is not blank. An unknown key is logged where it first occurs.
 pub fn read_tests(path: &Path) -> Result<Vec<Test>, SuiteError> {
+    Ok(read_lines(path)?.0)
+}
+
+fn read_lines(path: &Path) -> Result<(Vec<Test>, Annotations), SuiteError> {
     let unreadable = |cause| InputError::Unreadable {
         path: path.to_owned(),
         cause,
@@ -104,12 +134,13 @@ pub fn read_tests(path: &Path) -> Result<Vec<Test>, SuiteError> {
         decoded = Source::read(path)?;
         Box::new(decoded.text().as_bytes())
     };
-    let (mut tests, mut warned) = (Vec::new(), HashSet::new());
+    let (mut tests, mut annotations, mut warned) =
+        (Vec::new(), Annotations::default(), HashSet::new());
     for (index, line) in lines.split(b'\n').enumerate() {
         let line = line.map_err(unreadable)?;
         if !line.trim_ascii().is_empty() {
-            let (test, warnings) =
-                Test::from_line(&line).map_err(|error| SuiteError::Malformed {
+            let (Line { test, strategy }, warnings) =
+                Line::parse(&line).map_err(|error| SuiteError::Malformed {
                     file: path.display().to_string(),
                     line: index + 1,
                     cause: error.to_string().replace(" at line 1 ", " at "),
@@ -119,19 +150,30 @@ pub fn read_tests(path: &Path) -> Result<Vec<Test>, SuiteError> {
                     tracing::warn!("{}:{}: {warning}", path.display(), index + 1);
                 }
             }
-            tests.push(test);
+            annotations
+                .strategies
+                .extend(strategy.map(|name| (test.id.clone(), name)));
+            tests.push(test.into_owned());
         }
     }
-    Ok(tests)
+    Ok((tests, annotations))
 }
 
 /// Writes one test a line.
 pub fn write_tests(path: &Path, tests: &[Test]) -> io::Result<()> {
+    write_lines(path, tests, &Annotations::default())
+}
+
+fn write_lines(path: &Path, tests: &[Test], annotations: &Annotations) -> io::Result<()> {
     file::write_with(path, |out| {
         let mut line = Vec::new();
         tests.iter().try_for_each(|test| {
             line.clear();
-            serde_json::to_writer(&mut line, test)?;
+            let (strategy, test) = (
+                annotations.strategy(test).map(Cow::from),
+                Cow::Borrowed(test),
+            );
+            serde_json::to_writer(&mut line, &Line { test, strategy })?;
             line.push(b'\n');
             out.write_all(&line)
         })

@@ -1,4 +1,4 @@
-//! A test: one line of `suite.jsonl`.
+//! A test: one request.
 
 use std::borrow::Cow;
 
@@ -38,55 +38,7 @@ pub struct Test {
     pub valid: bool,
 }
 
-/// A [`Test`] that refuses unknown keys. Each line is read as this first, and only a line that is
-/// refused is read again to name those keys.
-#[derive(Deserialize)]
-#[serde(remote = "Test", deny_unknown_fields)]
-struct Exact {
-    id: String,
-    operation: String,
-    method: String,
-    target: String,
-    #[serde(default)]
-    headers: IndexMap<String, String>,
-    body: Option<String>,
-    body_base64: Option<String>,
-    #[serde(default)]
-    user: User,
-    valid: bool,
-}
-
-const KEYS: [&str; 9] = [
-    "id",
-    "operation",
-    "method",
-    "target",
-    "headers",
-    "body",
-    "body_base64",
-    "user",
-    "valid",
-];
-
 impl Test {
-    /// The test on a line, and a warning for each key that it does not have.
-    pub(crate) fn from_line(line: &[u8]) -> serde_json::Result<(Self, Vec<String>)> {
-        let mut reader = serde_json::Deserializer::from_slice(line);
-        if let Ok(test) = Exact::deserialize(&mut reader)
-            && reader.end().is_ok()
-        {
-            return Ok((test, Vec::new()));
-        }
-        let test = serde_json::from_slice(line)?;
-        let keys: IndexMap<String, serde::de::IgnoredAny> = serde_json::from_slice(line)?;
-        let unknown = keys.keys().filter(|key| !KEYS.contains(&key.as_str()));
-        let warnings = unknown.map(|key| match tecton_input::nearest(key, KEYS) {
-            Some(right) => format!("unknown key `{key}` is ignored; did you mean `{right}`?"),
-            None => format!("unknown key `{key}` is ignored"),
-        });
-        Ok((test, warnings.collect()))
-    }
-
     /// Its method, if it is one that tecton tells apart.
     pub fn http_method(&self) -> Option<Method> {
         Method::from_name(&self.method)
@@ -148,34 +100,5 @@ impl From<User> for Option<String> {
             User::Named(name) => Some(name),
             User::First | User::Nobody => None,
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_misspelt_key_is_named_with_the_nearest() -> serde_json::Result<()> {
-        let line = |key: &str| {
-            format!(
-                r#"{{"id":"1","operation":"o","method":"PUT","target":"/","valid":true,"user":null,"{key}":"x"}}"#
-            )
-        };
-        let (test, warnings) = Test::from_line(line("body").as_bytes())?;
-        assert_eq!(
-            (test, warnings),
-            (serde_json::from_str(&line("body"))?, vec![])
-        );
-        for (wrong, right) in [("bdy", "body"), ("header", "headers")] {
-            let (_, warnings) = Test::from_line(line(wrong).as_bytes())?;
-            assert_eq!(
-                warnings,
-                [format!(
-                    "unknown key `{wrong}` is ignored; did you mean `{right}`?"
-                )]
-            );
-        }
-        Ok(())
     }
 }

@@ -103,7 +103,7 @@ pub fn run(args: Args) -> Outcome {
         .warnings
         .iter()
         .for_each(|warning| tracing::warn!("{warning}"));
-    generated.suite.write(out).map_err(Stop::unfinished)?;
+    generated.write(out).map_err(Stop::unfinished)?;
     if let Some(path) = &args.save_values {
         let sampled = generated.pool.completed(&subject.spec, &generated.options);
         Values::from_pool(&subject.spec, &sampled)

@@ -1,44 +1,12 @@
 //! The settings that keep requests near one that works, and those of the arm `default` alone.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
-use tecton_generator::{Options, Pool, Spec, generate};
+use tecton_generator::{Options, Pool, generate_annotated};
 use tecton_suite::Suite;
 
 use crate::fixture::*;
-
-/// The suite from values that a provider called `origin` gave.
-fn provided(spec: &Spec, origin: &str, file: Value, options: &Options) -> Suite {
-    let file = values(&file);
-    let pool = Pool::collect(
-        spec,
-        &mut [&mut file.replay().recorded_from(origin)],
-        options,
-    );
-    generate(spec, &pool.unwrap(), options).unwrap()
-}
-
-fn numbers(names: &str) -> Spec {
-    let parameter = |name| format!("{{name: {name}, in: query, required: true, type: integer}}");
-    let parameters = Vec::from_iter(names.chars().map(parameter)).join(",");
-    swagger(&format!("{{/a: {{get: {{parameters: [{parameters}]}}}}}}"))
-}
-
-#[test]
-fn values_that_the_array_leaves_out_are_swept_one_at_a_time() {
-    let file = json!({"*": {"a": Vec::from_iter(1..=20), "b": [1, 2, 3], "c": [1, 2]}});
-    let suite = |sweep| {
-        let options = with(|options| (options.array_values, options.sweep) = (2, sweep));
-        provided(&numbers("abc"), "llm", file.clone(), &options)
-    };
-    assert_eq!(suite(false).tests.len(), 4);
-    let swept = suite(true);
-    let further = (3..=20).map(|a| format!("/a?a={a}&b=1&c=1"));
-    for wanted in further.chain(["/a?a=1&b=3&c=1".to_owned()]) {
-        assert!(targets(&swept).contains(&&*wanted), "{wanted}");
-    }
-}
 
 #[test]
 fn an_array_that_fills_the_budget_leaves_room_for_other_requests() {
@@ -126,89 +94,41 @@ fn a_creation_is_tried_with_new_names_and_without_what_the_service_assigns() {
     assert_ne!(one["name"], other["name"]);
 }
 
-fn shop() -> Spec {
-    let id = "parameters: [{name: id, in: path, type: integer}]";
-    let name = "parameters: [{name: name, in: query, type: string, required: true}]";
-    swagger(&format!(
-        "{{/v1/items: {{post: {{{name}}}}}, '/v1/items/{{id}}': {{{id}, get: {{}}, put: {{}}, delete: {{}}}}}}"
-    ))
-}
-
 #[test]
-fn the_first_round_spares_the_usual_row_and_created_ids_are_read_after_the_writes() {
-    let given = json!({"*": {"id": [10, 11, 12]}});
-    let suite = provided(&shop(), "mock", given, &Options::best());
-    let rounds = Vec::from_iter(suite.tests.chunk_by(|a, b| a.operation == b.operation));
-    let methods = Vec::from_iter(rounds.iter().map(|round| &*round[0].method));
-    let expected = "GET POST PUT DELETE POST PUT GET DELETE";
-    assert_eq!(methods[..8].join(" "), expected);
-    let names = |round: usize, id| {
-        rounds[round]
-            .iter()
-            .any(|it| it.target == format!("/v1/items/{id}"))
+fn ids_that_a_counter_gives_next_are_guessed_under_rounds_alone() {
+    let guesses = |rounds, shared_values| {
+        let mut options = Options::best();
+        (options.rounds, options.shared_values) = (rounds, shared_values);
+        targets(&provided(
+            &shop(),
+            "mock",
+            json!({"*": {"id": [40]}}),
+            &options,
+        ))
+        .contains(&"/v1/items/42")
     };
-    assert!(!names(3, 10) && names(3, 11) && names(3, 12) && rounds[3].len() == 4);
-    assert!(names(7, 10) && names(6, 15) && !names(0, 15));
+    assert!(guesses(true, true) && guesses(true, false) && !guesses(false, true));
 }
 
 #[test]
-fn strays_leave_the_spec_and_count_for_no_operation() {
-    let suite = random(&shop(), &with(|options| options.strays = true));
-    let strays = suite.tests.iter().filter(|test| test.operation.is_empty());
-    let strays = Vec::from_iter(strays.map(|test| format!("{} {}", test.method, test.target)));
-    for wanted in [
-        "PATCH /v1/items",
-        "TRACE /v1/items",
-        "POST /v1",
-        "GET /no-such-path",
-    ] {
-        assert!(
-            strays.contains(&wanted.to_owned()),
-            "{wanted} in {strays:?}"
-        );
-    }
-    assert!(!strays.contains(&"POST /v1/items".to_owned()));
-    let ids = HashSet::<_>::from_iter(suite.tests.iter().map(|test| &test.id));
-    assert_eq!(ids.len() as u64, suite.manifest.tests);
-}
-
-#[test]
-fn stress_adds_hard_values_and_an_odd_header() {
-    let suite = random(&shop(), &with(|options| options.stress = true));
-    let has = |text: &str| suite.tests.iter().any(|test| test.target.contains(text));
-    assert!(has("name=a%00b") && has("/18446744073709551615"));
-    assert!(
-        suite
+fn every_test_records_its_strategy_and_a_written_suite_keeps_it() {
+    let (spec, options) = (shop(), Options::best());
+    let (suite, annotations) = generate_annotated(&spec, &Pool::default(), &options).unwrap();
+    let made = |part: &str| {
+        let tests = suite
             .tests
             .iter()
-            .any(|test| test.valid && test.target.len() > 300)
+            .filter(|it| format!("{} {}", it.id, it.target).contains(part));
+        BTreeSet::from_iter(tests.map(|test| annotations.strategy(test).unwrap()))
+    };
+    assert_eq!(made("name=a%00b"), ["stress"].into());
+    assert_eq!(made("-again"), ["rereads"].into());
+    assert_eq!(made("/no-such-path"), ["strays"].into());
+    assert!(made("").contains("array"));
+    let folder = tempfile::tempdir().unwrap();
+    suite.write_annotated(folder.path(), &annotations).unwrap();
+    assert_eq!(
+        Suite::read_annotated(folder.path()).unwrap(),
+        (suite, annotations)
     );
-    let odd = suite
-        .tests
-        .iter()
-        .filter(|test| test.headers.contains_key("accept"));
-    assert_eq!(odd.filter(|test| !test.valid).count(), 4);
-}
-
-#[test]
-fn a_login_tries_the_accounts_that_the_first_round_wrote() {
-    let text = json!({"type": "string"});
-    let post = |names: &[&str]| {
-        let fields = Value::from_iter(names.iter().map(|&name| (name, text.clone())));
-        let schema = json!({"required": names, "properties": fields});
-        json!({"post": {"parameters": [{"name": "body", "in": "body", "required": true, "schema": schema}]}})
-    };
-    let paths = json!({"/login": post(&["nameOrMail", "password"]), "/members": post(&["name", "password", "city"])});
-    let spec = swagger(&paths.to_string());
-    let logs_in = |shared_values| {
-        let mut options = Options::best();
-        options.shared_values = shared_values;
-        let tests = random(&spec, &options).tests;
-        let created = tests.iter().position(|it| it.target == "/members").unwrap();
-        let member = body(&tests[created]);
-        let login = json!({"nameOrMail": member["name"], "password": member["password"]});
-        let mut later = tests[created..].iter().filter(|it| it.valid);
-        later.any(|test| test.target == "/login" && body(test) == login)
-    };
-    assert!(logs_in(true) && !logs_in(false));
 }

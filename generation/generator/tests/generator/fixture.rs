@@ -1,4 +1,6 @@
-//! Small specs, and the suites that they give.
+//! Small specs, and the suites that they give. The strategies' own tests use these too.
+
+#![allow(dead_code, reason = "each of the two test programs uses a part")]
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -133,4 +135,41 @@ pub fn assert_says(messages: &[String], parts: &[&str]) {
         .iter()
         .any(|message| parts.iter().all(|part| message.contains(part)));
     assert!(found, "none of {messages:#?} has all of {parts:?}");
+}
+
+pub fn query(names: &str, required: bool) -> Spec {
+    let parameter = |name| {
+        format!(
+            "{{name: {name}, in: query, required: {required}, schema: {{type: integer, maximum: 50}}}}"
+        )
+    };
+    paths(&format!(
+        "{{/a: {{get: {{parameters: [{}]}}}}}}",
+        Vec::from_iter(names.chars().map(parameter)).join(",")
+    ))
+}
+
+pub fn numbers(names: &str) -> Spec {
+    let parameter = |name| format!("{{name: {name}, in: query, required: true, type: integer}}");
+    let parameters = Vec::from_iter(names.chars().map(parameter)).join(",");
+    swagger(&format!("{{/a: {{get: {{parameters: [{parameters}]}}}}}}"))
+}
+
+pub fn shop() -> Spec {
+    let id = "parameters: [{name: id, in: path, type: integer}]";
+    let name = "parameters: [{name: name, in: query, type: string, required: true}]";
+    swagger(&format!(
+        "{{/v1/items: {{post: {{{name}}}}}, '/v1/items/{{id}}': {{{id}, get: {{}}, put: {{}}, delete: {{}}}}}}"
+    ))
+}
+
+/// The suite from values that a provider called `origin` gave.
+pub fn provided(spec: &Spec, origin: &str, file: Value, options: &Options) -> Suite {
+    let file = values(&file);
+    let pool = Pool::collect(
+        spec,
+        &mut [&mut file.replay().recorded_from(origin)],
+        options,
+    );
+    generate(spec, &pool.unwrap(), options).unwrap()
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tecton_generator::{Options, Pool, Random, Spec, Values};
 use tecton_input::Source;
-use tecton_suite::{Manifest, Test};
+use tecton_suite::{Manifest, line::Line};
 
 use crate::fixture::*;
 
@@ -15,7 +15,7 @@ fn published(name: &str) -> jsonschema::Validator {
 #[test]
 fn the_suite_s_schemas_are_current() {
     for (name, schema) in [
-        ("suite", schemars::schema_for!(Test)),
+        ("suite", schemars::schema_for!(Line)),
         ("manifest", schemars::schema_for!(Manifest)),
     ] {
         let (path, text) = (

@@ -1,4 +1,4 @@
-//! Changes a row whose values are valid one by one, but not together.
+//! Repairs a row whose values are valid one by one, but not together.
 //!
 //! Guards cannot express `uniqueItems`, the exclusiveness of `oneOf`, `not`, `if` or
 //! `minProperties`. So the innermost value that fails is searched for a nearby one that passes.
@@ -9,10 +9,10 @@ use std::ops::Range;
 use rand::seq::{IndexedRandom, SliceRandom};
 use serde_json::Value;
 
-use super::table::{Row, Table};
-use crate::seed::Rng;
+use super::{Row, Space};
+use crate::seed::{self, Rng};
 use crate::shape::{Shape, sent};
-use crate::{Class, Kind, random};
+use crate::{Class, Kind, Operation, random};
 
 /// The values that are built and checked for one row, beyond a few for each component.
 const STEPS: usize = 400;
@@ -20,57 +20,57 @@ const STEPS: usize = 400;
 const TRIES: usize = 16;
 /// The further values that a component may take when those of the pool do not do.
 const SPARES: usize = 24;
-/// After so many rows on end that could not be mended, only every so-manyth is tried.
+/// After this many failures in a row, only one row in this many is tried.
 const PATIENCE: usize = 8;
 
-pub(super) struct Mender {
+pub(super) struct Repairer {
     rng: Rng,
-    /// The cells that each component may change to, found on first need.
+    /// The values that each component may change to, found on first need.
     choices: Vec<Option<Vec<usize>>>,
     steps: usize,
     failures: usize,
 }
 
-impl Mender {
-    pub(super) fn new(table: &Table<'_>, rng: Rng) -> Self {
+impl Repairer {
+    pub(super) fn new(operation: &Operation, seed: u64) -> Self {
         Self {
-            rng,
-            choices: vec![None; table.cells.len()],
+            rng: seed::rng(seed, &[&operation.name, "", "mend"]),
+            choices: vec![None; operation.components.len()],
             steps: 0,
             failures: 0,
         }
     }
 
     /// A row near `row` that `passes`.
-    pub(super) fn mend(
+    pub(super) fn repair(
         &mut self,
-        table: &mut Table<'_>,
+        space: &mut Space,
         mut row: Row,
-        passes: &dyn Fn(&Table<'_>, &Row) -> bool,
+        passes: &dyn Fn(&Space, &Row) -> bool,
     ) -> Option<Row> {
         self.failures += 1;
         if self.failures > PATIENCE && !self.failures.is_multiple_of(PATIENCE) {
             return None;
         }
         self.steps = STEPS + 8 * row.len();
-        let (layout, all) = (&table.operation.layout, 0..row.len());
-        let mut whole = |mender: &mut Self, table: &mut Table<'_>, row: &mut Row| {
+        let (layout, all) = (&space.operation.layout, 0..row.len());
+        let mut whole = |repairer: &mut Self, space: &mut Space, row: &mut Row| {
             let body = layout
                 .body
                 .as_ref()
-                .zip(table.media(row))
+                .zip(space.media(row))
                 .map(|(body, index)| &body.media[index].1);
             let mut shapes = layout.parameters.iter().map(|(_, shape)| shape).chain(body);
-            shapes.all(|shape| mender.shape(table, row, shape))
-                && mender.spend()
-                && passes(table, row)
+            shapes.all(|shape| repairer.shape(space, row, shape))
+                && repairer.spend()
+                && passes(space, row)
         };
-        let mended = whole(self, table, &mut row) || {
+        let repaired = whole(self, space, &mut row) || {
             self.steps += STEPS;
-            self.search(table, &mut row, all, &mut whole)
+            self.search(space, &mut row, all, &mut whole)
         };
-        self.failures *= usize::from(!mended);
-        mended.then_some(row)
+        self.failures *= usize::from(!repaired);
+        repaired.then_some(row)
     }
 
     fn spend(&mut self) -> bool {
@@ -79,12 +79,12 @@ impl Mender {
     }
 
     /// Makes the value of `shape` valid, or says that it could not.
-    fn shape(&mut self, table: &mut Table<'_>, row: &mut Row, shape: &Shape) -> bool {
+    fn shape(&mut self, space: &mut Space, row: &mut Row, shape: &Shape) -> bool {
         let (scope, size) = match shape {
             Shape::Absent | Shape::Fixed(_) => return true,
-            Shape::Leaf(component) => return table.cell(row, *component).accepted,
+            Shape::Leaf(component) => return space.choice(row, *component).is_allowed,
             Shape::Optional { presence, inner } => {
-                return self.switch(table, row, *presence, &|value| {
+                return self.switch(space, row, *presence, &|value| {
                     (*value == true).then_some(&**inner)
                 });
             }
@@ -95,53 +95,54 @@ impl Mender {
                         .find(|(name, _)| value == name)
                         .map(|(_, inner)| inner)
                 };
-                return self.switch(table, row, *selector, &chosen);
+                return self.switch(space, row, *selector, &chosen);
             }
             Shape::Array { scope, size, .. } | Shape::Object { scope, size, .. } => (scope, *size),
         };
-        let passes = |table: &Table<'_>, row: &Row| {
-            build(table, row, shape)
-                .is_some_and(|value| table.operation.schemas.accepts(&scope.schemas, &value))
+        let passes = |space: &Space, row: &Row| {
+            build(space, row, shape)
+                .is_some_and(|value| space.operation.schemas.accepts(&scope.schemas, &value))
         };
-        let mut whole = |mender: &mut Self, table: &mut Table<'_>, row: &mut Row| {
-            mender.spend() && mender.members(table, row, shape, size) && passes(table, row)
+        let mut whole = |repairer: &mut Self, space: &mut Space, row: &mut Row| {
+            repairer.spend() && repairer.members(space, row, shape, size) && passes(space, row)
         };
-        passes(table, row)
-            || whole(self, table, row)
-            || self.search(table, row, scope.components.clone(), &mut whole)
+        passes(space, row)
+            || whole(self, space, row)
+            || self.search(space, row, scope.components.clone(), &mut whole)
     }
 
-    /// Keeps the choice of `component` if what it leads to can be mended, and else takes another.
+    /// Keeps the choice of `component` if what it leads to can be repaired, and else takes another.
     fn switch<'s>(
         &mut self,
-        table: &mut Table<'_>,
+        space: &mut Space,
         row: &mut Row,
         component: usize,
         inner: &dyn Fn(&Value) -> Option<&'s Shape>,
     ) -> bool {
         let own = row[component];
         let others = Vec::from_iter(
-            table.levels[component]
+            space.domains[component]
+                .levels
                 .iter()
                 .copied()
-                .filter(|&cell| cell != own),
+                .filter(|&choice| choice != own),
         );
-        [own].into_iter().chain(others).any(|cell| {
-            row[component] = cell;
-            inner(&table.cell(row, component).value)
-                .is_none_or(|inner| self.shape(table, row, inner))
+        [own].into_iter().chain(others).any(|choice| {
+            row[component] = choice;
+            inner(&space.choice(row, component).value)
+                .is_none_or(|inner| self.shape(space, row, inner))
         })
     }
 
-    /// Mends each member, and makes items or keys differ where they must.
+    /// Repairs each member, and makes items or keys differ where they must.
     fn members(
         &mut self,
-        table: &mut Table<'_>,
+        space: &mut Space,
         row: &mut Row,
         shape: &Shape,
         size: Option<usize>,
     ) -> bool {
-        let size = size.map(|size| table.cell(row, size).value.clone());
+        let size = size.map(|size| space.choice(row, size).value.clone());
         let (mut members, mut distinct) = (Vec::new(), Vec::new());
         match shape {
             Shape::Array {
@@ -162,13 +163,13 @@ impl Mender {
         let mut seen = HashSet::new();
         members
             .into_iter()
-            .all(|member| self.shape(table, row, member))
+            .all(|member| self.shape(space, row, member))
             && distinct.into_iter().all(|member| {
-                let mut is_new = |mender: &mut Self, table: &mut Table<'_>, row: &mut Row| {
-                    mender.shape(table, row, member) && seen.insert(build(table, row, member))
+                let mut is_new = |repairer: &mut Self, space: &mut Space, row: &mut Row| {
+                    repairer.shape(space, row, member) && seen.insert(build(space, row, member))
                 };
-                is_new(self, table, row)
-                    || self.search(table, row, member.components(), &mut is_new)
+                is_new(self, space, row)
+                    || self.search(space, row, member.components(), &mut is_new)
             })
     }
 
@@ -176,35 +177,43 @@ impl Mender {
     /// optional parts, then all at once. If nothing passes, the row is left as it was.
     fn search(
         &mut self,
-        table: &mut Table<'_>,
+        space: &mut Space,
         row: &mut Row,
         components: Range<usize>,
-        passes: &mut dyn FnMut(&mut Self, &mut Table<'_>, &mut Row) -> bool,
+        passes: &mut dyn FnMut(&mut Self, &mut Space, &mut Row) -> bool,
     ) -> bool {
-        let (start, active) = (row.clone(), table.active(row));
+        let (start, active) = (row.clone(), space.sent(row));
         let live = Vec::from_iter(components.clone().filter(|&component| active[component]));
         let mut plans = Vec::new();
         for &component in live.sample(&mut self.rng, TRIES).collect::<Vec<_>>() {
-            let mut cells = self.choices(table, component).to_vec();
-            cells.retain(|&cell| cell != start[component]);
-            cells.truncate((2 * SPARES / live.len()).max(2));
-            plans.extend(cells.into_iter().map(|cell| vec![vec![(component, cell)]]));
+            let mut values = self.choices(space, component).to_vec();
+            values.retain(|&choice| choice != start[component]);
+            values.truncate((2 * SPARES / live.len()).max(2));
+            plans.extend(
+                values
+                    .into_iter()
+                    .map(|choice| vec![vec![(component, choice)]]),
+            );
         }
         // Values of the pool come before spares.
         plans.sort_by_key(|plan| {
             plan[0]
                 .iter()
-                .any(|&(component, cell)| cell >= table.given[component])
+                .any(|&(component, choice)| choice >= space.domains[component].provided)
         });
         for present in [false, true] {
             let toward = |&component: &usize| {
-                let wanted = |&cell: &usize| match table.operation.components[component].kind {
-                    Kind::Presence => table.cells[component][cell].value == present,
+                let wanted = |&choice: &usize| match space.operation.components[component].kind {
+                    Kind::Presence => space.domains[component].choices[choice].value == present,
                     Kind::Size => !present,
                     _ => false,
                 };
-                let cell = table.levels[component].iter().copied().find(wanted)?;
-                (cell != start[component]).then(|| vec![(component, cell)])
+                let choice = space.domains[component]
+                    .levels
+                    .iter()
+                    .copied()
+                    .find(wanted)?;
+                (choice != start[component]).then(|| vec![(component, choice)])
             };
             let mut steps = Vec::from_iter(live.iter().filter_map(toward));
             steps.shuffle(&mut self.rng);
@@ -219,8 +228,8 @@ impl Mender {
             for changes in plan {
                 changes
                     .into_iter()
-                    .for_each(|(component, cell)| row[component] = cell);
-                if self.spend() && passes(self, table, row) {
+                    .for_each(|(component, choice)| row[component] = choice);
+                if self.spend() && passes(self, space, row) {
                     return true;
                 }
             }
@@ -231,13 +240,13 @@ impl Mender {
                 break;
             }
             for component in components.clone() {
-                let cells = self.choices(table, component).to_vec();
-                row[component] = cells
+                let values = self.choices(space, component).to_vec();
+                row[component] = values
                     .choose(&mut self.rng)
                     .copied()
                     .unwrap_or(row[component]);
             }
-            if passes(self, table, row) {
+            if passes(self, space, row) {
                 return true;
             }
         }
@@ -245,13 +254,13 @@ impl Mender {
         false
     }
 
-    fn choices(&mut self, table: &mut Table<'_>, component: usize) -> &[usize] {
+    fn choices(&mut self, space: &mut Space, component: usize) -> &[usize] {
         self.choices[component].get_or_insert_with(|| {
-            let mut cells = table.levels[component].clone();
-            cells.retain(|&cell| table.cells[component][cell].accepted);
-            cells.shuffle(&mut self.rng);
-            let (operation, own) = (table.operation, &table.operation.components[component]);
-            if own.is_open() && !table.pinned[component] {
+            let mut values = space.domains[component].levels.clone();
+            values.retain(|&choice| space.domains[component].choices[choice].is_allowed);
+            values.shuffle(&mut self.rng);
+            let (operation, own) = (space.operation, &space.operation.components[component]);
+            if own.is_open() && !space.domains[component].is_pinned {
                 // Later items have more to differ from.
                 let earlier = operation.components[..component]
                     .iter()
@@ -259,18 +268,18 @@ impl Mender {
                     .count();
                 let spares =
                     random::distinct(operation, own, SPARES + earlier.min(200), &mut self.rng);
-                cells.extend(
+                values.extend(
                     spares
                         .into_iter()
                         .rev()
-                        .map(|value| table.add(component, value, Class::Typical)),
+                        .map(|value| space.add(component, value, Class::Typical)),
                 );
             }
-            cells
+            values
         })
     }
 }
 
-fn build(table: &Table<'_>, row: &Row, shape: &Shape) -> Option<Value> {
-    shape.build(&|component| &table.cell(row, component).value)
+fn build(space: &Space, row: &Row, shape: &Shape) -> Option<Value> {
+    shape.build(&|component| &space.choice(row, component).value)
 }
