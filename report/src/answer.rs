@@ -1,5 +1,9 @@
 //! The answer in words: which arm won, by how much, how surely, and what failed.
 
+use std::collections::BTreeMap;
+
+use tecton_suite::Service;
+
 use crate::grid::Grid;
 use crate::number::{counted, listed, p_value};
 use crate::ranking::{Certainty, Ranking};
@@ -106,6 +110,11 @@ fn caveats(grid: &Grid, ranking: &Ranking) -> Vec<String> {
             "The ranking leaves out {names}, where not every arm was measured."
         ));
     }
+    caveats.extend(
+        run.services
+            .iter()
+            .filter_map(|service| untested(grid, service)),
+    );
     let troubled = (run.trials.iter().filter_map(|trial| trial.figures()))
         .filter(|figures| !figures.incidents.is_empty())
         .count();
@@ -120,4 +129,22 @@ fn caveats(grid: &Grid, ranking: &Ranking) -> Vec<String> {
             .push("Arms marked as a replay use recorded answers: no model was asked.".to_owned());
     }
     caveats
+}
+
+/// Says so if the service answered, but never with a 2xx.
+fn untested(grid: &Grid, service: &Service) -> Option<String> {
+    let mut counts = BTreeMap::<u16, u64>::new();
+    let trials = grid.finished(service).into_iter();
+    let operations = trials.flat_map(|(_, figures)| &figures.operations);
+    for (&status, count) in operations.flat_map(|op| &op.statuses) {
+        *counts.entry(status).or_default() += count;
+    }
+    let (status, _) = counts.iter().max_by_key(|(_, count)| **count)?;
+    counts.range(200..300).next().is_none().then(|| {
+        format!(
+            "On {}, no operation got a 2xx, and the commonest status was {status}: check its base \
+             path and its logins.",
+            service.name
+        )
+    })
 }

@@ -16,17 +16,12 @@ const FAILURES_SHOWN: usize = 8;
 pub fn summary(run: &Run) -> String {
     let grid = Grid::new(run);
     let mut text = medians(&grid).text();
-    let failures = failures::grouped(&grid);
+    let failures = failure_lines(&grid);
     if !failures.is_empty() {
         text.push('\n');
     }
-    for group in failures.iter().take(FAILURES_SHOWN) {
-        let cause = group.message.lines().next().unwrap_or_default();
-        let line = format!(
-            "{}: {}, {}: {cause}",
-            group.status, group.service, group.arm
-        );
-        text += &format!("{}\n", escape::shortened(&escape::line(&line), 200));
+    for line in failures.iter().take(FAILURES_SHOWN) {
+        text += &format!("{}\n", escape::shortened(&escape::line(line), 200));
     }
     if failures.len() > FAILURES_SHOWN {
         text += &format!(
@@ -40,6 +35,23 @@ pub fn summary(run: &Run) -> String {
         text += &format!("{}\n", escape::line(sentence));
     }
     text
+}
+
+/// Arms that failed alike on a service, as all do when it cannot start, share a line.
+fn failure_lines(grid: &Grid) -> Vec<String> {
+    fn gist<'a>(group: &'a failures::Group) -> (&'a str, &'a str, &'a str) {
+        let cause = group.message.lines().next().unwrap_or_default();
+        (group.status, group.service, cause)
+    }
+    let groups = failures::grouped(grid);
+    let lines = groups.chunk_by(|a, b| gist(a) == gist(b)).map(|alike| {
+        let (status, service, cause) = gist(&alike[0]);
+        match alike {
+            [only] => format!("{status}: {service}, {}: {cause}", only.arm),
+            _ => format!("{status}: {service}, {} arms: {cause}", alike.len()),
+        }
+    });
+    lines.collect()
 }
 
 fn medians(grid: &Grid) -> Table {

@@ -14,9 +14,11 @@ pub mod runtime;
 mod sender;
 mod shard;
 mod stage;
+mod verdict;
 
 pub use cache::{Cache, CacheError, Draft};
 pub use delivery::{Delivery, DeliveryError, Tally};
 pub use guard::Guard;
 pub use sender::{Answer, BadTest, BadUrl, BaseUrl, LoginError, Sender, Sent, check_tests};
 pub use shard::{Checkpoint, Host, Reply, Shard, ShardError, ShardResult, run_shard};
+pub use verdict::{Assessment, Target, Untested, Verdict};

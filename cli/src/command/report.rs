@@ -49,6 +49,9 @@ pub fn load(dir: &Path) -> Result<Run, Stop> {
 /// Prints the short table, writes the report, and ends with its path.
 pub fn publish(run: &Run, dir: &Path, options: &Options) -> Result<(), Stop> {
     output::print(tecton_report::summary(run))?;
+    for warning in tecton_report::refused_users(run, dir) {
+        tracing::warn!("{warning}");
+    }
     let page = tecton_report::write_with(run, dir, options).map_err(Stop::unfinished)?;
     output::print(format_args!("\nReport: {}\n", page.display()))
 }

@@ -6,13 +6,16 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use tecton_fault::{OwnCode, credential_variable, curl, group};
 use tecton_suite::{Fault, Suite, exchanges, fault};
-use tecton_worker::{BaseUrl, Delivery, DeliveryError, Sender, Tally, check_tests};
+use tecton_worker::{
+    Assessment, BaseUrl, Delivery, DeliveryError, Sender, Tally, Target, check_tests,
+};
 
 use crate::exit::{Outcome, Stop, Verdict};
 use crate::{auth, interrupt, output};
 
 /// Without a terminal, progress is a plain line this often.
 const PROGRESS_GAP: Duration = Duration::from_secs(10);
+const STATUSES_SHOWN: usize = 6;
 
 /// Run a suite against a service that is already up, and group its 500s into faults
 #[derive(clap::Args)]
@@ -21,7 +24,8 @@ const PROGRESS_GAP: Duration = Duration::from_secs(10);
   tecton send suite --url http://localhost:8080 --auth auth.yaml --log service.log --out sent
 
 Tests create, change and delete data: aim them at a service that you can throw away.
-Exits with 1 if any test got a 500, and with 3 if a login fails or the service stops answering.")]
+Exits with 1 if any test got a 500, and with 3 if none got a 2xx, a login fails or the service
+stops answering.")]
 pub struct Args {
     /// The folder with suite.jsonl
     #[arg(value_name = "DIR")]
@@ -88,22 +92,27 @@ pub fn run(args: Args) -> Outcome {
 
     let faults = group(delivery.exchanges(), OwnCode::unknown());
     let saved = save(&out, &delivery, &faults);
-    let tally = delivery.tally();
-    output::print(summary(&tally, faults.len()))?;
+    let target = Target::new(&args.url, &manifest.base_path, &users);
+    let assessment = Assessment::of(delivery.exchanges(), target);
+    output::print(summary(
+        &delivery.tally(),
+        &assessment.statuses,
+        faults.len(),
+    ))?;
     for fault in &faults {
         output::print(describe(fault, &args.url, &users))?;
     }
     saved.map_err(Stop::unfinished)?;
     tracing::info!("exchanges and faults are in {}", out.display());
-    ended.map_err(Stop::unfinished)?;
-    if tally.latency.is_none() {
-        return Err(Stop::unfinished("no test got an answer"));
+    for warning in &assessment.warnings {
+        tracing::warn!("{warning}");
     }
-    Ok(if faults.is_empty() {
-        Verdict::Done
-    } else {
-        Verdict::Finding
-    })
+    ended.map_err(Stop::unfinished)?;
+    match assessment.verdict {
+        tecton_worker::Verdict::Clean => Ok(Verdict::Done),
+        tecton_worker::Verdict::Faults => Ok(Verdict::Finding),
+        tecton_worker::Verdict::Untested(why) => Err(Stop::unfinished(why)),
+    }
 }
 
 fn deliver(
@@ -143,7 +152,7 @@ fn save(out: &Path, delivery: &Delivery, faults: &[Fault]) -> std::io::Result<()
     fault::write(&out.join(fault::FILE), faults)
 }
 
-fn summary(tally: &Tally, faults: usize) -> String {
+fn summary(tally: &Tally, statuses: &[(u16, u64)], faults: usize) -> String {
     let classes = (1..)
         .zip(tally.classes)
         .map(|(class, count)| (count, format!("{class}xx")));
@@ -166,9 +175,23 @@ fn summary(tally: &Tally, faults: usize) -> String {
     format!(
         "tests       {tests}: {answers}\n\
          operations  {ops_total}: {ops_2xx} with a 2xx, {ops_500} with a 500\n\
-         {}faults      {faults}\n",
+         {}{}faults      {faults}\n",
+        commonest(statuses),
         latency.unwrap_or_default()
     )
+}
+
+/// The summary's line of statuses, such as `200 (40), 404 (12)`.
+fn commonest(statuses: &[(u16, u64)]) -> String {
+    let (shown, rest) = statuses.split_at(statuses.len().min(STATUSES_SHOWN));
+    let shown = shown
+        .iter()
+        .map(|(status, count)| format!("{status} ({count})"));
+    let rest: u64 = rest.iter().map(|(_, count)| count).sum();
+    match Vec::from_iter(shown.chain((rest > 0).then(|| format!("others ({rest})")))) {
+        none if none.is_empty() => String::new(),
+        parts => format!("statuses    {}\n", parts.join(", ")),
+    }
 }
 
 fn describe(fault: &Fault, url: &BaseUrl, users: &[String]) -> String {

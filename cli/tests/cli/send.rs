@@ -32,9 +32,15 @@ fn serve(folder: &Path) -> String {
                     log.write_all(trace.as_bytes()).unwrap();
                     (500, "error".to_owned())
                 }
+                ("/status", query) => (query[..3].parse().unwrap(), "no\x1b[2J".to_owned()),
+                _ if head.iter().any(|line| line.ends_with("expired")) => (401, String::new()),
                 _ => (200, String::new()),
             };
-            let reply = format!("HTTP/1.1 {status} X\r\nconnection: close\r\n\r\n{body}");
+            let location = target
+                .split_once("&to=")
+                .map(|(_, to)| format!("location: {to}\r\n"));
+            let location = location.unwrap_or_default();
+            let reply = format!("HTTP/1.1 {status} X\r\nconnection: close\r\n{location}\r\n{body}");
             stream.write_all(reply.as_bytes()).unwrap();
         }
     });
@@ -85,6 +91,87 @@ fn without_a_500_it_exits_with_0_and_keeps_every_exchange() {
             .starts_with("tests       3: 3 2xx\noperations  2: 2 with a 2xx, 0 with a 500\n")
     );
     assert_eq!(statuses(&folder.path().join("sent")), [Some(200); 3]);
+}
+
+#[test]
+fn the_summary_shows_the_commonest_statuses_first() {
+    let folder = suite(&["/a", "/status?404", "/status?400", "/status?404"]);
+    let stdout = exits(0, &mut send(&folder)).stdout;
+    assert!(
+        stdout.contains("\nstatuses    404 (2), 200 (1), 400 (1)\n"),
+        "{stdout}"
+    );
+}
+
+#[test]
+fn without_a_2xx_it_exits_with_3_and_names_the_status_and_its_likely_cause() {
+    for (answer, cause) in [
+        ("401", "wants a login"),
+        ("302&to=/sign-in", "wants a login"),
+        ("404", "the base path"),
+        ("302&to=/api/", "the base path"),
+        ("301&to=https://localhost/a", "wants HTTPS"),
+        ("406", "Accept"),
+        ("502", "a gateway"),
+    ] {
+        let target = format!("/status?{answer}");
+        let folder = suite(&["/status?400", &target, &target]);
+        let stderr = exits(3, &mut send(&folder)).stderr;
+        let count = format!("no operation got a 2xx: 2 of 3 tests got {}", &answer[..3]);
+        assert!(
+            stderr.contains(&count) && stderr.contains(cause),
+            "{stderr}"
+        );
+        assert!(!stderr.contains('\x1b'));
+        assert_eq!(statuses(&folder.path().join("sent")).len(), 3);
+    }
+}
+
+#[test]
+fn a_url_that_lacks_the_specs_base_path_is_named_with_the_right_one() {
+    let folder = suite(&["/status?404"]);
+    let mut stored = tecton_suite::Suite::read(folder.path()).unwrap();
+    stored.manifest.base_path = "/shop/v1".to_owned();
+    stored.write(folder.path()).unwrap();
+    let stderr = exits(3, &mut send(&folder)).stderr;
+    let (_, advice) = stderr.split_once("try --url http://127.0.0.1:").unwrap();
+    assert!(
+        advice
+            .trim_start_matches(char::is_numeric)
+            .starts_with("/shop/v1\n"),
+        "{stderr}"
+    );
+}
+
+#[test]
+fn a_500_without_a_2xx_is_still_exit_1_and_warns() {
+    let folder = suite(&["/status?401", "/status?401", "/echo?q=1"]);
+    let stderr = exits(1, &mut send(&folder)).stderr;
+    assert!(stderr.contains("2 of 3 tests got 401"), "{stderr}");
+}
+
+#[test]
+fn a_user_whom_every_request_refuses_gets_a_warning() {
+    let folder = suite(&[
+        "/a",
+        "/status?403",
+        "/status?403",
+        "/b",
+        "/c",
+        "/status?400",
+    ]);
+    let mut stored = tecton_suite::Suite::read(folder.path()).unwrap();
+    (stored.tests[3..].iter_mut()).for_each(|test| test.user = Some("bob".to_owned()).into());
+    stored.write(folder.path()).unwrap();
+    let user = |name, key| json!({"name": name, "fixedHeaders": [{"name": "x-key", "value": key}]});
+    let auth = json!({"auth": [user("ann", "current"), user("bob", "expired")]});
+    fs::write(folder.path().join("auth.yaml"), auth.to_string()).unwrap();
+    let stderr = exits(0, send(&folder).args(["--auth", "auth.yaml"])).stderr;
+    let warning = "`bob` was refused throughout: no request got a 2xx, and 2 of 3 got 401";
+    assert!(
+        stderr.contains(warning) && !stderr.contains("`ann`"),
+        "{stderr}"
+    );
 }
 
 #[test]

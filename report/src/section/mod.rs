@@ -32,7 +32,10 @@ use crate::stats;
 pub fn page(grid: &Grid, folder: Option<&Path>, exported: &Exported) -> Page {
     let run = grid.run;
     let ranking = Ranking::new(grid);
-    let answer = Answer::new(grid, &ranking);
+    let mut answer = Answer::new(grid, &ranking);
+    if let Some(folder) = folder {
+        answer.caveats.extend(crate::refused_users(run, folder));
+    }
     let opening = [
         Block::open(standings::table(grid, &ranking)),
         Block::open(failures::table(grid)),

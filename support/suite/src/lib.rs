@@ -1,5 +1,6 @@
 //! The formats that generator, worker, coordinator and report share.
 
+mod access;
 pub mod coverage;
 pub mod exchange;
 pub mod exchanges;
@@ -20,6 +21,7 @@ pub mod suite;
 pub mod test;
 pub mod trial;
 
+pub use access::{Access, RefusedUser};
 pub use coverage::{Counter, Coverage};
 pub use exchange::Exchange;
 pub use fault::Fault;
