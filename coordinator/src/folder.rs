@@ -37,6 +37,11 @@ pub fn service(name: &str) -> PathBuf {
     Path::new("services").join(slug(name))
 }
 
+/// The log of a service's failed start, relative to the run's folder. Causes count from 1.
+pub fn failed_start(name: &str, cause: usize) -> PathBuf {
+    service(name).join(format!("failed-start-{cause}.log"))
+}
+
 /// A trial's folder, relative to the run's.
 pub fn trial(service: &str, arm: &str, repeat: u32) -> PathBuf {
     PathBuf::from_iter(["trials", &slug(service), &slug(arm), &repeat.to_string()])

@@ -141,6 +141,9 @@ impl Feeder<'_> {
     /// Writes the trial's suite, or fails the trial and says false.
     fn generate(&self, trial: usize, recipe: &Recipe) -> Result<bool, RunError> {
         let (dispatch, planned) = (self.dispatch, &self.dispatch.plan.trials[trial]);
+        if dispatch.fail_if_given_up(trial) {
+            return Ok(false);
+        }
         let service = dispatch.plan.service(planned);
         let inputs = service.inputs(planned.seed, planned.repeat);
         let made = match recipe.generate(&inputs, self.session) {

@@ -26,7 +26,8 @@ pub struct Plan {
 /// One service, one arm, one repeat.
 #[derive(Clone, Copy, Debug)]
 pub struct Planned {
-    service: usize,
+    /// Its place among the plan's services.
+    pub service: usize,
     arm: usize,
     pub setup: u32,
     pub repeat: u32,

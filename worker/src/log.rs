@@ -13,6 +13,8 @@ use std::time::Duration;
 const MAX_EXCERPT: u64 = 96 << 10;
 /// What is kept of a whole log.
 const MAX_KEPT: u64 = 512 << 10;
+/// What is kept of the log of a start that failed.
+const MAX_OF_FAILED_START: u64 = 8 << 20;
 /// Past this size the file is emptied, so that a talkative service cannot fill the disk.
 const MAX_FILE: u64 = 64 << 20;
 /// A service that never falls silent is not waited for.
@@ -21,7 +23,6 @@ const MAX_SETTLE_ROUNDS: u32 = 10;
 const LATE_LINES: Duration = Duration::from_millis(500);
 /// How many of those waits may be in vain, since some services log nothing for a 500.
 const VAIN_WAITS: u32 = 3;
-const TAIL_LINES: usize = 40;
 
 #[derive(Debug)]
 pub(crate) struct Log {
@@ -132,24 +133,19 @@ impl Log {
         self.head.clone() + &self.capped(0, MAX_KEPT)
     }
 
-    /// The last lines. A trace's frames would crowd out its causes, so each keeps its first two.
-    pub(crate) fn tail(&self) -> String {
-        let to = self.len();
-        let text = self.read(to.saturating_sub(MAX_EXCERPT), to);
-        let mut frames = 0;
-        let lines = Vec::from_iter(text.lines().filter(|line| {
-            frames = if line.starts_with("\tat ") {
-                frames + 1
-            } else {
-                0
-            };
-            frames <= 2
-        }));
-        let last = lines[lines.len().saturating_sub(TAIL_LINES)..].iter();
-        match Vec::from_iter(last.map(|line| &line[..line.floor_char_boundary(600)])).join("\n") {
-            nothing if nothing.trim().is_empty() => "(it printed nothing)".to_owned(),
-            tail => tail,
-        }
+    /// The log of a program that did not start, under a cap that only a runaway one meets.
+    pub(crate) fn whole(&self) -> String {
+        self.capped(0, MAX_OF_FAILED_START)
+    }
+
+    /// The whole lines after the first `read` bytes, which it moves past them.
+    pub(crate) fn lines(&self, read: &mut u64) -> String {
+        let mut bytes = vec![0; self.len().saturating_sub(*read).min(MAX_FILE) as usize];
+        let got = self.file.read_at(&mut bytes, *read).unwrap_or(0);
+        let end = bytes[..got].iter().rposition(|&byte| byte == b'\n');
+        let whole = &bytes[..end.map_or(0, |at| at + 1)];
+        *read += whole.len() as u64;
+        String::from_utf8_lossy(whole).into_owned()
     }
 }
 

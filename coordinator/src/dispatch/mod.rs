@@ -2,6 +2,7 @@
 
 mod results;
 mod snapshot;
+mod starts;
 mod workers;
 
 use std::collections::{HashMap, VecDeque};
@@ -15,6 +16,7 @@ use tecton_suite::trial::{Failure, Outcome};
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
+use self::starts::Starts;
 use crate::lease::Leases;
 use crate::plan::Plan;
 use crate::shard::Shard;
@@ -47,6 +49,8 @@ struct State {
     leases: Leases,
     /// The trials that have shards out, or wait to be counted.
     open: HashMap<usize, Open>,
+    /// One for each of the plan's services.
+    starts: Vec<Starts>,
     trials_ok: u64,
     trials_failed: u64,
     shards_done: u64,
@@ -80,6 +84,7 @@ impl Dispatch {
             now: Duration::ZERO,
             leases: Leases::new(experiment.lease, experiment.attempts),
             open: HashMap::new(),
+            starts: vec![Starts::default(); plan.services.len()],
             trials_ok: done as u64,
             trials_failed: 0,
             shards_done: 0,
@@ -111,6 +116,9 @@ impl Dispatch {
     pub fn open(&self, trial: usize, shards: u32, unfinished: Vec<Shard>) {
         let left = unfinished.len() as u32;
         let mut state = self.state();
+        if left > 0 && self.fail_with_service(&mut state, trial) {
+            return;
+        }
         state.inherited += f64::from(shards - left) / f64::from(shards.max(1));
         let failed = false;
         (state.open).insert(
@@ -187,6 +195,10 @@ impl Dispatch {
         }
         match outcome {
             Outcome::Ok(_) => state.trials_ok += 1,
+            // That is reported once for the service.
+            Outcome::Failed(failure) if starts::is_failed_start(&failure.status) => {
+                state.trials_failed += 1
+            }
             Outcome::Failed(Failure { status, message }) => {
                 state.trials_failed += 1;
                 let name = self.plan.name(&self.plan.trials[trial]);

@@ -4,10 +4,9 @@ use std::io;
 use std::path::Path;
 
 use tecton_proto::wire::Summary;
-use tecton_suite::TrialStatus;
 use tecton_suite::trial::{Failure, Outcome};
 
-use super::{Dispatch, State};
+use super::{Dispatch, State, starts};
 use crate::lease::Setback;
 use crate::shard::Shard;
 use crate::store::ShardRecord;
@@ -20,13 +19,15 @@ impl Dispatch {
     pub fn accept_result(&self, summary: Summary, files: &Path) -> Result<bool, RunError> {
         let mut state = self.state();
         if let Some(failure) = summary.failure {
+            if starts::is_failed_start(&failure.status) {
+                return self.fail_start(&mut state, summary.lease, failure, files);
+            }
             let Some(setback) = state.leases.fail(summary.lease, failure.retry) else {
                 return Ok(false);
             };
             self.keep_files(&setback.shard, files)?;
             let (status, message) = (failure.status, failure.message);
-            // If the service did not come up for this shard, it would not for the others.
-            let affects_all_shards = !failure.retry || status == TrialStatus::StartFailed.as_str();
+            let affects_all_shards = !failure.retry;
             self.set_back(
                 &mut state,
                 setback,
@@ -38,6 +39,7 @@ impl Dispatch {
         let Some((lease, offer)) = state.leases.finish(summary.lease) else {
             return Ok(false);
         };
+        self.starts(&mut state, lease.shard.trial).note_success();
         // The disk may be slow, and heartbeats must not wait for it.
         drop(state);
         let checkpoints = summary.checkpoints.iter();
@@ -87,7 +89,7 @@ impl Dispatch {
         self.close_shards(state, shard.trial, 1 + withdrawn as u32);
     }
 
-    fn keep_files(&self, shard: &Shard, files: &Path) -> io::Result<()> {
+    pub(super) fn keep_files(&self, shard: &Shard, files: &Path) -> io::Result<()> {
         let trial = self.folder(shard.trial);
         let place = folder::shard(&trial, shard.index);
         fs_err::create_dir_all(folder::shards(&trial))?;

@@ -39,6 +39,10 @@ impl Dispatch {
             && (0.0..=1.0).contains(&pulse.share)
         {
             lease.share = pulse.share;
+            let trial = lease.shard.trial;
+            if pulse.share > 0.0 {
+                self.starts(&mut state, trial).note_success();
+            }
         }
         Ok(())
     }

@@ -154,6 +154,20 @@ impl Leases {
         (self.workers().filter_map(|worker| worker.lease.as_ref())).find(|lease| lease.id == id)
     }
 
+    /// Whether a lease's shard could run on a kind of machine on which it has not been tried.
+    pub fn has_untried_machine(&self, id: u64) -> bool {
+        let Some(lease) = self.lease(id) else {
+            return false;
+        };
+        let has_tried = |worker: &&Worker| {
+            let holds = worker.lease.as_ref().is_some_and(|held| held.id == id);
+            holds || lease.failed_on.contains(&worker.offer.name)
+        };
+        let tried = Vec::from_iter(self.workers().filter(has_tried).map(|it| &it.offer.machine));
+        (self.workers())
+            .any(|it| it.can_run(lease.shard.setup) && !tried.contains(&&it.offer.machine))
+    }
+
     /// Ends a lease whose shard ran, and says who held it. It does so only once.
     pub fn finish(&mut self, lease: u64) -> Option<(Lease, Offer)> {
         let worker = self.holder(lease)?;

@@ -23,7 +23,15 @@ pub async fn report(
 ) -> Result<(), ClientError> {
     let (mut summary, files) = match result {
         Ok(result) => pack(result)?,
-        Err(error) => failure(error.trial_status(), error.to_string(), error.retry()),
+        Err(error) => {
+            let (mut summary, mut files) =
+                failure(error.trial_status(), error.to_string(), error.retry());
+            if let ShardError::NeverStarted { log, .. } = error {
+                summary.bytes = log.len() as u64;
+                files.push((File::Log, 0, log.into()));
+            }
+            (summary, files)
+        }
     };
     summary.lease = lease;
     let kinds = std::iter::once(Kind::Summary(summary)).chain(files.into_iter().flat_map(pieces));

@@ -8,7 +8,7 @@ use tecton_service::bundle::Program;
 
 use super::archive::Archive;
 use super::command::Commands;
-use super::ready;
+use super::{failure, ready};
 use crate::ShardError;
 use crate::log::Log;
 use crate::runtime::{Relay, Running, Sandbox};
@@ -32,6 +32,7 @@ impl Member {
         program: &Program,
         is_service: bool,
         addresses: &HashMap<String, String>,
+        earlier: &[Self],
     ) -> Result<Self, ShardError> {
         let program = sandbox.variant(program);
         let place = sandbox.place(program).await?;
@@ -62,14 +63,22 @@ impl Member {
             archive,
         };
         let seconds = program.ready.timeout;
+        let timeout = crate::shard::duration(seconds);
         let mut awaited = String::new();
         let coming_up = async {
-            ready::wait(&member, &commands, is_service, &mut awaited).await?;
+            tokio::select! {
+                biased;
+                ready = ready::wait(&member, &commands, is_service, &mut awaited) => ready?,
+                error = ready::lost_hope(&member, timeout, earlier) => return Err(error),
+            }
             member.load(&commands, &mut awaited).await
         };
-        let outcome = tokio::time::timeout(crate::shard::duration(seconds), coming_up).await;
+        let outcome = tokio::time::timeout(timeout, coming_up).await;
         let outcome = outcome.unwrap_or_else(|_| {
-            Err(member.never_started(format!("was not ready after {seconds} s: {awaited}")))
+            Err(member.never_started(format!(
+                "{} after {seconds} s: {awaited}",
+                failure::NOT_READY
+            )))
         });
         if let Some(archive) = &mut member.archive {
             archive.started(outcome.is_ok(), member.running.ended().is_some());
@@ -104,7 +113,7 @@ impl Member {
         ShardError::NeverStarted {
             program: self.name.clone(),
             cause,
-            log: self.log.tail(),
+            log: self.log.whole(),
         }
     }
 

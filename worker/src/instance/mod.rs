@@ -2,6 +2,7 @@
 
 mod archive;
 mod command;
+pub(crate) mod failure;
 mod member;
 mod ready;
 
@@ -120,12 +121,20 @@ async fn start_members(
 ) -> Result<(Vec<Member>, Member), ShardError> {
     let (mut sidecars, mut addresses) = (Vec::new(), HashMap::new());
     for program in &bundle.sidecars {
-        let sidecar = Member::start(sandbox, bundle, program, false, &addresses).await?;
+        let sidecar = Member::start(sandbox, bundle, program, false, &addresses, &sidecars).await?;
         let (name, host) = (&program.name, sidecar.running.route().address);
         addresses.insert(format!("{name}.host"), host.to_string());
         addresses.insert(format!("{name}.port"), sidecar.port.to_string());
         sidecars.push(sidecar);
     }
-    let service = Member::start(sandbox, bundle, &bundle.service, true, &addresses).await?;
+    let service = Member::start(
+        sandbox,
+        bundle,
+        &bundle.service,
+        true,
+        &addresses,
+        &sidecars,
+    )
+    .await?;
     Ok((sidecars, service))
 }

@@ -1,8 +1,9 @@
 //! Waiting for a program to be up.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::command::Commands;
+use super::failure::{self, Watch};
 use super::member::Member;
 use crate::ShardError;
 use crate::sender::probe;
@@ -10,6 +11,7 @@ use crate::sender::probe;
 const POLL: Duration = Duration::from_millis(20);
 /// Each try of a command costs a process, which takes the processor from the one that starts.
 const COMMAND_POLL: Duration = Duration::from_millis(100);
+const LOG_POLL: Duration = Duration::from_millis(250);
 /// A server may accept connections long before it reads them.
 const PROBE_PATIENCE: Duration = Duration::from_secs(60);
 
@@ -74,6 +76,33 @@ pub(super) async fn wait(
             (Err(cause), _) => *awaited = format!("GET {path} got no answer: {cause}"),
         }
         pause(member, POLL).await?;
+    }
+}
+
+/// Ends only once it is plain that the program will never be ready: its log says that it has given
+/// up, or one of the sidecars that were started `earlier` has ended.
+pub(super) async fn lost_hope(
+    member: &Member,
+    timeout: Duration,
+    earlier: &[Member],
+) -> ShardError {
+    let (mut watch, mut read) = (Watch::new(timeout), 0);
+    loop {
+        tokio::time::sleep(LOG_POLL).await;
+        for sidecar in earlier {
+            if let Some(how) = sidecar.running.ended() {
+                let name = &member.name;
+                return sidecar.never_started(format!("ended while {name} was starting ({how})"));
+            }
+        }
+        let now = Instant::now();
+        watch.read(&member.log.lines(&mut read), now);
+        if watch.has_given_up(now, false) {
+            let is_listening = member.running.route().connect(member.port).await.is_ok();
+            if watch.has_given_up(now, is_listening) {
+                return member.never_started(failure::GAVE_UP.to_owned());
+            }
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use tecton_jvm::ExecError;
 use tecton_service::Missing;
 use tecton_suite::TrialStatus;
 
+use crate::instance::failure;
 use crate::peer::PeerError;
 use crate::runtime::RuntimeError;
 use crate::{BadTest, CacheError, LoginError};
@@ -23,14 +24,14 @@ pub enum ShardError {
         /// Its version.
         found: u32,
     },
-    /// The service or a sidecar ended, or did not become ready in time.
-    #[error("{program} {cause}. The end of its log:\n{log}")]
+    /// The service or a sidecar ended, gave up, or did not become ready in time.
+    #[error("{}", failure::describe(program, cause, log))]
     NeverStarted {
         /// Its name.
         program: String,
         /// What happened.
         cause: String,
-        /// The last lines that it printed.
+        /// What it printed. The message quotes only the root cause.
         log: String,
     },
     /// A command that loads data failed.
@@ -106,6 +107,9 @@ impl ShardError {
 
     /// Whether another attempt, perhaps on another worker, could end otherwise.
     pub fn retry(&self) -> bool {
+        if let Self::NeverStarted { cause, log, .. } = self {
+            return !failure::is_final(cause, log);
+        }
         !matches!(
             self.trial_status(),
             TrialStatus::BadBundle

@@ -174,6 +174,43 @@ async fn a_failed_load_fails_the_shard_for_good(runtime: &str) {
 }
 
 #[tokio::test]
+async fn a_jvm_that_outlives_its_failed_start_is_not_waited_for() {
+    let stuck = format!("[start]{MOODY}jvm_args = ['-Dstuck=true']");
+    let error = service("process", &stuck, &[]).run(&[]).await.unwrap_err();
+    let message = error.to_string();
+    let lines = Vec::from_iter(message.lines());
+    assert_eq!(
+        lines[0],
+        "moody failed to start: java.lang.ClassNotFoundException: javax.xml.bind.JAXBException"
+    );
+    assert!(
+        lines.len() == 2 && lines[1].contains("`boot_maven`"),
+        "{message}"
+    );
+    assert!(!error.retry());
+    assert!(
+        matches!(error, ShardError::NeverStarted { log, .. } if log.contains("at moody.Main.main"))
+    );
+}
+
+#[tokio::test]
+async fn a_sidecar_that_ends_while_the_service_starts_is_the_one_that_is_blamed() {
+    let descriptor = format!(
+        "[start]\ncommand = ['sleep', '{{port}}']\n[sidecars.db]{MOODY}\
+         load = [{{ command = ['bash', '-c', 'exec 3<>/dev/tcp/{{host}}/{{port}}; printf \"GET /exit HTTP/1.0\\r\\n\\r\\n\" >&3'] }}]"
+    );
+    let error = service("process", &descriptor, &[])
+        .run(&[])
+        .await
+        .unwrap_err();
+    let message = error.to_string();
+    assert!(
+        message.starts_with("db ended while moody was starting (exit code 7)"),
+        "{message}"
+    );
+}
+
+#[tokio::test]
 async fn restarts_are_bounded() {
     let error = moody("process", "max_restarts = 1")
         .run(&["/halt", "/halt", "/"])

@@ -12,3 +12,4 @@ mod models;
 mod process;
 mod resume;
 mod toy;
+mod verdicts;

@@ -169,7 +169,7 @@ fn a_service_that_never_starts_shows_its_log_and_can_be_mended_in_place() {
     toy.write("toy.toml", &working.replace("600", "500"));
     toy.write("broken", "");
     let stderr = exits(3, &mut toy.run(1)).stderr;
-    assert_eq!(stderr.matches("the flux capacitor").count(), 2, "{stderr}");
+    assert_eq!(stderr.matches("the flux capacitor").count(), 1, "{stderr}");
     assert_eq!(toy.stored().trials[0].status(), "start_failed");
     toy.write("toy.toml", &working);
     std::fs::remove_file(toy.path("broken")).unwrap();

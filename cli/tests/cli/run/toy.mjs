@@ -1,5 +1,5 @@
 // A service that starts in a moment. Files in its test's folder steer it, and record what it saw.
-import { appendFileSync, existsSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import process from "node:process";
@@ -7,7 +7,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 const [port, host, folder] = process.argv.slice(2);
 
-if (existsSync(join(folder, "broken"))) {
+appendFileSync(join(folder, "seen"), `${process.pid} start\n`);
+const starts = readFileSync(join(folder, "seen"), "utf8").match(/ start$/gm)?.length;
+
+if (existsSync(join(folder, "broken")) || existsSync(join(folder, `broken-${starts}`))) {
   process.stderr.write("the flux capacitor is missing\n");
   process.exit(1);
 }
@@ -18,5 +21,6 @@ createServer(async (request, response) => {
   while (path === "/gate" && existsSync(join(folder, "closed"))) {
     await sleep(20);
   }
+  response.statusCode = existsSync(join(folder, "locked")) ? 401 : 200;
   response.end(path.repeat(1000));
 }).listen(Number(port), host);

@@ -25,6 +25,11 @@ public final class Main {
 
     /** Serves on one thread, so that a request that hangs stops all others. */
     public static void main(String[] args) throws IOException {
+        if (Boolean.getBoolean("stuck")) {
+            // As a connection pool does, this thread keeps the JVM up after main has failed.
+            new Thread(() -> Stream.generate(Object::new).forEach(LockSupport::park)).start();
+            throw new IOException("no context", new ClassNotFoundException("javax.xml.bind.JAXBException"));
+        }
         sidecar = args.length > 2 ? args[2] : null;
         System.setProperty("sun.net.httpserver.nodelay", "true");
         HttpServer server = HttpServer.create(new InetSocketAddress(args[1], Integer.parseInt(args[0])), 0);
