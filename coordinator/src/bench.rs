@@ -15,7 +15,7 @@ use crate::launcher::{self, Orders, Supervisor};
 use crate::plan::Plan;
 use crate::server::{self, Listener};
 use crate::service::Service;
-use crate::store::Store;
+use crate::store::{Store, Stored};
 use crate::{Experiment, RunError, Settings, figures, folder, generation, keys};
 
 const TICK: Duration = Duration::from_millis(100);
@@ -42,6 +42,9 @@ impl Bench {
             return Err(RunError::TooManyTrials(experiment.trials()));
         }
         Listener::check(&settings)?;
+        // A run goes on with the JaCoCo that it began with. `claim` reports a store that is bad.
+        let begun_with = Stored::open(&settings.out).and_then(|stored| stored.jacoco_in_use());
+        tecton_jvm::jacoco::prefer(begun_with.unwrap_or_default());
         let lacks = crate::doctor::examine_unprepared(&experiment, &settings).await;
         if !lacks.is_empty() {
             return Err(RunError::Lacking(lacks));

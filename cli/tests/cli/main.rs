@@ -3,6 +3,7 @@
 
 mod benchmarks;
 mod binary;
+mod compatibility;
 mod components;
 mod demo;
 mod generate;

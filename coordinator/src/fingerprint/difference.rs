@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{JACOCO, files};
+use super::files;
 
 /// One thing that is not as it was.
 #[derive(Debug, PartialEq, Eq)]
@@ -56,9 +56,6 @@ fn of_setting(key: &str, old: &Value, new: &Value) -> Option<String> {
         (Value::Object(_), Value::Object(_)) => {
             keys(old, new).find_map(|key| of_setting(key, &old[key], &new[key]))
         }
-        (Value::String(was), Value::String(is)) if key == JACOCO => Some(format!(
-            "JaCoCo was {was} and is {is} (TECTON_JACOCO_VERSION={was} brings it back)"
-        )),
         _ if is_hash(old) || is_hash(new) => Some(format!("the {key} changed")),
         _ => Some(format!("`{key}` was {} and is {}", shown(old), shown(new))),
     }

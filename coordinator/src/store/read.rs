@@ -59,6 +59,11 @@ impl Stored {
         Ok(run)
     }
 
+    /// The version of JaCoCo that its stored coverage was measured with, if it has any.
+    pub(crate) fn jacoco_in_use(&self) -> Result<Option<String>, StoreError> {
+        Ok(super::resume::jacoco_in_use(&self.db)?)
+    }
+
     /// Where a service's descriptor lay when the run last started.
     pub fn descriptor(&self, service: &str) -> Result<PathBuf, StoreError> {
         let query = "SELECT path FROM descriptors WHERE service = ?1";

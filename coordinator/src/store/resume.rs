@@ -88,14 +88,22 @@ fn replace_fingerprint(db: &Connection, new: &Fingerprint) -> Result<Option<Stri
     Ok(None)
 }
 
-/// Where no stored service measures coverage, no result rests on JaCoCo's version.
+/// The version of JaCoCo that finished shards were measured with, if any measured coverage.
+pub(super) fn jacoco_in_use(db: &Connection) -> rusqlite::Result<Option<String>> {
+    let query = "SELECT settings ->> ?1 FROM premises WHERE service = '' AND arm = '' AND EXISTS (
+                     SELECT 1 FROM shards JOIN trials ON id = trial JOIN premises USING (service)
+                     WHERE premises.arm = '' AND settings ->> ?2 IS NOT NULL)";
+    let keys = [fingerprint::JACOCO, fingerprint::CLASSES];
+    db.query_row(query, keys, |row| row.get(0)).optional()
+}
+
+/// Where no result rests on JaCoCo's version, it may change.
 fn accept_unused_jacoco(db: &Connection, version: &str) -> rusqlite::Result<()> {
-    db.execute(
-        "UPDATE premises SET settings = json_set(settings, '$.' || ?1, ?2)
-         WHERE service = '' AND arm = ''
-           AND NOT EXISTS (SELECT 1 FROM premises WHERE settings ->> ?3 IS NOT NULL)",
-        [fingerprint::JACOCO, version, fingerprint::CLASSES],
-    )?;
+    if jacoco_in_use(db)?.is_none() {
+        let update = "UPDATE premises SET settings = json_set(settings, '$.' || ?1, ?2)
+                      WHERE service = '' AND arm = ''";
+        db.execute(update, [fingerprint::JACOCO, version])?;
+    }
     Ok(())
 }
 

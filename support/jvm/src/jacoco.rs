@@ -1,14 +1,29 @@
 //! JaCoCo's jars, at one version.
 
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 use crate::ToolError;
 use crate::maven::{self, Dependencies};
 
-/// JaCoCo's version: `$TECTON_JACOCO_VERSION`, or else 0.8.16, which reads classes up to Java 28.
+/// The version that was given to [`prefer`].
+static PREFERRED: Mutex<Option<String>> = Mutex::new(None);
+
+/// JaCoCo's version: `$TECTON_JACOCO_VERSION`, the one given to [`prefer`], or else 0.8.16, which
+/// reads classes up to Java 28.
 /// Versions differ in the code that they filter out, so their totals should not be compared.
 pub fn version() -> String {
-    std::env::var("TECTON_JACOCO_VERSION").unwrap_or_else(|_| "0.8.16".to_owned())
+    let preferred = PREFERRED.lock().unwrap_or_else(PoisonError::into_inner);
+    (std::env::var("TECTON_JACOCO_VERSION").ok())
+        .or_else(|| preferred.clone())
+        .unwrap_or_else(|| "0.8.16".to_owned())
+}
+
+/// Sets the version for this whole process, as a resumed run must to count as it began to.
+/// `None`, or text that is no version, brings back the usual one.
+pub fn prefer(version: Option<String>) {
+    let is_version = |text: &String| text.split('.').all(|part| part.parse::<u8>().is_ok());
+    *PREFERRED.lock().unwrap_or_else(PoisonError::into_inner) = version.filter(is_version);
 }
 
 /// The agent's jar, for `-javaagent`.
