@@ -64,6 +64,6 @@ def variant(bench: Bench, service: str, *, plain: bool) -> Path:
     start["ready"] = {"timeout": 600}
     if plain:
         # This is `java -javaagent:… -jar`. The agent takes the last `includes`.
-        start["tune"] = False
+        start["tune"] = start["unpack"] = False
         start["jvm_args"] = ["{agent},includes=*", *start.get("jvm_args", [])]
     return write_toml(bench.folder() / f"{service}.toml", settings)

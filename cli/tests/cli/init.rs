@@ -34,7 +34,7 @@ fn project() -> TempDir {
     folder
 }
 
-fn tool(folder: &Path, line: &str) {
+pub fn tool(folder: &Path, line: &str) {
     let (program, args) = line.split_once(' ').unwrap();
     let program = tecton_jvm::Jdk::with_compiler(17).unwrap().tool(program);
     exits(
@@ -45,7 +45,7 @@ fn tool(folder: &Path, line: &str) {
     );
 }
 
-fn tecton_in(folder: &TempDir, line: &str) -> Command {
+pub fn tecton_in(folder: &TempDir, line: &str) -> Command {
     let mut command = tecton();
     command.current_dir(folder).args(line.split(' '));
     command

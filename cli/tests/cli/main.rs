@@ -13,6 +13,7 @@ mod mock;
 mod models;
 mod nightly;
 mod peers;
+mod quick_start;
 mod release;
 mod replay;
 mod run;

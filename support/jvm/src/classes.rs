@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use zip::ZipArchive;
 
 use crate::javac::{self, Files};
-use crate::matches;
+use crate::{java_release, matches};
 
 /// Where packaged applications keep their own classes.
 const CLASS_FOLDERS: [&str; 2] = ["BOOT-INF/classes/", "WEB-INF/classes/"];
@@ -82,6 +82,26 @@ impl Classes {
             });
         }
         Ok(classes)
+    }
+
+    /// Takes each class that is among these from another jar, if that has one of its name.
+    pub fn replace_from(&mut self, jar: &Path) -> Result<(), ClassesError> {
+        let mut others = Self::default();
+        (others.add_path(jar, &ClassFilter::default())).map_err(|cause| {
+            let path = jar.to_owned();
+            ClassesError::Unreadable { path, cause }
+        })?;
+        others.files.retain(|path, _| self.files.contains_key(path));
+        self.files.extend(others.files);
+        Ok(())
+    }
+
+    /// The latest Java release that any of the classes was compiled for.
+    pub fn java_release(&self) -> Option<u32> {
+        self.files
+            .values()
+            .filter_map(|class| java_release(class))
+            .max()
     }
 
     /// The outermost packages that hold the classes, such as `com.example`. A class in no package

@@ -9,17 +9,12 @@ use tecton_service::{Bundle, placeholder};
 use crate::runtime::{Place, Script};
 
 /// JVM flags for a quick start. An instance lives for seconds, too briefly for the optimising
-/// compiler to pay off, and its classes need no verifying. None of this changes which of the
-/// service's lines run.
-const QUICK_START: [&str; 9] = [
-    "-XX:+IgnoreUnrecognizedVMOptions",
+/// compiler to pay off. A flag belongs here only if it changes speed alone: without bytecode
+/// verification, for one, a class that lacks a library loads where it should fail.
+const QUICK_START: [&str; 4] = [
     "-XX:TieredStopAtLevel=1",
-    "-XX:+UnlockDiagnosticVMOptions",
-    "-XX:-BytecodeVerificationRemote",
     "-XX:-UsePerfData",
-    "-Xshare:auto",
     "-XX:MetaspaceSize=256m",
-    "-XX:NewSize=128m",
     // Spring Boot would warm up, on a second core, libraries that the service may never use.
     "-Dspring.backgroundpreinitializer.ignore=true",
 ];
@@ -124,8 +119,11 @@ impl Commands<'_> {
         words.push(format!("-Djava.io.tmpdir={}", self.place.temporary));
         if java.tune {
             words.extend(QUICK_START.map(String::from));
-            let collector = |word: &String| word.starts_with("-XX:+Use") && word.ends_with("GC");
-            words.extend((!java.jvm_args.iter().any(collector)).then(|| COLLECTOR.to_owned()));
+            // The JVM also reads options from variables such as JAVA_TOOL_OPTIONS.
+            let texts = java.jvm_args.iter().chain(self.program.env.values());
+            let has_collector = (texts.flat_map(|text| text.split_whitespace()))
+                .any(|word| word.starts_with("-XX:+Use") && word.ends_with("GC"));
+            words.extend((!has_collector).then(|| COLLECTOR.to_owned()));
         }
         words.extend(archive);
         if java.instrumented {

@@ -29,7 +29,7 @@ async fn a_jar_is_counted_against_the_classes_that_ran() {
 #[tokio::test]
 async fn later_instances_start_from_an_archive_and_cover_what_the_agent_would() {
     let start = format!(
-        "[start]\njar = {:?}\nmain = 'moody.Main'\nargs = ['{{port}}', '{{host}}']\n\
+        "[start]\njar = {:?}\nunpack = true\nmain = 'moody.Main'\nargs = ['{{port}}', '{{host}}']\n\
          jvm_args = ['-Xlog:class+load']\nready.log = 'is up'\n",
         moody_jar()
     );

@@ -208,6 +208,9 @@ fn launch(at: &[&str], program: &Program) -> Result<(), Wrong> {
         let title = format!("`{unused}` applies to `jar`, `maven` and `sources` only");
         return wrong(&key(unused), title, "");
     }
+    if program.unpack && program.jar.is_none() {
+        return wrong(&key("unpack"), "`unpack` applies to `jar` only", "");
+    }
     if program.max_java.is_some_and(|max| Some(max) < program.java) {
         return wrong(&key("max_java"), "`max_java` is below `java`", "");
     }

@@ -39,8 +39,11 @@ pub struct Program {
     pub jvm_args: Vec<String>,
     /// Maven coordinates to append to the boot class path, with their dependencies.
     pub boot_maven: Vec<String>,
-    /// False starts the jar as it is, with the JVM's default settings, which is slower.
+    /// False starts the JVM with its default compiler and collector, which is slower.
     pub tune: Option<bool>,
+    /// True starts `jar` sooner, from a plain class path with JaCoCo's probes put in beforehand.
+    /// A service that looks at its own class loader, jar or class files can tell the difference.
+    pub unpack: bool,
     /// Commands that run before it starts, such as one that makes a database's files.
     pub setup: Vec<Vec<String>>,
     /// How to tell that it is up.

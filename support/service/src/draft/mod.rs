@@ -1,5 +1,6 @@
 //! Drafts a commented descriptor from a jar.
 
+mod arguments;
 mod framework;
 mod survey;
 mod text;
@@ -9,6 +10,7 @@ use std::path::{Component, Path, PathBuf};
 
 use tecton_input::{InputError, Source};
 
+use self::arguments::Arguments;
 use self::survey::Survey;
 use crate::{Auth, Descriptor};
 
@@ -99,8 +101,13 @@ impl Draft {
             auth: self.auth.as_deref().map(near).transpose()?,
             ..self.clone()
         };
-        let name = self.name.clone().unwrap_or_else(|| name_of(&self.jar));
-        let drafted = text::descriptor(name, &placed, &survey);
+        let titled = survey
+            .title
+            .as_ref()
+            .map(|title| PathBuf::from(format!("{title}.jar")));
+        let name =
+            (self.name.clone()).unwrap_or_else(|| name_of(titled.as_ref().unwrap_or(&self.jar)));
+        let drafted = text::descriptor(name, &placed, &Arguments::of(&self.args, near)?, &survey);
         Descriptor::parse(
             Source::from_text(path.display().to_string(), &drafted.text),
             path,

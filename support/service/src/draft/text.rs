@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::arguments::Arguments;
 use super::survey::Survey;
 use super::{Draft, Drafted};
 
@@ -27,7 +28,12 @@ impl Lines {
     }
 }
 
-pub(super) fn descriptor(name: String, draft: &Draft, survey: &Survey) -> Drafted {
+pub(super) fn descriptor(
+    name: String,
+    draft: &Draft,
+    arguments: &Arguments,
+    survey: &Survey,
+) -> Drafted {
     let (mut lines, mut doubts) = (Lines::default(), Vec::new());
     lines.0 += "# How tecton starts a fresh instance of this service.\n";
     lines.0 += "# Paths are relative to this file, and ${VAR} comes from the environment.\n";
@@ -57,7 +63,21 @@ pub(super) fn descriptor(name: String, draft: &Draft, survey: &Survey) -> Drafte
     let outside = "Tests may make the service call other machines. This cuts it off from them.";
     lines.key(outside, "outside", None, r#""forbidden""#);
 
+    if !arguments.files.is_empty() {
+        lines.0 += "\n# Files that travel to each instance. In `args`, {NAME} is a file's path.\n[files]\n";
+        for (name, file) in &arguments.files {
+            lines.0 += &format!("{name} = {}\n", path(file));
+        }
+    }
+
     lines.0 += "\n[classes]\n";
+    if survey.counts_libraries {
+        doubts.push(
+            "the jar does not show which of its classes are the service's, so its libraries \
+             would count towards coverage: name your packages in `classes.include`"
+                .to_owned(),
+        );
+    }
     let include = survey
         .package
         .as_ref()
@@ -78,7 +98,10 @@ pub(super) fn descriptor(name: String, draft: &Draft, survey: &Survey) -> Drafte
     );
 
     lines.0 += &format!("\n[start]\njar = {}\n", path(&draft.jar));
-    start(&mut lines, &mut doubts, draft, survey);
+    let unpack =
+        "Starts sooner, but not with `java -jar`. Check that a run gives the same figures.";
+    lines.key(unpack, "unpack", None, "true");
+    start(&mut lines, &mut doubts, arguments, survey);
     let ready = "By default it is up once it answers any request. `log` waits for a text instead.";
     lines.key(
         ready,
@@ -100,13 +123,14 @@ pub(super) fn descriptor(name: String, draft: &Draft, survey: &Survey) -> Drafte
     }
 }
 
-fn start(lines: &mut Lines, doubts: &mut Vec<String>, draft: &Draft, survey: &Survey) {
-    let has_port = draft.args.iter().any(|word| word.contains("{port}"));
+fn start(lines: &mut Lines, doubts: &mut Vec<String>, arguments: &Arguments, survey: &Survey) {
+    let has_port = arguments.words.iter().any(|word| word.contains("{port}"));
     let framework = survey.framework.filter(|_| !has_port);
-    let (usual, jvm_args) = framework.map_or((&[][..], &[][..]), |it| (it.args, it.jvm_args));
-    let own = draft.args.iter().map(String::as_str);
-    let is_new = |word: &&str| !draft.args.iter().any(|own| own == word);
-    let args = list(usual.iter().copied().filter(is_new).chain(own));
+    let listen = framework.map(|it| (it.listen)(arguments.configuration.as_ref()));
+    let listen = listen.unwrap_or_default();
+    let own = arguments.words.iter().map(String::as_str);
+    let is_new = |word: &&str| !arguments.words.iter().any(|own| own == word);
+    let args = list(listen.args.iter().copied().filter(is_new).chain(own));
     let told = framework.map_or(String::new(), |it| format!(", as {} takes them", it.name));
     let comment = format!("{{host}} and {{port}} are where each instance must listen{told}.");
     lines.key(&comment, "args", Some(args), "");
@@ -126,7 +150,16 @@ fn start(lines: &mut Lines, doubts: &mut Vec<String>, draft: &Draft, survey: &Su
         );
     }
 
-    let mut jvm_args = jvm_args.to_vec();
+    if let Some((port, advice)) = listen.fixed {
+        let comment =
+            "Not all of its ports can be changed, so instances on one machine take turns.";
+        lines.key(comment, "port", Some(port.to_string()), "");
+        doubts.push(format!(
+            "instances will take turns on port {port}: to run several at once, {advice}, and run init again"
+        ));
+    }
+
+    let mut jvm_args = listen.jvm_args;
     let mut java = survey.java.filter(|&release| release > 8);
     if survey.needs_jaxb {
         let jaxb = list(["javax.xml.bind:jaxb-api:2.3.1"]);
@@ -136,7 +169,7 @@ fn start(lines: &mut Lines, doubts: &mut Vec<String>, draft: &Draft, survey: &Su
             Some(jaxb),
             "",
         );
-        jvm_args.push("--add-opens=java.base/java.lang=ALL-UNNAMED");
+        jvm_args.push("--add-opens=java.base/java.lang=ALL-UNNAMED".to_owned());
         java = java.max(Some(11));
     }
     let jvm_args = (!jvm_args.is_empty()).then(|| list(jvm_args));

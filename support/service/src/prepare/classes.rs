@@ -15,6 +15,8 @@ pub(super) struct Jars {
     pub(super) classpath: Vec<PathBuf>,
     /// Those that are the service itself and not a library.
     pub(super) own: Vec<PathBuf>,
+    /// A jar whose classes run in place of those of the same names.
+    pub(super) rewritten: Option<PathBuf>,
 }
 
 /// The classes that count.
@@ -50,7 +52,10 @@ pub(super) fn collect(wanted: &descriptor::Classes, jars: Jars) -> Result<Counte
         exclude: wanted.exclude.clone(),
         nested_jars: nested.into_iter().filter(|name| counts(name)).collect(),
     };
-    let classes = Classes::collect(&paths, &filter)?;
+    let mut classes = Classes::collect(&paths, &filter)?;
+    if let Some(jar) = &jars.rewritten {
+        classes.replace_from(jar)?;
+    }
 
     let cache = tecton_input::cache_dir().join("classes-v1");
     fs_err::create_dir_all(&cache)?;

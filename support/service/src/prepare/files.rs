@@ -81,6 +81,33 @@ impl Files {
         Ok(())
     }
 
+    /// Adds files and folders so that they lie relative to each other as they do here. They have
+    /// absolute paths. It gives the bundle's paths of those on the class path.
+    pub(super) fn add_in_place(
+        &mut self,
+        classpath: &[PathBuf],
+        others: &[PathBuf],
+    ) -> Result<Vec<String>, PrepareError> {
+        let all = [classpath, others].concat();
+        let holds_all = |folder: &&Path| all.iter().all(|path| path.starts_with(folder));
+        let mut above = all.iter().flat_map(|path| path.ancestors().skip(1));
+        let root = above.find(holds_all).unwrap_or(Path::new("/"));
+        let top = format!("jars/{}", self.list.len());
+        let place = |path: &Path| {
+            let below = path.components().skip(root.components().count());
+            below.fold(top.clone(), |place, name| {
+                format!("{place}/{}", name.as_os_str().to_string_lossy())
+            })
+        };
+        for (index, path) in all.iter().enumerate() {
+            let is_inside = |other: &PathBuf| other != path && path.starts_with(other);
+            if !all.iter().any(is_inside) && !all[..index].contains(path) {
+                self.add(&place(path.parent().unwrap_or(root)), path)?;
+            }
+        }
+        Ok(classpath.iter().map(|path| place(path)).collect())
+    }
+
     /// Adds jars, each in a folder of its own, since two of a class path may share a name.
     pub(super) fn add_jars(&mut self, jars: &[PathBuf]) -> Result<Vec<String>, PrepareError> {
         let each = |jar: &PathBuf| self.add(&format!("jars/{}", self.list.len()), jar);

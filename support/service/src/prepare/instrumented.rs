@@ -48,6 +48,9 @@ pub(super) fn swap_in(
     {
         return Ok(());
     }
+    if counted.homes.iter().any(|home| home.is_dir()) {
+        return Ok(());
+    }
     let hashes = counted
         .homes
         .iter()
@@ -58,7 +61,7 @@ pub(super) fn swap_in(
         jacoco::version(),
         hash::of_file(&counted.jar)?
     ));
-    let cache = tecton_input::cache_dir().join("instrumented-v1");
+    let cache = tecton_input::cache_dir().join("instrumented-v2");
     let folder = cache.join(&key[..24]);
     if !folder.is_dir() {
         fs_err::create_dir_all(&cache)?;
@@ -89,6 +92,8 @@ enum Unfit {
     Signed,
     #[error("some classes lie in a nested jar or folder")]
     Nested,
+    #[error("a class has another version for a later Java")]
+    Versioned,
     #[error(transparent)]
     Tool(#[from] tecton_jvm::ToolError),
     #[error(transparent)]
@@ -126,6 +131,14 @@ fn rewrite(
     let options = SimpleFileOptions::default()
         .compression_method(zip::CompressionMethod::Stored)
         .last_modified_time(zip::DateTime::default());
+    let is_versioned = |name: &str| {
+        let versioned = name.strip_prefix("META-INF/versions/");
+        (versioned.and_then(|rest| rest.split_once('/')))
+            .is_some_and(|(_, class)| classes.contains_key(class))
+    };
+    if jar.file_names().flatten().any(|name| is_versioned(&name)) {
+        return Err(Unfit::Versioned);
+    }
     let mut writer = ZipWriter::new(BufWriter::new(fs_err::File::create(to)?));
     for index in 0..jar.len() {
         let entry = jar.by_index_raw(index)?;

@@ -7,50 +7,92 @@ use tecton_jvm::{Jdk, javac};
 
 use super::classes::Jars;
 use super::files::{Files, file_name};
-use super::{PrepareError, jar};
+use super::layout::Layout;
+use super::{PrepareError, boot};
 use crate::bundle::Java;
 use crate::descriptor::Program;
 
 pub(super) fn prepare(program: &Program, files: &mut Files) -> Result<(Java, Jars), PrepareError> {
-    let (range, tune) = (program.java_range(), program.tune.unwrap_or(true));
     let libraries = maven::resolve(&program.maven, Dependencies::With)?;
-    let (mut main, mut jvm_args) = (program.main.clone(), Vec::new());
-    let (classpath, own) = if let Some(path) = &program.jar {
-        // `-jar` would ignore a main class and further libraries.
-        let open = tune || main.is_some() || !libraries.is_empty();
-        let opened = jar::open(path, open).map_err(|cause| PrepareError::Jar {
-            path: path.clone(),
-            cause,
-        })?;
-        if main.is_none() && opened.main.is_none() {
-            return Err(PrepareError::NoMain { jar: path.clone() });
-        }
-        if !opened.whole || main.is_some() || !libraries.is_empty() {
-            main = main.or(opened.main);
-            jvm_args = opened.jvm_args;
-        }
-        let own = Vec::from_iter(opened.classpath.first().cloned());
-        ([opened.classpath, libraries].concat(), own)
-    } else if program.sources.is_empty() {
-        let named = libraries.iter().filter(|jar| is_named(jar, &program.maven));
-        let own = named.cloned().collect();
-        (libraries, own)
-    } else {
-        let own = vec![compile(&program.sources, range.min, &libraries)?];
-        ([own.clone(), libraries].concat(), own)
-    };
-    jvm_args.extend(program.jvm_args.iter().cloned());
-    let boot = maven::resolve(&program.boot_maven, Dependencies::With)?;
-    let java = Java {
-        range,
-        classpath: files.add_jars(&classpath)?,
-        main,
-        boot: files.add_jars(&boot)?,
-        jvm_args,
-        tune,
+    let mut java = Java {
+        range: program.java_range(),
+        classpath: Vec::new(),
+        main: program.main.clone(),
+        boot: Vec::new(),
+        jvm_args: Vec::new(),
+        tune: program.tune.unwrap_or(true),
         instrumented: false,
     };
-    Ok((java, Jars { classpath, own }))
+    let mut jars = Jars::default();
+    if let Some(jar) = &program.jar {
+        jars = add_jar(program, jar, &mut java, files)?;
+    } else if program.sources.is_empty() {
+        let named = libraries.iter().filter(|jar| is_named(jar, &program.maven));
+        jars.own = named.cloned().collect();
+    } else {
+        jars.own = vec![compile(&program.sources, java.range.min, &libraries)?];
+        jars.classpath = jars.own.clone();
+        java.classpath = files.add_jars(&jars.own)?;
+    }
+    java.classpath.extend(files.add_jars(&libraries)?);
+    jars.classpath.extend(libraries);
+    java.jvm_args.extend(program.jvm_args.iter().cloned());
+    java.boot = files.add_jars(&maven::resolve(&program.boot_maven, Dependencies::With)?)?;
+    Ok((java, jars))
+}
+
+/// A jar runs as it is, under `java -jar`, unless the descriptor asks for what that cannot do.
+fn add_jar(
+    program: &Program,
+    jar: &Path,
+    java: &mut Java,
+    files: &mut Files,
+) -> Result<Jars, PrepareError> {
+    let unreadable = |cause| PrepareError::Jar {
+        path: jar.to_owned(),
+        cause,
+    };
+    let layout = Layout::of(jar).map_err(unreadable)?;
+    let manifest = &layout.manifest;
+    let Some(main) = program.main.as_deref().or(manifest.get("Main-Class")) else {
+        return Err(PrepareError::NoMain {
+            jar: jar.to_owned(),
+        });
+    };
+    // Only `-jar` starts an agent that the manifest names.
+    let unpack = program.unpack && manifest.get("Launcher-Agent-Class").is_none();
+    let asked = unpack || program.main.is_some() || !program.maven.is_empty();
+    let start_class = boot::start_class(manifest).filter(|_| asked);
+    let mut classpath = match start_class {
+        Some(_) => boot::unpack(jar).map_err(unreadable)?,
+        None => vec![layout.jar.clone()],
+    };
+    classpath.extend(layout.classpath.iter().cloned());
+    java.classpath = match start_class {
+        Some(_) => files.add_jars(&classpath)?,
+        None => files.add_in_place(&classpath, &layout.folders())?,
+    };
+    if asked || !layout.is_movable {
+        java.main = Some(
+            program
+                .main
+                .as_deref()
+                .or(start_class)
+                .unwrap_or(main)
+                .to_owned(),
+        );
+        java.jvm_args = manifest.jvm_args();
+    } else {
+        java.classpath.truncate(1);
+    }
+    let mut own = layout.application();
+    classpath.extend(own.iter().cloned().chain(layout.libraries()));
+    own.push(classpath[0].clone());
+    Ok(Jars {
+        classpath,
+        own,
+        rewritten: layout.rewritten(),
+    })
 }
 
 /// Whether the coordinates name this jar themselves, rather than depend on it.

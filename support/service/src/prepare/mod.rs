@@ -1,10 +1,11 @@
 //! From a descriptor to a bundle: downloading, compiling, unpacking and hashing.
 
+mod boot;
 mod classes;
 mod files;
 mod instrumented;
-mod jar;
 mod java;
+pub(crate) mod layout;
 pub(crate) mod manifest;
 
 use std::collections::BTreeMap;
@@ -103,8 +104,9 @@ impl Descriptor {
         let (mut agent, mut classes) = (None, None);
         if self.has_coverage() {
             let counted = classes::collect(&self.classes, jars)?;
-            // Only a packaged application is large enough to gain from it.
-            if let (Launch::Java(java), Some(_)) = (&mut service.launch, &self.start.jar)
+            if let Launch::Java(java) = &mut service.launch
+                && self.start.unpack
+                && self.classes.from.is_empty()
                 && java.tune
                 && !self.start.mentions("{agent}")
             {

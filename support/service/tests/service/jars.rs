@@ -11,7 +11,7 @@ use tempfile::TempDir;
 const BOOT: &str = "Main-Class: org.springframework.boot.loader.JarLaunc\r\n her\r\nStart-Class: shop.Main\r\n\
                     Add-Opens: java.base/java.lang\r\n";
 
-fn jar(entries: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn jar(entries: &[(&str, &[u8])]) -> Vec<u8> {
     javac::archive(
         &entries
             .iter()
@@ -73,6 +73,14 @@ fn java(prepared: &Prepared) -> (&Java, Vec<&str>) {
     )
 }
 
+/// The files that travel with the jar, relative to the folder that holds them all.
+fn shipped(prepared: &Prepared) -> Vec<&str> {
+    let files = prepared.bundle.files.iter();
+    let mut paths = Vec::from_iter(files.filter_map(|file| file.path.strip_prefix("jars/0/")));
+    paths.sort();
+    paths
+}
+
 fn entries(jar: &Path) -> Vec<String> {
     let mut archive = zip::ZipArchive::new(std::fs::File::open(jar).unwrap()).unwrap();
     (0..archive.len())
@@ -88,13 +96,13 @@ fn entries(jar: &Path) -> Vec<String> {
 }
 
 #[test]
-fn a_spring_boot_jar_becomes_a_class_path_and_counts_the_same_classes_either_way() {
+fn a_spring_boot_jar_is_unpacked_only_on_request_and_counts_the_same_classes_either_way() {
     let classes = "jars = ['shop-*']\nexclude_jars = ['*-tools*']";
     for bytes in [
         boot_jar("BOOT-INF/classes/", "BOOT-INF/lib/"),
         boot_jar("", "lib/"),
     ] {
-        let (tuned, _folder) = prepare(&[("app.jar", &bytes)], classes, "").unwrap();
+        let (tuned, _folder) = prepare(&[("app.jar", &bytes)], classes, "unpack = true").unwrap();
         let (launch, classpath) = java(&tuned);
         assert_eq!(
             classpath,
@@ -107,19 +115,33 @@ fn a_spring_boot_jar_becomes_a_class_path_and_counts_the_same_classes_either_way
         );
         let mut own = entries(&tuned.paths[&tuned.bundle.files[0].hash]);
         own.sort();
-        assert_eq!(own, ["META-INF/MANIFEST.MF", "shop/", "shop/Main.class"]);
+        assert_eq!(
+            own,
+            [
+                "META-INF/MANIFEST.MF",
+                "org/springframework/boot/loader/JarLauncher.class",
+                "shop/",
+                "shop/Main.class"
+            ]
+        );
         assert_eq!(
             entries(tuned.classes.as_ref().unwrap()),
             ["shop/Main.class", "shop/core/Cart.class"]
         );
         assert_eq!(tuned.bundle.agent.as_ref().unwrap().includes, "shop*");
 
-        let (plain, _folder) = prepare(&[("app.jar", &bytes)], classes, "tune = false").unwrap();
-        assert_eq!(
-            (&java(&plain).0.main, java(&plain).1),
-            (&None, vec!["app.jar"])
-        );
-        assert_eq!(plain.classes, tuned.classes);
+        for start in ["", "tune = false"] {
+            let (plain, _folder) = prepare(&[("app.jar", &bytes)], classes, start).unwrap();
+            assert_eq!(
+                (&java(&plain).0.main, java(&plain).1),
+                (&None, vec!["app.jar"])
+            );
+            assert_eq!(
+                plain.bundle.files[0].hash,
+                tecton_suite::hash::of_bytes(&bytes)
+            );
+            assert_eq!(plain.classes, tuned.classes);
+        }
     }
 }
 
@@ -138,7 +160,8 @@ fn libraries_beside_a_jar_travel_with_it_and_the_bundle_names_no_local_path() {
             .0
     };
     let (first, moved, changed) = (with(b"1"), with(b"1"), with(b"2"));
-    assert_eq!(java(&first).1, ["app.jar", "b.jar"]);
+    assert_eq!(java(&first).1, ["app.jar"]);
+    assert_eq!(shipped(&first), ["app.jar", "lib/b.jar"]);
     assert_eq!(
         (&first.bundle, &first.build_hash),
         (&moved.bundle, &moved.build_hash)
@@ -162,4 +185,60 @@ fn a_jar_that_would_not_start_or_count_is_refused_with_the_cause() {
         let error = prepare(&[("app.jar", &bytes)], classes, "").unwrap_err();
         assert!(error.contains(said), "{error}");
     }
+}
+
+#[test]
+fn a_class_path_is_followed_through_libraries_and_into_folders() {
+    let naming = |path: &str| {
+        let manifest = format!("Main-Class: A\nClass-Path: {path}\n");
+        jar(&[
+            ("META-INF/MANIFEST.MF", manifest.as_bytes()),
+            ("A.class", b"a"),
+        ])
+    };
+    let files: [(&str, &[u8]); 5] = [
+        ("app.jar", &naming(". conf/ my%20lib/b.jar")),
+        ("my lib/b.jar", &naming("../other/c.jar ../app.jar")),
+        ("other/c.jar", &naming("../my%20lib/b.jar")),
+        ("conf/app.properties", b""),
+        ("unrelated.txt", b""),
+    ];
+    let (prepared, _folder) = prepare(&files, "", "").unwrap();
+    assert_eq!(java(&prepared).0.main, None);
+    assert_eq!(
+        shipped(&prepared),
+        [
+            "app.jar",
+            "conf/app.properties",
+            "my lib/b.jar",
+            "other/c.jar"
+        ]
+    );
+}
+
+#[test]
+fn a_quarkus_launcher_takes_its_folders_along_and_the_rewritten_classes_count() {
+    let manifest = b"Main-Class: io.quarkus.bootstrap.runner.QuarkusEntryPoint\nClass-Path: lib/boot/run.jar\n";
+    let rewritten = jar(&[("shop/Cart.class", b"rewritten"), ("io/Library.class", b"")]);
+    let files: [(&str, &[u8]); 5] = [
+        ("app.jar", &jar(&[("META-INF/MANIFEST.MF", manifest)])),
+        (
+            "app/shop.jar",
+            &jar(&[("shop/Api.class", b"api"), ("shop/Cart.class", b"cart")]),
+        ),
+        ("lib/boot/run.jar", &jar(&[("io/Run.class", b"")])),
+        (
+            "lib/main/shop.core-1.jar",
+            &jar(&[("shop/core/Price.class", b"price")]),
+        ),
+        ("quarkus/transformed-bytecode.jar", &rewritten),
+    ];
+    let (prepared, _folder) = prepare(&files, "jars = ['shop.core-*']", "").unwrap();
+    assert_eq!(shipped(&prepared), files.map(|(name, _)| name));
+    let counted = jar(&[
+        ("shop/Api.class", b"api"),
+        ("shop/Cart.class", b"rewritten"),
+        ("shop/core/Price.class", b"price"),
+    ]);
+    assert!(std::fs::read(prepared.classes.unwrap()).unwrap() == counted);
 }

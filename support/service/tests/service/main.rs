@@ -3,5 +3,6 @@
 
 mod auth;
 mod descriptors;
+mod drafts;
 mod jars;
 mod schemas;

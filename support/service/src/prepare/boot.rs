@@ -1,9 +1,10 @@
-//! Opening a runnable jar into a plain class path.
+//! Unpacking a Spring Boot jar into a plain class path.
 //!
 //! Spring Boot's loader reads jars inside a jar, in Java, while the JVM is still cold. The JVM's
-//! own loader is much quicker, and the class files stay the same, byte for byte.
+//! own loader is much quicker, and the class files stay the same, byte for byte. But a service can
+//! tell which loader it has, so this is done only where a descriptor asks for a class path.
 
-use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufReader, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tecton_suite::hash;
@@ -11,64 +12,23 @@ use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
 use super::files::file_name;
-use super::manifest::{self, Manifest};
+use super::manifest::Manifest;
 
 type Archive = ZipArchive<BufReader<std::fs::File>>;
 
-const LOADER: &str = "org/springframework/boot/loader/";
-
-/// What `java -jar` would have made of a jar.
-pub(super) struct Opened {
-    /// The jar with the application's own classes, and then its libraries.
-    pub(super) classpath: Vec<PathBuf>,
-    pub(super) main: Option<String>,
-    /// The manifest's settings that apply under `-jar` only.
-    pub(super) jvm_args: Vec<String>,
-    /// True where the jar is to be run as it is, with `-jar`.
-    pub(super) whole: bool,
+/// The application's main class, if all that the jar's launcher does is to build a class path.
+/// The launchers for wars and for `loader.properties` do more.
+pub(super) fn start_class(manifest: &Manifest) -> Option<&str> {
+    let launcher = manifest.get("Main-Class")?;
+    let is_plain = launcher.starts_with("org.springframework.boot.loader.")
+        && launcher.ends_with(".JarLauncher");
+    manifest.get("Start-Class").filter(|_| is_plain)
 }
 
-pub(super) fn open(jar: &Path, unpack_nested: bool) -> io::Result<Opened> {
-    let mut archive = ZipArchive::new(BufReader::new(std::fs::File::open(jar)?))?;
-    let mut bytes = Vec::new();
-    if let Ok(mut entry) = archive.by_name(manifest::PATH) {
-        entry.read_to_end(&mut bytes)?;
-    }
-    let manifest = Manifest::parse(&bytes);
-    let mut main = manifest.get("Main-Class");
-    // The launchers for wars and for loader.properties do more than build a class path.
-    let boot = main.is_some_and(|main| {
-        main.starts_with("org.springframework.boot.loader.") && main.ends_with(".JarLauncher")
-    });
-    let start = manifest.get("Start-Class");
-    let opens = unpack_nested && manifest.get("Launcher-Agent-Class").is_none();
-    let unpacks = opens && boot && start.is_some();
-    let classpath = if unpacks {
-        main = start;
-        unpacked(jar, &mut archive)?
-    } else {
-        // Libraries that the manifest finds beside the jar must travel with it.
-        let beside = manifest
-            .words("Class-Path")
-            .map(|path| jar.with_file_name(path));
-        let beside = beside.filter(|path| path.is_file());
-        std::iter::once(jar.to_owned()).chain(beside).collect()
-    };
-    let flags = |key, flag| {
-        (manifest.words(key)).map(move |package| format!("--{flag}={package}=ALL-UNNAMED"))
-    };
-    Ok(Opened {
-        whole: !opens && classpath.len() == 1,
-        classpath,
-        main: main.map(str::to_owned),
-        jvm_args: Vec::from_iter(
-            flags("Add-Opens", "add-opens").chain(flags("Add-Exports", "add-exports")),
-        ),
-    })
-}
-
-/// The jars that a Spring Boot jar is made of, from the cache or else written to it.
-fn unpacked(jar: &Path, archive: &mut Archive) -> io::Result<Vec<PathBuf>> {
+/// The jars that a Spring Boot jar is made of, the application's first, from the cache or else
+/// written to it.
+pub(super) fn unpack(jar: &Path) -> io::Result<Vec<PathBuf>> {
+    let archive = &mut ZipArchive::new(BufReader::new(std::fs::File::open(jar)?))?;
     let mut names = Vec::new();
     for index in 0..archive.len() {
         names.push(String::from_utf8_lossy(archive.by_index_raw(index)?.name_raw()).into_owned());
@@ -86,7 +46,7 @@ fn unpacked(jar: &Path, archive: &mut Archive) -> io::Result<Vec<PathBuf>> {
     );
     let own = "application.jar";
 
-    let cache = tecton_input::cache_dir().join("unpacked-v1");
+    let cache = tecton_input::cache_dir().join("unpacked-v2");
     let folder = cache.join(&hash::of_file(jar)?[..24]);
     if !folder.is_dir() {
         fs_err::create_dir_all(&cache)?;
@@ -116,7 +76,7 @@ fn unpacked(jar: &Path, archive: &mut Archive) -> io::Result<Vec<PathBuf>> {
 }
 
 /// Writes the application's own entries as a plain jar. Those for folders stay, because Spring
-/// finds the packages to scan through them.
+/// finds the packages to scan through them. So do the loader's classes, which service files name.
 fn repack<'a>(
     archive: &mut Archive,
     entries: impl Iterator<Item = (usize, &'a str)>,
@@ -128,7 +88,7 @@ fn repack<'a>(
             Some("") => {}
             Some(inner) => drop(kept.entry(inner).or_insert(index)),
             // The root's entries come first on Spring Boot's class path too.
-            None if !name.starts_with("BOOT-INF/") && !name.starts_with(LOADER) => {
+            None if !name.starts_with("BOOT-INF/") => {
                 kept.insert(name, index);
             }
             None => {}
