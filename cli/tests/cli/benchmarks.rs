@@ -13,7 +13,7 @@ fn every_descriptor_is_valid_and_an_unbuilt_checkout_is_named() {
     let folder = tempfile::tempdir().unwrap();
     let descriptors = in_repository("bench-suites/services").read_dir().unwrap();
     let descriptors = Vec::from_iter(descriptors.map(|entry| entry.unwrap().path()));
-    assert_eq!(descriptors.len(), 11);
+    assert_eq!(descriptors.len(), 14);
     let all = folder.path().join("all.toml");
     fs::write(&all, format!("services = {descriptors:?}")).unwrap();
 

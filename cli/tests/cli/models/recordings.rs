@@ -7,8 +7,9 @@ use serde_json::Value;
 use super::shop::has;
 use crate::binary::{exits, in_repository, tecton};
 
-const SERVICES: [&str; 8] = [
+const SERVICES: [&str; 9] = [
     "features-service",
+    "genome-nexus",
     "languagetool",
     "market",
     "person-controller",
@@ -113,6 +114,13 @@ fn the_demos_answers_fit_its_spec_and_hold_none_of_its_rows() {
 #[ignore = "reads the services' specs from $TECTON_SHARED"]
 fn the_services_answers_fit_their_specs_needs_shared() {
     let shared = PathBuf::from(std::env::var_os("TECTON_SHARED").unwrap()).join("services");
+    // These have no mock data, so one set of answers serves every arm.
+    for service in ["rest-news", "session-service"] {
+        let spec = shared
+            .with_file_name("specs")
+            .join(format!("{service}.json"));
+        replays(service, &spec, &[]);
+    }
     for service in SERVICES {
         let specs = ["openapi.json", "openapi.yaml"].map(|name| shared.join(service).join(name));
         let spec = specs.iter().find(|spec| spec.exists()).unwrap();
