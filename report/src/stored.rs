@@ -59,6 +59,11 @@ pub fn settings(arm: &Arm) -> BTreeMap<String, String> {
     flat
 }
 
+/// The version of an arm's peer, where its trials recorded one.
+pub fn peer_version(arm: &Arm) -> Option<&str> {
+    arm.settings[tecton_suite::peer::VERSION_SETTING].as_str()
+}
+
 /// Each operation, with its figures in each of the `trials`.
 pub fn operations<'a>(
     trials: impl Iterator<Item = &'a Trial>,

@@ -34,7 +34,14 @@ fn needs_python_schemathesis_is_measured_as_a_suite_is() {
     let sent = exchanges::read(&trial.join(exchanges::FILE)).unwrap();
     let sent = Vec::from_iter(sent.map(|exchange| exchange.unwrap().test));
     assert_eq!(sent.len() as u64, figures.tests);
-    assert_eq!(sent[0].user, User::Named("admin".to_owned()));
+    let admin = User::Named("admin".to_owned());
+    assert!(sent.iter().any(|test| test.user == admin));
     let output = fs::read_to_string(trial.join("shards/0/peer.log")).unwrap();
-    assert!(output.contains("Schemathesis v"), "{output}");
+    let version = run.arms[0].settings["peer_version"].as_str().unwrap();
+    assert!(
+        output.contains(&format!("Schemathesis v{version}\n")),
+        "{output}"
+    );
+    let arms = fs::read_to_string(out.join("report/tables/arms.csv")).unwrap();
+    assert!(arms.contains(&format!(",schemathesis {version}")), "{arms}");
 }

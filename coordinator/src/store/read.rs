@@ -1,12 +1,15 @@
 //! Reading a run from its folder, whether it is over or still going.
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use rusqlite::{Connection, OpenFlags, OptionalExtension, Row, params};
 use tecton_suite::trial::{Failure, Outcome};
-use tecton_suite::{Exchange, Run, Trial, TrialStatus, exchanges};
+use tecton_suite::{Exchange, Run, Trial, TrialStatus, exchanges, peer};
 
 use super::{Json, StoreError, journal};
 use crate::folder;
@@ -56,12 +59,33 @@ impl Stored {
             let arm = run.arms.iter().position(|it| it.name == trial.arm);
             (service, arm, trial.repeat)
         });
+        for arm in run.arms.iter_mut().filter(|arm| arm.peer.is_some()) {
+            let trials =
+                (run.trials.iter()).filter(|it| it.arm == arm.name && it.figures().is_some());
+            let versions = BTreeSet::from_iter(trials.filter_map(|it| self.peer_version(it)));
+            if let Some(settings) = arm
+                .settings
+                .as_object_mut()
+                .filter(|_| !versions.is_empty())
+            {
+                let versions = Vec::from_iter(versions).join(" and ");
+                settings.insert(peer::VERSION_SETTING.to_owned(), versions.into());
+            }
+        }
         Ok(run)
     }
 
     /// The version of JaCoCo that its stored coverage was measured with, if it has any.
     pub(crate) fn jacoco_in_use(&self) -> Result<Option<String>, StoreError> {
         Ok(super::resume::jacoco_in_use(&self.db)?)
+    }
+
+    /// The version that a trial's peer reported. Workers may have different ones installed.
+    fn peer_version(&self, trial: &Trial) -> Option<String> {
+        let shard = folder::shard(&self.folder.join(&trial.folder), 0);
+        let log = File::open(shard.join(folder::PEER_LOG)).ok()?;
+        let first = BufReader::new(log).lines().next()?.ok()?;
+        first.strip_prefix(peer::VERSION_LINE).map(str::to_owned)
     }
 
     /// Where a service's descriptor lay when the run last started.

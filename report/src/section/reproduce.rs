@@ -36,6 +36,11 @@ fn setup(grid: &Grid) -> Table {
     {
         table.push([Cell::name(item), Cell::prose(value)]);
     }
+    for arm in &run.arms {
+        if let Some(version) = stored::peer_version(arm) {
+            table.push([Cell::name(&arm.name), Cell::prose(version)]);
+        }
+    }
     table
 }
 

@@ -10,6 +10,7 @@ use crate::table::{Cell, Table};
 
 pub fn table(grid: &Grid, ranking: &Ranking) -> Table {
     let metrics = [LINES, BRANCHES, OPS_2XX, OPS_500, FAULTS, TESTS];
+    let has_peer = ranking.arms.iter().any(|(arm, _)| arm.peer.is_some());
     let columns = [
         &["Arm"],
         &metrics.map(|metric| metric.heading)[..],
@@ -17,7 +18,9 @@ pub fn table(grid: &Grid, ranking: &Ranking) -> Table {
     ];
     let title = format!("Arms by {}", grid.primary.title.to_lowercase());
     let note = super::overall_note(&ranking.services);
-    let mut table = Table::new("arms", &title, &columns.concat()).noted(&note);
+    let mut columns = columns.concat();
+    columns.extend(has_peer.then_some("Tool"));
+    let mut table = Table::new("arms", &title, &columns).noted(&note);
     for &(arm, _) in &ranking.arms {
         let mut row = vec![Cell::name(grid.label(&arm.name))];
         for metric in metrics {
@@ -34,9 +37,19 @@ pub fn table(grid: &Grid, ranking: &Ranking) -> Table {
         let finished = trials().filter_map(|trial| trial.figures()).count();
         row.push(Cell::tally(format!("{finished} of {}", trials().count())));
         row.push(Cell::prose(given(arm)));
+        row.extend(has_peer.then(|| Cell::prose(tool(grid, arm))));
         table.push(row);
     }
     table
+}
+
+/// The program behind an arm, with its version.
+fn tool(grid: &Grid, arm: &Arm) -> String {
+    match (&arm.peer, stored::peer_version(arm)) {
+        (Some(peer), Some(version)) => format!("{peer} {version}"),
+        (Some(peer), None) => format!("{peer}, version not recorded"),
+        (None, _) => format!("tecton {}", grid.run.tecton_version),
+    }
 }
 
 /// What an arm had to go on, since a lead means less where it had more.

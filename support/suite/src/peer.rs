@@ -13,6 +13,12 @@ pub const VERSION: u32 = 1;
 /// The names that stand, in braces, for what only the worker knows.
 pub const PLACEHOLDERS: [&str; 7] = ["url", "origin", "spec", "auth", "out", "seconds", "seed"];
 
+/// Starts the first line of a peer's log, where the rest of that line is the tool's version.
+pub const VERSION_LINE: &str = "tecton: the tool's version is ";
+
+/// The key, in the settings of a loaded run's arm, of the versions that its peer reported.
+pub const VERSION_SETTING: &str = "peer_version";
+
 /// An outside command that tests an instance through a recording proxy.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -40,6 +46,9 @@ pub struct Peer {
     /// How to get the tool, shown when it is missing.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub install: Option<String>,
+    /// A command that prints the tool's version, for reports. Each trial runs it on its worker.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub version_command: Vec<String>,
 }
 
 /// Who chooses the user of a peer's request. The proxy adds the credentials in every case.
@@ -67,11 +76,11 @@ fn success() -> Vec<i32> {
 }
 
 impl Peer {
-    /// Reads a peer file. Words of the command that start with `./` or `../` are relative to it.
+    /// Reads a peer file. Words of its commands that start with `./` or `../` are relative to it.
     pub fn load(path: &Path) -> Result<Self, InputError> {
         let mut peer = Self::parse(Source::read(path)?)?;
         let file = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        for word in &mut peer.command {
+        for word in peer.command.iter_mut().chain(&mut peer.version_command) {
             if word.starts_with("./") || word.starts_with("../") {
                 let relative = word.trim_start_matches("./");
                 *word = file.with_file_name(relative).display().to_string();

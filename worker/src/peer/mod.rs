@@ -9,6 +9,7 @@ mod routes;
 mod spec;
 mod tool;
 mod users;
+mod version;
 
 use std::process::ExitStatus;
 use std::time::Duration;
@@ -35,9 +36,13 @@ const START_UP: Duration = Duration::from_secs(600);
 /// A tool that ends within this time of its deadline has used its budget. It counts as finished
 /// even if it then fails, as while writing its own report.
 const LAST_MOMENTS: Duration = Duration::from_secs(2);
-/// The flags for a quick start turn the optimising compiler off. That costs a suite only time, but
-/// a peer has a fixed time and would send fewer requests.
-const FULL_SPEED: &str = "-XX:TieredStopAtLevel=4";
+/// A suite loses only time to a slow service, but a peer would lose requests.
+const FULL_SPEED: [&str; 2] = [
+    // The flags for a quick start turn the optimising compiler off.
+    "-XX:TieredStopAtLevel=4",
+    // The JDK's own HTTP server otherwise waits some 40 ms between an answer's headers and body.
+    "-Dsun.net.httpserver.nodelay=true",
+];
 const LINES_IN_ERROR: usize = 30;
 
 /// What a peer's trial runs, in place of a suite.
@@ -99,7 +104,7 @@ pub async fn run(
         .map(|other| &mut other.launch);
     for launch in stand_in.into_iter().chain([&mut bundle.service.launch]) {
         if let Launch::Java(java) = launch {
-            java.jvm_args.insert(0, FULL_SPEED.to_owned());
+            java.jvm_args.splice(..0, FULL_SPEED.map(str::to_owned));
         }
     }
     let starting = cancel.run_until_cancelled(Shard::start(host, &bundle));
@@ -119,7 +124,7 @@ pub async fn run(
     }
 }
 
-/// Gives what the tool printed.
+/// Gives the tool's log: its version, and what it printed.
 async fn supervise(
     shard: &mut Shard,
     assignment: &Assignment,
@@ -136,7 +141,8 @@ async fn supervise(
         base_path: shard.base().path().to_owned(),
         proxy: proxy.address,
     };
-    let mut tool = Tool::start(assignment, &relay)?;
+    let heading = version::heading(assignment, &relay).await;
+    let mut tool = Tool::start(&peer.command, assignment, &relay)?;
     let budget = Duration::from_secs(peer.seconds.min(u32::MAX.into()));
     let mut deadline = Instant::now() + START_UP;
     let mut tally = Tally::default();
@@ -171,7 +177,7 @@ async fn supervise(
             sent,
             base_path: relay.base_path,
         },
-        _ => return Ok(output),
+        _ => return Ok(heading + &output),
     };
     let lines = Vec::from_iter(output.lines());
     let output = lines[lines.len().saturating_sub(LINES_IN_ERROR)..].join("\n");

@@ -39,7 +39,12 @@ pub(super) struct Tool {
 }
 
 impl Tool {
-    pub(super) fn start(assignment: &Assignment, relay: &Relay) -> io::Result<Self> {
+    /// Starts one of the peer's commands.
+    pub(super) fn start(
+        words: &[String],
+        assignment: &Assignment,
+        relay: &Relay,
+    ) -> io::Result<Self> {
         let scratch = Scratch::new()?;
         let [spec, auth, out] =
             ["openapi.json", "auth.yaml", "out"].map(|name| scratch.path().join(name));
@@ -62,7 +67,7 @@ impl Tool {
                 _ => None,
             })
         };
-        let mut words = peer.command.iter().map(fill);
+        let mut words = words.iter().map(fill);
         let mut command = Command::new(words.next().unwrap_or_default());
         let output = std::fs::File::create(scratch.path().join(OUTPUT))?;
         (command.args(words).current_dir(&out))

@@ -42,9 +42,12 @@ impl Users {
     }
 
     /// A Web Fuzzing Commons auth file in which each user's credentials are the [`HEADER`].
-    /// Its value is a number, since a name may not be fit for a header.
+    /// Its value is a number, since a name may not be fit for a header. The format demands an
+    /// entry, so a service with no login gets one that stands for nobody.
     pub(super) fn auth_file(&self) -> Value {
-        let entries = self.names.iter().zip(1..).map(|(name, number): (_, u32)| {
+        let users = self.names.iter().map(String::as_str).zip(1_u32..);
+        let nobody = self.names.is_empty().then_some(("nobody", 0));
+        let entries = users.chain(nobody).map(|(name, number)| {
             json!({"name": name, "fixedHeaders": [{"name": HEADER, "value": number.to_string()}]})
         });
         json!({ "auth": Vec::from_iter(entries) })
@@ -69,6 +72,16 @@ mod tests {
         let users = users(PeerLogin::Turns);
         let chosen = [0, TURN - 1, TURN, 2 * TURN].map(|index| users.choose(index, None));
         assert_eq!(chosen, ["ada", "ada", "zoë", "ada"].map(named));
+    }
+
+    #[test]
+    fn a_service_with_no_login_has_a_valid_auth_file() {
+        let (names, login) = (Vec::new(), PeerLogin::Tool);
+        let nobody = json!({"name": "nobody", "fixedHeaders": [{"name": HEADER, "value": "0"}]});
+        assert_eq!(
+            Users { names, login }.auth_file(),
+            json!({"auth": [nobody]})
+        );
     }
 
     #[test]

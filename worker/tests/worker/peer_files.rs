@@ -26,6 +26,7 @@ fn each_shipped_peer_is_told_of_the_proxy_and_the_budget() {
         let peer = shipped(name);
         let told = |word| peer.command.iter().any(|text| text.contains(word));
         assert_eq!(peer.name, name);
+        assert!(!peer.version_command.is_empty(), "{name}");
         assert!(
             told("{spec}") && told("{seconds}") && (told("{url}") || told("{origin}")),
             "{name}"

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 use tecton_service::Descriptor;
+use tecton_suite::peer::VERSION_LINE;
 use tecton_suite::{Peer, User};
 use tecton_worker::peer::{self, Assignment};
 use tecton_worker::{ShardError, ShardResult, runtime};
@@ -83,6 +84,26 @@ async fn a_tool_picks_users_and_the_proxy_logs_them_in() {
     assert_eq!(result.peer_log.unwrap(), "401\n400\n403\n\"up\"\n");
     assert!(covers(&result.probes, "forecast/Stations"));
     assert!(!json!(result.exchanges).to_string().contains("Bearer"));
+}
+
+#[tokio::test]
+async fn the_log_opens_with_the_version_or_with_why_it_is_unknown() {
+    for (script, opening) in [
+        ("console.log('toy v1.2.3')", "1.2.3\n"),
+        (
+            "console.log('needs node 99.0'); process.exit(4)",
+            "unknown\ntecton: the `version_command` of toy failed: exit status: 4\n",
+        ),
+    ] {
+        let mut peer = tool(
+            "await fetch(url + '/stations'); console.log('done')",
+            "turns",
+            600,
+        );
+        peer.version_command = ["node", "-e", script].map(str::to_owned).into();
+        let log = run(peer, NEVER).await.unwrap().peer_log.unwrap();
+        assert_eq!(log, format!("{VERSION_LINE}{opening}done\n"));
+    }
 }
 
 #[tokio::test]
