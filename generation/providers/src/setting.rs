@@ -44,6 +44,17 @@ impl Recipe {
             return Err(SettingError::Malformed { setting });
         };
         let mut keys = json!(self);
+        // A switch that is newer than the stored formats is left out of them while it is off.
+        let schema = schemars::schema_for!(Self);
+        for (name, property) in schema.as_value()["properties"]
+            .as_object()
+            .into_iter()
+            .flatten()
+        {
+            if property["type"] == "boolean" && keys.get(name).is_none() {
+                keys[name] = false.into();
+            }
+        }
         if keys.get(key).is_none() {
             let known = Vec::from_iter(
                 keys.as_object()

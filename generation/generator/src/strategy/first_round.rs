@@ -38,9 +38,16 @@ impl Strategy for FirstRound {
                 Vec::from_iter(rows.iter().map(|row| builder.with_unique_names(row)))
             }
         };
-        rows.truncate(context.budget.map_or(usize::MAX, |budget| budget - context.array_size));
+        rows.truncate(
+            context
+                .budget
+                .map_or(usize::MAX, |budget| budget - context.array_size),
+        );
         let stage = Stage::FirstRound;
-        Vec::from_iter(rows.into_iter().map(|row| Proposal { stage, ..Proposal::row(row) }))
+        Vec::from_iter(rows.into_iter().map(|row| Proposal {
+            stage,
+            ..Proposal::row(row)
+        }))
     }
 }
 
@@ -48,7 +55,11 @@ impl Strategy for FirstRound {
 /// They are drawn at random, so that two operations on one kind of thing each find some left.
 fn deletions(builder: &mut Builder, typical: &Row) -> Vec<Row> {
     let space = &mut builder.space;
-    let Some((key, _)) = space.inputs().filter(|(_, it)| it.location == Location::Path).last() else {
+    let Some((key, _)) = space
+        .inputs()
+        .filter(|(_, it)| it.location == Location::Path)
+        .last()
+    else {
         return Vec::new();
     };
     let joined = builder.joined_rows.iter();
@@ -75,25 +86,25 @@ fn deletions(builder: &mut Builder, typical: &Row) -> Vec<Row> {
 
 #[cfg(test)]
 mod tests {
-use serde_json::{json};
+    use serde_json::json;
 
-use crate::fixture::*;
-use crate::{Options};
+    use crate::Options;
+    use crate::fixture::*;
 
-#[test]
-fn the_first_round_spares_the_typical_row_and_created_ids_are_read_after_the_writes() {
-    let given = json!({"*": {"id": [10, 11, 12]}});
-    let suite = provided(&shop(), "mock", given, &Options::best());
-    let rounds = Vec::from_iter(suite.tests.chunk_by(|a, b| a.operation == b.operation));
-    let methods = Vec::from_iter(rounds.iter().map(|round| &*round[0].method));
-    let expected = "GET POST PUT DELETE POST PUT GET DELETE";
-    assert_eq!(methods[..8].join(" "), expected);
-    let names = |round: usize, id| {
-        rounds[round]
-            .iter()
-            .any(|it| it.target == format!("/v1/items/{id}"))
-    };
-    assert!(!names(3, 10) && names(3, 11) && names(3, 12) && rounds[3].len() == 4);
-    assert!(names(7, 10) && names(6, 15) && !names(0, 15));
-}
+    #[test]
+    fn the_first_round_spares_the_typical_row_and_created_ids_are_read_after_the_writes() {
+        let given = json!({"*": {"id": [10, 11, 12]}});
+        let suite = provided(&shop(), "mock", given, &Options::best());
+        let rounds = Vec::from_iter(suite.tests.chunk_by(|a, b| a.operation == b.operation));
+        let methods = Vec::from_iter(rounds.iter().map(|round| &*round[0].method));
+        let expected = "GET POST PUT DELETE POST PUT GET DELETE";
+        assert_eq!(methods[..8].join(" "), expected);
+        let names = |round: usize, id| {
+            rounds[round]
+                .iter()
+                .any(|it| it.target == format!("/v1/items/{id}"))
+        };
+        assert!(!names(3, 10) && names(3, 11) && names(3, 12) && rounds[3].len() == 4);
+        assert!(names(7, 10) && names(6, 15) && !names(0, 15));
+    }
 }

@@ -30,38 +30,49 @@ impl Strategy for FreshValues {
         if builder.space.operation.http_method != Method::Post {
             return Vec::new();
         }
-        let (typical, endings) = (&context.baselines.typical, [&unique::NAMES[..], &CODES].concat());
+        let (typical, endings) = (
+            &context.baselines.typical,
+            [&unique::NAMES[..], &CODES].concat(),
+        );
         let rows = context.varied_rows().into_iter().take(MAX_CREATIONS);
-        let renamed = |row| unique::renamed(&mut builder.space, row, typical, &endings, builder.rng.random());
+        let renamed = |row| {
+            unique::renamed(
+                &mut builder.space,
+                row,
+                typical,
+                &endings,
+                builder.rng.random(),
+            )
+        };
         rows.filter_map(renamed).map(Proposal::row).collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
-use serde_json::{json};
+    use serde_json::json;
 
-use crate::fixture::*;
-use crate::{Options};
+    use crate::Options;
+    use crate::fixture::*;
 
-#[test]
-fn creations_get_fresh_names() {
-    let fields =
-        json!({"email": {"type": "string", "format": "email"}, "role": {"enum": [1, 2, 3]}});
-    let spec = posting(json!({"Body": {"required": ["email", "role"], "properties": fields}}));
-    let used_once = |options: Options| {
-        let emails = Vec::from_iter(
-            random(&spec, &options)
-                .tests
+    #[test]
+    fn creations_get_fresh_names() {
+        let fields =
+            json!({"email": {"type": "string", "format": "email"}, "role": {"enum": [1, 2, 3]}});
+        let spec = posting(json!({"Body": {"required": ["email", "role"], "properties": fields}}));
+        let used_once = |options: Options| {
+            let emails = Vec::from_iter(
+                random(&spec, &options)
+                    .tests
+                    .iter()
+                    .map(|test| body(test)["email"].take()),
+            );
+            emails
                 .iter()
-                .map(|test| body(test)["email"].take()),
-        );
-        emails
-            .iter()
-            .filter(|email| emails.iter().filter(|other| other == email).count() == 1)
-            .count()
-    };
-    assert_eq!(used_once(plain()), 0);
-    assert!(used_once(with(|options| options.fresh_values = true)) >= 3);
-}
+                .filter(|email| emails.iter().filter(|other| other == email).count() == 1)
+                .count()
+        };
+        assert_eq!(used_once(plain()), 0);
+        assert!(used_once(with(|options| options.fresh_values = true)) >= 3);
+    }
 }

@@ -26,7 +26,8 @@ impl Strategy for InvalidValues {
             let domain = &space.domains[index];
             for (at, choice) in domain.choices[..domain.provided].iter().enumerate() {
                 // The items of an array are one family, and one of them does for all.
-                if choice.class == Class::Invalid && seen.insert((&component.family, &choice.value)) {
+                if choice.class == Class::Invalid && seen.insert((&component.family, &choice.value))
+                {
                     changes.push((choice.rank, (index, at)));
                 }
             }
@@ -37,28 +38,28 @@ impl Strategy for InvalidValues {
 
 #[cfg(test)]
 mod tests {
-use serde_json::{json};
+    use serde_json::json;
 
-use crate::fixture::*;
+    use crate::fixture::*;
 
-#[test]
-fn invalid_values_come_one_at_a_time() {
-    let file = json!({"*": {"a": [1, 2, 99], "b": [1, 2, 99]}});
-    let masked = listed(&query("ab", true), file.clone(), &plain());
-    assert!(targets(&masked).contains(&"/a?a=99&b=99"));
-    let suite = listed(
-        &query("ab", true),
-        file,
-        &with(|options| options.isolate_invalid = true),
-    );
-    let invalid = Vec::from_iter(
-        suite
-            .tests
-            .iter()
-            .filter(|test| !test.valid)
-            .map(|test| &test.target),
-    );
-    assert_eq!(invalid, ["/a?a=99&b=1", "/a?a=1&b=99"]);
-    assert_eq!(suite.tests.len(), 6);
-}
+    #[test]
+    fn invalid_values_come_one_at_a_time() {
+        let file = json!({"*": {"a": [1, 2, 99], "b": [1, 2, 99]}});
+        let masked = listed(&query("ab", true), file.clone(), &plain());
+        assert!(targets(&masked).contains(&"/a?a=99&b=99"));
+        let suite = listed(
+            &query("ab", true),
+            file,
+            &with(|options| options.isolate_invalid = true),
+        );
+        let invalid = Vec::from_iter(
+            suite
+                .tests
+                .iter()
+                .filter(|test| !test.valid)
+                .map(|test| &test.target),
+        );
+        assert_eq!(invalid, ["/a?a=99&b=1", "/a?a=1&b=99"]);
+        assert_eq!(suite.tests.len(), 6);
+    }
 }

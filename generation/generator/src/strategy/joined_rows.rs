@@ -27,7 +27,11 @@ impl Strategy for JoinedRows {
         let mut rows = builder.with_leading_rows(&context.baselines.flat);
         let wanted = beside(context.array_size, builder.options).max(count);
         for (index, joined) in builder.joined_rows.iter().cycle().take(wanted).enumerate() {
-            let base = varied[if index < count { 0 } else { index % varied.len() }];
+            let base = varied[if index < count {
+                0
+            } else {
+                index % varied.len()
+            }];
             rows.push(builder.space.join(base.clone(), joined, true));
         }
         rows.into_iter().map(Proposal::row).collect()
@@ -41,26 +45,27 @@ fn beside(others: usize, options: &Options) -> usize {
 
 #[cfg(test)]
 mod tests {
-use serde_json::{json};
+    use serde_json::json;
 
-use crate::fixture::*;
-use crate::{Options, Pool, generate};
+    use crate::fixture::*;
+    use crate::{Options, Pool, generate};
 
-#[test]
-fn values_that_belong_together_are_sent_together() {
-    let spec = query("abc", false);
-    let file =
-        values(&json!({"*": {"a": [1, 2], "$together": [{"a": 41, "b": 42, "c.present": false}]}}));
-    let has_joint = |options: Options| {
-        let pool = Pool::collect(
-            &spec,
-            &mut [&mut file.replay().recorded_from("mock")],
-            &options,
-        )
-        .unwrap();
-        targets(&generate(&spec, &pool, &options).unwrap()).contains(&"/a?a=41&b=42")
-    };
-    assert!(has_joint(with(|options| options.joint_share = 0.25)));
-    assert!(!has_joint(plain()));
-}
+    #[test]
+    fn values_that_belong_together_are_sent_together() {
+        let spec = query("abc", false);
+        let file = values(
+            &json!({"*": {"a": [1, 2], "$together": [{"a": 41, "b": 42, "c.present": false}]}}),
+        );
+        let has_joint = |options: Options| {
+            let pool = Pool::collect(
+                &spec,
+                &mut [&mut file.replay().recorded_from("mock")],
+                &options,
+            )
+            .unwrap();
+            targets(&generate(&spec, &pool, &options).unwrap()).contains(&"/a?a=41&b=42")
+        };
+        assert!(has_joint(with(|options| options.joint_share = 0.25)));
+        assert!(!has_joint(plain()));
+    }
 }

@@ -34,12 +34,19 @@ impl Strategy for Logins {
         let bodies = Vec::from_iter(written.into_iter().filter_map(|(_, it)| body(&it.test)));
 
         for plan in plans.iter_mut().filter(|plan| !stores(plan.operation)) {
-            let (start, mut logins) = (first_round(plan), logins(plan, &bodies).unwrap_or_default());
-            let end = plan.tests.partition_point(|it| it.stage != Stage::AfterWrites);
+            let (start, mut logins) =
+                (first_round(plan), logins(plan, &bodies).unwrap_or_default());
+            let end = plan
+                .tests
+                .partition_point(|it| it.stage != Stage::AfterWrites);
             logins.truncate(MAX_LOGINS.min((end - start) / 2));
             plan.tests.drain(end - logins.len()..end);
             let (strategy, stage) = (self.name(), Stage::Likely);
-            let logins = logins.into_iter().map(|test| Planned { test, strategy, stage });
+            let logins = logins.into_iter().map(|test| Planned {
+                test,
+                strategy,
+                stage,
+            });
             plan.tests.splice(start..start, logins);
         }
         Vec::new()
@@ -54,7 +61,9 @@ fn first_round(plan: &Plan) -> usize {
 fn logins(plan: &Plan, bodies: &[Value]) -> Option<Vec<Test>> {
     let first = &plan.tests.first()?.test;
     let fields = body(first)?.as_object()?.clone();
-    fields.keys().find(|name| folded(name).contains("password"))?;
+    fields
+        .keys()
+        .find(|name| folded(name).contains("password"))?;
     let mut logins = Vec::<Test>::new();
     let accounts = bodies.iter().filter_map(|body| account(&fields, body));
     for account in accounts.filter(|account| is_allowed(plan.operation, account)) {
@@ -99,31 +108,31 @@ fn account(fields: &Map<String, Value>, body: &Value) -> Option<Map<String, Valu
 
 #[cfg(test)]
 mod tests {
-use serde_json::{Value, json};
+    use serde_json::{Value, json};
 
-use crate::fixture::*;
-use crate::{Options};
+    use crate::Options;
+    use crate::fixture::*;
 
-#[test]
-fn a_login_tries_the_accounts_that_the_first_round_wrote() {
-    let text = json!({"type": "string"});
-    let post = |names: &[&str]| {
-        let fields = Value::from_iter(names.iter().map(|&name| (name, text.clone())));
-        let schema = json!({"required": names, "properties": fields});
-        json!({"post": {"parameters": [{"name": "body", "in": "body", "required": true, "schema": schema}]}})
-    };
-    let paths = json!({"/login": post(&["nameOrMail", "password"]), "/members": post(&["name", "password", "city"])});
-    let spec = swagger(&paths.to_string());
-    let logs_in = |rounds, shared_values| {
-        let mut options = Options::best();
-        (options.rounds, options.shared_values) = (rounds, shared_values);
-        let tests = random(&spec, &options).tests;
-        let created = tests.iter().position(|it| it.target == "/members").unwrap();
-        let member = body(&tests[created]);
-        let login = json!({"nameOrMail": member["name"], "password": member["password"]});
-        let mut later = tests[created..].iter().filter(|it| it.valid);
-        later.any(|test| test.target == "/login" && body(test) == login)
-    };
-    assert!(logs_in(true, true) && logs_in(true, false) && !logs_in(false, true));
-}
+    #[test]
+    fn a_login_tries_the_accounts_that_the_first_round_wrote() {
+        let text = json!({"type": "string"});
+        let post = |names: &[&str]| {
+            let fields = Value::from_iter(names.iter().map(|&name| (name, text.clone())));
+            let schema = json!({"required": names, "properties": fields});
+            json!({"post": {"parameters": [{"name": "body", "in": "body", "required": true, "schema": schema}]}})
+        };
+        let paths = json!({"/login": post(&["nameOrMail", "password"]), "/members": post(&["name", "password", "city"])});
+        let spec = swagger(&paths.to_string());
+        let logs_in = |rounds, shared_values| {
+            let mut options = Options::best();
+            (options.rounds, options.shared_values) = (rounds, shared_values);
+            let tests = random(&spec, &options).tests;
+            let created = tests.iter().position(|it| it.target == "/members").unwrap();
+            let member = body(&tests[created]);
+            let login = json!({"nameOrMail": member["name"], "password": member["password"]});
+            let mut later = tests[created..].iter().filter(|it| it.valid);
+            later.any(|test| test.target == "/login" && body(test) == login)
+        };
+        assert!(logs_in(true, true) && logs_in(true, false) && !logs_in(false, true));
+    }
 }

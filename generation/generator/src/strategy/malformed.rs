@@ -27,12 +27,15 @@ impl Strategy for Malformed {
 
     fn propose(&self, builder: &mut Builder, context: &Context) -> Vec<Proposal> {
         let (typical, layout) = (&context.baselines.typical, &builder.space.operation.layout);
-        let (mut proposals, may_spoil_body) = (Vec::new(), may_spoil(&builder.space, Location::Body));
+        let (mut proposals, may_spoil_body) =
+            (Vec::new(), may_spoil(&builder.space, Location::Body));
         if let Some((body, test)) = layout.body.as_ref().zip(builder.exact(typical)) {
             let media = body.media.iter().map(|(media, _)| media);
             let takes_any = media.clone().any(|media| media.open);
             let declared = Vec::from_iter(media.filter(|_| !takes_any).map(|it| &*it.content_type));
-            let garbled = garbled(&test, &declared).into_iter().filter(|_| may_spoil_body);
+            let garbled = garbled(&test, &declared)
+                .into_iter()
+                .filter(|_| may_spoil_body);
             proposals.extend(garbled.map(|test| Proposal::test(Stage::Unlikely, test)));
         }
         for (index, (parameter, _)) in layout.parameters.iter().enumerate() {
@@ -66,7 +69,9 @@ fn damaged(damage: impl FnOnce(&mut Inputs) + 'static) -> Proposal {
 
 /// No body, each field left out, and each array or object made null or given the other's type.
 fn damaged_bodies(space: &Space, typical: &Row) -> Vec<Proposal> {
-    let (Some((media, body)), Some(layout)) = (space.assemble(typical).body, &space.operation.layout.body) else {
+    let (Some((media, body)), Some(layout)) =
+        (space.assemble(typical).body, &space.operation.layout.body)
+    else {
         return Vec::new();
     };
     let is_json = layout.media[media].0.syntax == Syntax::Json;
@@ -118,7 +123,10 @@ fn garbled(test: &Test, declared: &[&str]) -> Vec<Test> {
         && body.starts_with(['{', '[', '<'])
     {
         let body = Some(body[..body.floor_char_boundary(body.len() / 2)].to_owned());
-        tests.push(Test { body, ..invalid.clone() });
+        tests.push(Test {
+            body,
+            ..invalid.clone()
+        });
     }
     let is_new = |name: &&str| !declared.iter().any(|known| known.starts_with(name));
     let other = ["text/plain", "application/json"].into_iter().find(is_new);
@@ -134,7 +142,9 @@ fn wrong_values(space: &mut Space) -> Vec<(usize, Change)> {
     let (schemas, mut changes) = (&space.operation.schemas, Vec::new());
     for (index, component) in space.inputs() {
         let (inner, is_pinned) = (&component.inner, space.domains[index].is_pinned);
-        let breaks = |it: &Value| !is_pinned && inner.medium.carries(it) && !schemas.accepts(&inner.schemas, it);
+        let breaks = |it: &Value| {
+            !is_pinned && inner.medium.carries(it) && !schemas.accepts(&inner.schemas, it)
+        };
         for (rank, value) in wrong(component).into_iter().filter(breaks).enumerate() {
             changes.push((rank, (index, space.add(index, value, Class::Invalid))));
         }
@@ -148,7 +158,10 @@ fn wrong(component: &Component) -> Vec<Value> {
     if component.primitive() == Some(Primitive::String) {
         let short = constraints.min_length.map(|min| min - 1);
         let long = constraints.max_length.map(|max| max.saturating_add(1));
-        let lengths = short.into_iter().chain(long).filter(|&it| it <= random::MAX_LENGTH);
+        let lengths = short
+            .into_iter()
+            .chain(long)
+            .filter(|&it| it <= random::MAX_LENGTH);
         values.extend(lengths.map(|length| Value::from("x".repeat(length))));
         // This fits no enum, no format and few patterns.
         values.push(json!("~no such value~"));
@@ -173,47 +186,49 @@ fn beyond(Bound { value, exclusive }: &Bound, by: i8) -> Option<Value> {
 
 #[cfg(test)]
 mod tests {
-use serde_json::{json};
+    use serde_json::json;
 
-use crate::fixture::*;
+    use crate::fixture::*;
 
-#[test]
-fn malformed_requests_have_one_flaw_each() {
-    let fields =
-        json!({"n": {"type": "integer", "minimum": 1, "maximum": 1}, "b": {"const": true}});
-    let spec =
-        posting(json!({"Body": {"type": "object", "required": ["n", "b"], "properties": fields}}));
-    let suite = random(&spec, &with(|options| options.malformed = true));
-    assert_eq!(suite.tests.iter().filter(|test| test.valid).count(), 1);
-    let invalid = || suite.tests.iter().filter(|test| !test.valid);
-    for value in ["0", "2", "null", "\"text\""] {
-        let wanted = format!(r#"{{"n":{value},"b":true}}"#);
+    #[test]
+    fn malformed_requests_have_one_flaw_each() {
+        let fields =
+            json!({"n": {"type": "integer", "minimum": 1, "maximum": 1}, "b": {"const": true}});
+        let spec = posting(
+            json!({"Body": {"type": "object", "required": ["n", "b"], "properties": fields}}),
+        );
+        let suite = random(&spec, &with(|options| options.malformed = true));
+        assert_eq!(suite.tests.iter().filter(|test| test.valid).count(), 1);
+        let invalid = || suite.tests.iter().filter(|test| !test.valid);
+        for value in ["0", "2", "null", "\"text\""] {
+            let wanted = format!(r#"{{"n":{value},"b":true}}"#);
+            assert!(
+                invalid().any(|test| test.body.as_ref() == Some(&wanted)),
+                "{wanted}"
+            );
+        }
+        for wanted in [
+            Some(r#"{"b":true}"#),
+            Some(r#"{"n":1}"#),
+            Some(r#"{"n":1,""#),
+            Some("[]"),
+            None,
+        ] {
+            assert!(
+                invalid().any(|test| test.body.as_deref() == wanted),
+                "{wanted:?}"
+            );
+        }
         assert!(
-            invalid().any(|test| test.body.as_ref() == Some(&wanted)),
-            "{wanted}"
+            invalid().any(|test| test.body == suite.tests[0].body
+                && test.headers["content-type"] == "text/plain")
+        );
+        assert!(
+            targets(&random(
+                &query("ab", true),
+                &with(|options| options.malformed = true)
+            ))
+            .contains(&"/a?b=1")
         );
     }
-    for wanted in [
-        Some(r#"{"b":true}"#),
-        Some(r#"{"n":1}"#),
-        Some(r#"{"n":1,""#),
-        Some("[]"),
-        None,
-    ] {
-        assert!(
-            invalid().any(|test| test.body.as_deref() == wanted),
-            "{wanted:?}"
-        );
-    }
-    assert!(invalid().any(
-        |test| test.body == suite.tests[0].body && test.headers["content-type"] == "text/plain"
-    ));
-    assert!(
-        targets(&random(
-            &query("ab", true),
-            &with(|options| options.malformed = true)
-        ))
-        .contains(&"/a?b=1")
-    );
-}
 }

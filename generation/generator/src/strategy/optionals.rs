@@ -21,10 +21,20 @@ impl Strategy for Optionals {
 
     fn propose(&self, builder: &mut Builder, context: &Context) -> Vec<Proposal> {
         let (space, baselines) = (&builder.space, &context.baselines);
-        if space.operation.components.iter().all(|it| it.guard.is_none()) {
+        if space
+            .operation
+            .components
+            .iter()
+            .all(|it| it.guard.is_none())
+        {
             return Vec::new();
         }
-        let whole = [&baselines.typical, &baselines.flat, &baselines.minimal, &baselines.full];
+        let whole = [
+            &baselines.typical,
+            &baselines.flat,
+            &baselines.minimal,
+            &baselines.full,
+        ];
         let mut proposals = Vec::from(whole.map(|row| Proposal::row(row.clone())));
         let mut singles = singles(space, &baselines.typical).into_iter().map(alone);
         for omission in omissions(space, &baselines.typical) {
@@ -62,12 +72,19 @@ fn singles(space: &Space, typical: &Row) -> Vec<Change> {
     let (mut first, mut further, mut families) = (Vec::new(), Vec::new(), HashSet::new());
     for (index, it) in space.operation.components.iter().enumerate() {
         let is_in_link = it.primitive().is_some() && it.is_link() && it.depth() > 1;
-        if it.guard.is_none() || !families.insert(&it.family) || it.kind == Kind::Presence || is_in_link {
+        if it.guard.is_none()
+            || !families.insert(&it.family)
+            || it.kind == Kind::Presence
+            || is_in_link
+        {
             continue;
         }
         first.push((index, typical[index]));
         if it.primitive().is_some() && it.location != Location::Body {
-            let others = space.domains[index].levels.iter().filter(|&&it| it != typical[index]);
+            let others = space.domains[index]
+                .levels
+                .iter()
+                .filter(|&&it| it != typical[index]);
             further.extend(others.map(|&choice| (index, choice)));
         }
     }
@@ -86,22 +103,21 @@ fn omissions(space: &Space, typical: &Row) -> Vec<Change> {
 
 #[cfg(test)]
 mod tests {
-use serde_json::{Value, json};
+    use serde_json::{Value, json};
 
-use crate::fixture::*;
+    use crate::fixture::*;
 
-#[test]
-fn optionals_come_alone_all_together_and_not_at_all() {
-    let file =
-        json!({"*": Value::from_iter("abcdef".chars().map(|name| (name.to_string(), json!([1]))))});
-    let suite = listed(
-        &query("abcdef", false),
-        file,
-        &with(|options| options.optionals = true),
-    );
-    let singles = "abcdef".chars().map(|name| format!("/a?{name}=1"));
-    for wanted in singles.chain(["/a".to_owned(), "/a?a=1&b=1&c=1&d=1&e=1&f=1".to_owned()]) {
-        assert!(targets(&suite).contains(&&*wanted), "{wanted}");
+    #[test]
+    fn optionals_come_alone_all_together_and_not_at_all() {
+        let file = json!({"*": Value::from_iter("abcdef".chars().map(|name| (name.to_string(), json!([1]))))});
+        let suite = listed(
+            &query("abcdef", false),
+            file,
+            &with(|options| options.optionals = true),
+        );
+        let singles = "abcdef".chars().map(|name| format!("/a?{name}=1"));
+        for wanted in singles.chain(["/a".to_owned(), "/a?a=1&b=1&c=1&d=1&e=1&f=1".to_owned()]) {
+            assert!(targets(&suite).contains(&&*wanted), "{wanted}");
+        }
     }
-}
 }

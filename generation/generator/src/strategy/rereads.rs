@@ -39,30 +39,30 @@ pub(super) fn applies(builder: &Builder, context: &Context) -> bool {
 
 #[cfg(test)]
 mod tests {
-use std::collections::{HashSet};
+    use std::collections::HashSet;
 
+    use crate::fixture::*;
 
-use crate::fixture::*;
-
-#[test]
-fn parents_are_written_first_and_deleted_last_with_reads_in_between() {
-    let spec = paths("{/a/b: {post: {}}, /a: {post: {}, get: {}, delete: {}}, /a/c: {delete: {}}}");
-    let suite = random(&spec, &with(|options| options.ordering = true));
-    let order = Vec::from_iter(suite.tests.iter().map(|test| &test.operation));
-    assert_eq!(
-        order,
-        [
-            "GET /a",
-            "POST /a",
-            "POST /a/b",
-            "GET /a",
-            "DELETE /a/c",
-            "DELETE /a"
-        ]
-    );
-    assert_eq!(
-        HashSet::<&String>::from_iter(suite.tests.iter().map(|test| &test.id)).len(),
-        6
-    );
-}
+    #[test]
+    fn parents_are_written_first_and_deleted_last_with_reads_in_between() {
+        let spec =
+            paths("{/a/b: {post: {}}, /a: {post: {}, get: {}, delete: {}}, /a/c: {delete: {}}}");
+        let suite = random(&spec, &with(|options| options.ordering = true));
+        let order = Vec::from_iter(suite.tests.iter().map(|test| &test.operation));
+        assert_eq!(
+            order,
+            [
+                "GET /a",
+                "POST /a",
+                "POST /a/b",
+                "GET /a",
+                "DELETE /a/c",
+                "DELETE /a"
+            ]
+        );
+        assert_eq!(
+            HashSet::<&String>::from_iter(suite.tests.iter().map(|test| &test.id)).len(),
+            6
+        );
+    }
 }

@@ -29,32 +29,33 @@ impl Strategy for Strays {
     /// Undeclared methods on declared paths, the undeclared parents of those paths, the root, and
     /// a path that does not exist. None has a body, and none is a DELETE or a PUT.
     fn finish(&self, spec: &Spec, plans: &mut [Plan]) -> Vec<Test> {
-    let declared = |path: &str| {
-        let alike = (spec.operations().iter()).filter(|it| fits(&it.path, path));
-        Vec::from_iter(alike.map(|operation| operation.http_method))
-    };
-    let targets = plans.iter().filter_map(|plan| Some(&plan.tests.first()?.test));
-    let paths = IndexSet::<_>::from_iter(targets.filter_map(|it| it.target.split('?').next()));
-    let parents = paths.iter().flat_map(|path| {
-        let ends = path.match_indices('/').skip(1);
-        ends.map(|(end, _)| &path[..end])
-    });
-    let parents = IndexSet::<_>::from_iter(parents).into_iter();
-    let mut parents = Vec::from_iter(parents.filter(|path| declared(path).is_empty()));
-    parents.sort_by_key(|path| path.matches('/').count());
+        let declared = |path: &str| {
+            let alike = (spec.operations().iter()).filter(|it| fits(&it.path, path));
+            Vec::from_iter(alike.map(|operation| operation.http_method))
+        };
+        let targets = plans
+            .iter()
+            .filter_map(|plan| Some(&plan.tests.first()?.test));
+        let paths = IndexSet::<_>::from_iter(targets.filter_map(|it| it.target.split('?').next()));
+        let parents = paths.iter().flat_map(|path| {
+            let ends = path.match_indices('/').skip(1);
+            ends.map(|(end, _)| &path[..end])
+        });
+        let parents = IndexSet::<_>::from_iter(parents).into_iter();
+        let mut parents = Vec::from_iter(parents.filter(|path| declared(path).is_empty()));
+        parents.sort_by_key(|path| path.matches('/').count());
 
-    let mut requests = Vec::new();
-    for path in paths.iter().take(MAX_PATHS) {
-        requests.extend(METHODS.map(|method| (method, (*path).to_owned())));
+        let mut requests = Vec::new();
+        for path in paths.iter().take(MAX_PATHS) {
+            requests.extend(METHODS.map(|method| (method, (*path).to_owned())));
+        }
+        for path in parents.into_iter().take(MAX_PARENTS) {
+            requests.extend([Method::Get, Method::Post].map(|method| (method, path.to_owned())));
+        }
+        requests.extend(["", UNKNOWN].map(|name| (Method::Get, format!("/{name}"))));
+        requests.retain(|(method, path)| !declared(path).contains(method));
+        requests.into_iter().map(test).collect()
     }
-    for path in parents.into_iter().take(MAX_PARENTS) {
-        requests.extend([Method::Get, Method::Post].map(|method| (method, path.to_owned())));
-    }
-    requests.extend(["", UNKNOWN].map(|name| (Method::Get, format!("/{name}"))));
-    requests.retain(|(method, path)| !declared(path).contains(method));
-    requests.into_iter().map(test).collect()
-}
-
 }
 
 /// It has no operation, so its answer counts for none.
@@ -85,29 +86,28 @@ fn fits(template: &str, path: &str) -> bool {
 
 #[cfg(test)]
 mod tests {
-use std::collections::{HashSet};
+    use std::collections::HashSet;
 
+    use crate::fixture::*;
 
-use crate::fixture::*;
-
-#[test]
-fn strays_leave_the_spec_and_count_for_no_operation() {
-    let suite = random(&shop(), &with(|options| options.strays = true));
-    let strays = suite.tests.iter().filter(|test| test.operation.is_empty());
-    let strays = Vec::from_iter(strays.map(|test| format!("{} {}", test.method, test.target)));
-    for wanted in [
-        "PATCH /v1/items",
-        "TRACE /v1/items",
-        "POST /v1",
-        "GET /no-such-path",
-    ] {
-        assert!(
-            strays.contains(&wanted.to_owned()),
-            "{wanted} in {strays:?}"
-        );
+    #[test]
+    fn strays_leave_the_spec_and_count_for_no_operation() {
+        let suite = random(&shop(), &with(|options| options.strays = true));
+        let strays = suite.tests.iter().filter(|test| test.operation.is_empty());
+        let strays = Vec::from_iter(strays.map(|test| format!("{} {}", test.method, test.target)));
+        for wanted in [
+            "PATCH /v1/items",
+            "TRACE /v1/items",
+            "POST /v1",
+            "GET /no-such-path",
+        ] {
+            assert!(
+                strays.contains(&wanted.to_owned()),
+                "{wanted} in {strays:?}"
+            );
+        }
+        assert!(!strays.contains(&"POST /v1/items".to_owned()));
+        let ids = HashSet::<_>::from_iter(suite.tests.iter().map(|test| &test.id));
+        assert_eq!(ids.len() as u64, suite.manifest.tests);
     }
-    assert!(!strays.contains(&"POST /v1/items".to_owned()));
-    let ids = HashSet::<_>::from_iter(suite.tests.iter().map(|test| &test.id));
-    assert_eq!(ids.len() as u64, suite.manifest.tests);
-}
 }

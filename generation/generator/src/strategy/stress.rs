@@ -26,19 +26,23 @@ impl Strategy for Stress {
     }
 
     fn propose(&self, builder: &mut Builder, context: &Context) -> Vec<Proposal> {
-        let (typical, pick) = (&context.baselines.typical, usize::from(builder.rng.random::<u16>()));
+        let (typical, pick) = (
+            &context.baselines.typical,
+            usize::from(builder.rng.random::<u16>()),
+        );
         // An optional parameter may open code that trips over the value. So where there are only a
         // few, every second value goes in the full request.
         let optional = Vec::from_iter(builder.space.inputs().filter(|(_, it)| it.guard.is_some()));
         let uses_full = optional.len() <= FEW_OPTIONALS
             && optional.iter().all(|(_, it)| it.location != Location::Body);
         let changes = by_rank(hard_values(&mut builder.space, typical, pick)).enumerate();
-        let mut proposals = Vec::from_iter(changes.map(|(at, change)| match uses_full && at % 2 == 1 {
-            true => Proposal::new(Stage::Unlikely, move |builder, context| {
-                builder.with_flaw(&context.baselines.full, change)
-            }),
-            false => Proposal::flaw(change),
-        }));
+        let mut proposals =
+            Vec::from_iter(changes.map(|(at, change)| match uses_full && at % 2 == 1 {
+                true => Proposal::new(Stage::Unlikely, move |builder, context| {
+                    builder.with_flaw(&context.baselines.full, change)
+                }),
+                false => Proposal::flaw(change),
+            }));
         if let Some(test) = builder.exact(typical) {
             let odd = Proposal::test(Stage::Unlikely, negotiating(test, pick));
             proposals.insert(proposals.len().min(1), odd);
@@ -56,9 +60,20 @@ fn hard_values(space: &mut Space, typical: &Row, start: usize) -> Vec<(usize, Ch
             continue;
         }
         let mut values = match component.primitive() {
-            Some(Primitive::Integer) => vec![json!(u64::MAX), json!(i32::MIN), json!(1_i64 << 31), json!(0.5)],
+            Some(Primitive::Integer) => vec![
+                json!(u64::MAX),
+                json!(i32::MIN),
+                json!(1_i64 << 31),
+                json!(0.5),
+            ],
             Some(Primitive::Number) => vec![json!(1e308), json!(-1e-308), json!("NaN")],
-            _ => texts(space.choice(typical, index).value.as_str().unwrap_or_default()),
+            _ => texts(
+                space
+                    .choice(typical, index)
+                    .value
+                    .as_str()
+                    .unwrap_or_default(),
+            ),
         };
         let others = &mut values[1..];
         others.rotate_left((start + place) % others.len());
@@ -99,23 +114,23 @@ fn negotiating(mut test: Test, pick: usize) -> Test {
 #[cfg(test)]
 mod tests {
 
-use crate::fixture::*;
+    use crate::fixture::*;
 
-#[test]
-fn stress_adds_hard_values_and_an_odd_header() {
-    let suite = random(&shop(), &with(|options| options.stress = true));
-    let has = |text: &str| suite.tests.iter().any(|test| test.target.contains(text));
-    assert!(has("name=a%00b") && has("/18446744073709551615"));
-    assert!(
-        suite
+    #[test]
+    fn stress_adds_hard_values_and_an_odd_header() {
+        let suite = random(&shop(), &with(|options| options.stress = true));
+        let has = |text: &str| suite.tests.iter().any(|test| test.target.contains(text));
+        assert!(has("name=a%00b") && has("/18446744073709551615"));
+        assert!(
+            suite
+                .tests
+                .iter()
+                .any(|test| test.valid && test.target.len() > 300)
+        );
+        let odd = suite
             .tests
             .iter()
-            .any(|test| test.valid && test.target.len() > 300)
-    );
-    let odd = suite
-        .tests
-        .iter()
-        .filter(|test| test.headers.contains_key("accept"));
-    assert_eq!(odd.filter(|test| !test.valid).count(), 4);
-}
+            .filter(|test| test.headers.contains_key("accept"));
+        assert_eq!(odd.filter(|test| !test.valid).count(), 4);
+    }
 }

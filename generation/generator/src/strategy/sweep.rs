@@ -30,7 +30,11 @@ impl Strategy for Sweep {
             valid.retain(|&it| domain.choices[it].class != Class::Invalid);
             valid.sort_by_key(|&it| domain.choices[it].rank);
             let ranks = (0..).step_by(pace(component));
-            changes.extend(ranks.zip(valid).map(|(rank, choice)| (rank, (index, choice))));
+            changes.extend(
+                ranks
+                    .zip(valid)
+                    .map(|(rank, choice)| (rank, (index, choice))),
+            );
         }
         // A read of something that the suite creates has to wait for the writes.
         let may_wait = builder.options.rounds && rereads::applies(builder, context);
@@ -59,22 +63,22 @@ fn swept(stage: Stage, (component, choice): Change, on_flat: bool) -> Proposal {
 
 #[cfg(test)]
 mod tests {
-use serde_json::{json};
+    use serde_json::json;
 
-use crate::fixture::*;
+    use crate::fixture::*;
 
-#[test]
-fn values_that_the_array_leaves_out_are_swept_one_at_a_time() {
-    let file = json!({"*": {"a": Vec::from_iter(1..=20), "b": [1, 2, 3], "c": [1, 2]}});
-    let suite = |sweep| {
-        let options = with(|options| (options.array_values, options.sweep) = (2, sweep));
-        provided(&numbers("abc"), "llm", file.clone(), &options)
-    };
-    assert_eq!(suite(false).tests.len(), 4);
-    let swept = suite(true);
-    let further = (3..=20).map(|a| format!("/a?a={a}&b=1&c=1"));
-    for wanted in further.chain(["/a?a=1&b=3&c=1".to_owned()]) {
-        assert!(targets(&swept).contains(&&*wanted), "{wanted}");
+    #[test]
+    fn values_that_the_array_leaves_out_are_swept_one_at_a_time() {
+        let file = json!({"*": {"a": Vec::from_iter(1..=20), "b": [1, 2, 3], "c": [1, 2]}});
+        let suite = |sweep| {
+            let options = with(|options| (options.array_values, options.sweep) = (2, sweep));
+            provided(&numbers("abc"), "llm", file.clone(), &options)
+        };
+        assert_eq!(suite(false).tests.len(), 4);
+        let swept = suite(true);
+        let further = (3..=20).map(|a| format!("/a?a={a}&b=1&c=1"));
+        for wanted in further.chain(["/a?a=1&b=3&c=1".to_owned()]) {
+            assert!(targets(&swept).contains(&&*wanted), "{wanted}");
+        }
     }
-}
 }

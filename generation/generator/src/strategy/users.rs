@@ -33,7 +33,11 @@ impl Strategy for Users {
         {
             rows.extend(sample.rows.iter().map(|row| builder.space.row(row)));
         }
-        let as_each = |row: Row| others.iter().map(move |it| sent_by(User::Named(it.clone()), row.clone()));
+        let as_each = |row: Row| {
+            others
+                .iter()
+                .map(move |it| sent_by(User::Named(it.clone()), row.clone()))
+        };
         let mut proposals = Vec::from_iter(rows.into_iter().flat_map(as_each));
         proposals.insert(others.len().min(1), sent_by(User::Nobody, typical.clone()));
         proposals
@@ -48,37 +52,37 @@ fn sent_by(user: User, mut row: Row) -> Proposal {
 
 #[cfg(test)]
 mod tests {
-use serde_json::{json};
-use tecton_suite::User;
+    use serde_json::json;
+    use tecton_suite::User;
 
-use crate::fixture::*;
+    use crate::fixture::*;
 
-#[test]
-fn each_user_meets_each_value_and_nobody_tries_too() {
-    let options = with(|options| {
-        (options.vary_users, options.users) = (true, vec!["ada".into(), "finn".into()])
-    });
-    let suite = listed(
-        &query("ab", true),
-        json!({"*": {"a": [1, 2], "b": [3, 4]}}),
-        &options,
-    );
-    let sent = |user: User| {
-        Vec::from_iter(
-            suite
-                .tests
+    #[test]
+    fn each_user_meets_each_value_and_nobody_tries_too() {
+        let options = with(|options| {
+            (options.vary_users, options.users) = (true, vec!["ada".into(), "finn".into()])
+        });
+        let suite = listed(
+            &query("ab", true),
+            json!({"*": {"a": [1, 2], "b": [3, 4]}}),
+            &options,
+        );
+        let sent = |user: User| {
+            Vec::from_iter(
+                suite
+                    .tests
+                    .iter()
+                    .filter(|test| test.user == user)
+                    .map(|test| &*test.target),
+            )
+        };
+        assert_eq!((sent(User::First).len(), sent(User::Nobody).len()), (4, 1));
+        let second = sent(User::Named("finn".into())).join(" ");
+        assert!(
+            ["a=1", "a=2", "b=3", "b=4"]
                 .iter()
-                .filter(|test| test.user == user)
-                .map(|test| &*test.target),
-        )
-    };
-    assert_eq!((sent(User::First).len(), sent(User::Nobody).len()), (4, 1));
-    let second = sent(User::Named("finn".into())).join(" ");
-    assert!(
-        ["a=1", "a=2", "b=3", "b=4"]
-            .iter()
-            .all(|value| second.contains(value)),
-        "{second}"
-    );
-}
+                .all(|value| second.contains(value)),
+            "{second}"
+        );
+    }
 }
