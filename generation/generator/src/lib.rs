@@ -45,6 +45,7 @@ pub use options::{Options, Sampler};
 pub use pool::Pool;
 pub use provider::{Provider, ProviderError};
 pub use random::Random;
+pub use schema::strings_matching;
 pub use spec::{Loading, Spec, SpecError};
 pub use values::{Entry, Item, Listing, Replay, Resolver, Values};
 

@@ -22,6 +22,7 @@ pub(crate) use keyword::flag;
 pub(crate) use lowering::{Lowering, MAX_SCHEMAS};
 pub(crate) use merged::{Merged, Variant};
 pub(crate) use pattern::Pattern;
+pub use pattern::strings_matching;
 pub(crate) use validation::equal;
 
 use crate::Bound;

@@ -1,10 +1,21 @@
 //! A `pattern`, ready both to check strings and to draw them.
 
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+
+use rand::RngExt;
+
 use super::drawing::Drawing;
 use super::ecma;
+use crate::seed;
 
 /// The most memory that one compiled pattern may take.
 const MAX_PROGRAM_BYTES: usize = 8 << 20;
+/// [`strings_matching`] gives nothing for a pattern whose shortest match is longer than this.
+const MAX_DRAWN: usize = 200;
+/// How much longer than the shortest match its strings are, since a minimum length often applies too.
+const EXTRA_LENGTH: RangeInclusive<usize> = 5..=9;
+const ATTEMPTS_PER_STRING: usize = 16;
 
 #[derive(Debug)]
 pub(crate) struct Pattern {
@@ -69,4 +80,28 @@ impl Pattern {
             Engine::Backtracking(regex) => regex.is_match(text).unwrap_or(false),
         }
     }
+}
+
+/// Up to `count` distinct strings that match the whole of `pattern`, the same for the same seed.
+/// They are short, and of letters and digits where the pattern allows. A pattern that cannot be
+/// read gives none.
+pub fn strings_matching(pattern: &str, count: usize, seed: u64) -> Vec<String> {
+    let Ok(pattern) = Pattern::new(&format!("^(?:{pattern})$")) else {
+        return Vec::new();
+    };
+    let mut rng = seed::rng(seed, &[&pattern.source]);
+    let attempts = (0..ATTEMPTS_PER_STRING * count).filter(|_| pattern.drawing.min <= MAX_DRAWN);
+    let drawn = attempts.map(|attempt| {
+        let length = pattern.drawing.min + rng.random_range(EXTRA_LENGTH);
+        // Look-around may ask for a symbol, so the later attempts use any printable character.
+        let (plain, mut text) = (attempt < 4 * count, String::new());
+        pattern.drawing.draw(length, plain, &mut rng, &mut text);
+        text
+    });
+    let mut seen = HashSet::new();
+    let is_tidy = |text: &String| !text.is_empty() && text.trim() == text;
+    drawn
+        .filter(|text| is_tidy(text) && pattern.matches(text) && seen.insert(text.clone()))
+        .take(count)
+        .collect()
 }

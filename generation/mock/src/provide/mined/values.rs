@@ -1,18 +1,18 @@
 //! The values that a clue suggests.
 
+use rand::SeedableRng;
 use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use regex_syntax::hir::{Hir, HirKind};
 use serde_json::{Number, Value};
 use tecton_generator::Class::{self, Boundary, Invalid, Typical};
-use tecton_generator::{Component, Primitive};
+use tecton_generator::{Component, Primitive, strings_matching};
 
 use super::dates;
 use super::fact::{Clue, Mined, Set};
 
 const MAX_LENGTH: usize = 10_000;
 const MAX_MEMBERS: usize = 16;
+const PATTERN_VALUES: usize = 3;
 
 pub(super) fn of(
     clue: &Clue,
@@ -53,7 +53,10 @@ pub(super) fn of(
         }
         Clue::MinLength(length) => texts(*length, &[(0, Boundary), (-1, Invalid)]),
         Clue::MaxLength(length) => texts(*length, &[(0, Boundary), (1, Invalid)]),
-        Clue::Pattern(pattern) => typical(matching(pattern, &mut rng).unwrap_or_default()),
+        Clue::Pattern(pattern) => {
+            let texts = strings_matching(pattern, PATTERN_VALUES, seed);
+            typical(texts.into_iter().map(Value::from).collect())
+        }
         Clue::DateFormat(pattern) => {
             typical(Vec::from_iter(dates::example(pattern).map(Value::from)))
         }
@@ -88,42 +91,4 @@ fn members(set: &Set, is_text: bool, rng: &mut ChaCha8Rng) -> Vec<Value> {
         members.truncate(MAX_MEMBERS);
     }
     members
-}
-
-fn matching(pattern: &str, rng: &mut ChaCha8Rng) -> Option<Vec<Value>> {
-    let parse = |unicode| {
-        regex_syntax::ParserBuilder::new()
-            .unicode(unicode)
-            .utf8(false)
-            .build()
-            .parse(pattern)
-            .ok()
-    };
-    let tree = parse(false).or_else(|| parse(true))?;
-    let is_small = tree
-        .properties()
-        .minimum_len()
-        .is_some_and(|length| length <= 200);
-    let generator =
-        rand_regex::Regex::with_hir(is_small.then(|| without_anchors(tree))?, 8).ok()?;
-    let samples =
-        (0..40).filter_map(|_| String::from_utf8(rng.sample::<Vec<u8>, _>(&generator)).ok());
-    let readable = samples.filter(|text| {
-        !text.is_empty()
-            && text.trim() == text
-            && text.bytes().all(|byte| (b' '..=b'~').contains(&byte))
-    });
-    Some(readable.take(3).map(Value::from).collect())
-}
-
-fn without_anchors(tree: Hir) -> Hir {
-    match tree.kind() {
-        HirKind::Look(_) => Hir::empty(),
-        HirKind::Concat(parts) => Hir::concat(parts.iter().cloned().map(without_anchors).collect()),
-        HirKind::Alternation(parts) => {
-            Hir::alternation(parts.iter().cloned().map(without_anchors).collect())
-        }
-        HirKind::Capture(group) => without_anchors((*group.sub).clone()),
-        _ => tree,
-    }
 }
