@@ -11,7 +11,7 @@ use crate::read::skip::Skipped;
 use crate::read::walk::{ScanError, walk};
 use crate::table::format::Format;
 use crate::table::text_index::TextIndex;
-use crate::table::{Table, keys};
+use crate::table::{Table, date_columns, keys};
 
 /// The tables that were found in a service's files.
 #[derive(Debug)]
@@ -20,7 +20,6 @@ pub struct MockData {
     pub(crate) schemas: Vec<Schema>,
     skipped: Vec<Skipped>,
     warnings: Vec<String>,
-
     /// Only a model's answers need it.
     pub(crate) text_index: OnceLock<TextIndex>,
 }
@@ -29,11 +28,14 @@ impl MockData {
     /// Reads the mock data in folders or single files. The same files give the same tables, rows
     /// and names on any machine. A file that cannot be read costs a warning and no more.
     pub fn scan(paths: &[impl AsRef<Path>]) -> Result<Self, ScanError> {
-        let found = read::read(&walk(paths)?);
+        let mut found = read::read(&walk(paths)?);
         let mut tables = Vec::from_iter(found.tables.into_values());
         tables.sort_by_key(|table| table.format);
         name_apart(&mut tables);
         keys::complete(&mut tables);
+        found
+            .warnings
+            .extend(tables.iter_mut().flat_map(date_columns::settle));
         Ok(Self {
             catalog: Catalog::new(tables),
             schemas: found.schemas,

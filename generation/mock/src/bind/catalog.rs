@@ -7,7 +7,7 @@ use super::names::InputName;
 use super::score::{self, ColumnName};
 use crate::table::Table;
 use crate::table::format::Format;
-use crate::words::NameIndex;
+use crate::words::{NameIndex, Words};
 
 /// The lowest score that binds: a common name such as `code` needs some other evidence too.
 const THRESHOLD: f64 = 0.6;
@@ -100,11 +100,25 @@ impl Catalog {
         bindings
     }
 
+    /// The tables and columns that have the very name of `component`, whatever their values.
+    pub(crate) fn same_named(
+        &self,
+        component: &Component,
+    ) -> impl Iterator<Item = (&Table, usize)> {
+        let name = Words::of(&component.name);
+        let columns = self
+            .columns
+            .iter()
+            .filter(move |(_, _, it)| it.leaf == name);
+        columns.map(|&(table, column, _)| (&self.tables[table], column))
+    }
+
     /// The share of a column's values that the component accepts.
     fn fit(&self, binding: &Binding, operation: &Operation, component: &Component) -> f64 {
-        let cells = self.tables[binding.table].cells(binding.column);
+        let table = &self.tables[binding.table];
+        let cells = table.cells(binding.column);
         let fits = Vec::from_iter(cells.take(TRIED_VALUES).map(|(_, value)| {
-            let adapted = adapt(value, component);
+            let adapted = adapt(value, component, table.columns[binding.column].day_first);
             match operation.accepts(component, &adapted) {
                 true if adapted.is_string() && !value.is_string() => NUMBER_AS_TEXT,
                 accepted => f64::from(accepted),

@@ -1,9 +1,12 @@
 //! Finds the files that hold mock data, and hands each to the reader of its format.
 
+mod alternatives;
+mod changelog;
 mod detect;
 pub(crate) mod document;
 pub(crate) mod findings;
 pub(crate) mod java;
+mod liquibase;
 pub(crate) mod skip;
 mod sql;
 pub(crate) mod walk;
@@ -11,6 +14,7 @@ pub(crate) mod walk;
 use crate::read::findings::Findings;
 use crate::read::java::program::Program;
 use crate::read::skip::Reason;
+use crate::read::sql::Script;
 use crate::read::walk::{File, Tree};
 use crate::table::format::Format;
 use crate::table::secret;
@@ -37,7 +41,7 @@ pub(crate) fn read(tree: &Tree) -> Findings {
             continue;
         };
         match format {
-            Format::Sql => scripts.push((file, source)),
+            Format::Sql => scripts.push(Script::new(file, source.text())),
             Format::Java => java::read(file, source.text(), &mut program),
             _ if secret::has_private_key(source.text()) => findings.skip(file, Reason::Secret),
             Format::Csv => document::csv::read(file, source.text(), &mut findings),
@@ -45,8 +49,14 @@ pub(crate) fn read(tree: &Tree) -> Findings {
             _ => document::read(file, source, format, &mut findings),
         }
     }
+    for (file, changelog) in std::mem::take(&mut findings.changelogs) {
+        scripts.push(liquibase::script(&file, &changelog, &mut findings));
+    }
+    alternatives::keep_one(&mut scripts, &mut findings);
+    document::references::resolve(&mut findings.batches);
     sql::read(scripts, &mut findings);
     program.finish(&mut findings);
+    findings.fill_tables();
     findings
 }
 

@@ -21,6 +21,8 @@ pub enum Reason {
     Spec,
     /// It is past the limit on size.
     TooLarge,
+    /// It fills the same tables as a file that is read, for another database or profile.
+    Alternative,
 }
 
 impl fmt::Display for Reason {
@@ -31,6 +33,7 @@ impl fmt::Display for Reason {
             Self::Configuration => "configuration",
             Self::Spec => "a spec",
             Self::TooLarge => "over 4 MiB",
+            Self::Alternative => "for another database or profile",
         })
     }
 }
@@ -63,7 +66,7 @@ static SECRET: LazyRegex = LazyRegex::new(
 
 static CONFIGURATION: LazyRegex = LazyRegex::new(
     r"(?ix) ^ ( (application|bootstrap|appsettings|docker-compose|compose|tsconfig|jsconfig|log4j2?|logback
-                    |azure-pipelines|bitbucket-pipelines|config|settings|values|database) ([-_.][^/]*)?
+                    |azure-pipelines|bitbucket-pipelines|config|settings|values|database|dbunit) ([-_.][^/]*)?
                   | (package|composer|pnpm|npm-shrinkwrap) (-lock)? | pom | bower | manifest | chart | renovate )
           \. (json|ya?ml|xml) $",
 );

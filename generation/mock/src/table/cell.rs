@@ -50,3 +50,11 @@ pub(crate) fn gather(record: &mut Record, column: &str, value: Value) {
 pub(crate) fn nested(path: &str, name: &str) -> String {
     format!("{path}{}{name}", if path.is_empty() { "" } else { "." })
 }
+
+pub(crate) fn sql_literal(value: &Value) -> String {
+    match value {
+        Value::String(text) => format!("'{}'", text.replace('\'', "''")),
+        other @ (Value::Bool(_) | Value::Null) => other.to_string().to_uppercase(),
+        other => other.to_string(),
+    }
+}

@@ -52,8 +52,11 @@ fn resolve(key: &ForeignKey, child: &Table, tables: &[Table]) -> ForeignKey {
 fn infer(child: usize, column: usize, tables: &[Table], subjects: &[Words]) -> Option<ForeignKey> {
     let name = &tables[child].columns[column].name;
     let words = Words::of(name);
-    let stem =
-        Some(words.stem()).filter(|stem| !stem.is_empty() && words.last_is(&["id", "uuid"]))?;
+    // Django names a foreign key after its table alone.
+    let is_bare = !words.last_is(&["id", "uuid"]);
+    let stem = if is_bare { words } else { words.stem() };
+    let is_filled = tables[child].cells(column).next().is_some();
+    (!stem.is_empty() && (is_filled || !is_bare)).then_some(())?;
     // The more of the parent's name that the column spells out, the higher it ranks.
     let ranked = |index: usize| {
         let (parent, subject) = (&tables[index], &subjects[index]);
@@ -62,7 +65,7 @@ fn infer(child: usize, column: usize, tables: &[Table], subjects: &[Words]) -> O
             return None;
         };
         let rank = match subject.last()? {
-            _ if !may_refer => return None,
+            _ if !may_refer || (is_bare && stem != *subject) => return None,
             _ if stem.ends_in(subject) => 2 + subject.len(),
             last if stem.last() == Some(last) => 2,
             _ if subject.begins_with(&stem) => 1,

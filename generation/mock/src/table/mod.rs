@@ -1,6 +1,8 @@
 //! A table: the one shape that every kind of mock data is brought into.
 
 pub(crate) mod cell;
+pub(crate) mod date;
+pub(crate) mod date_columns;
 pub(crate) mod declaration;
 pub(crate) mod format;
 pub(crate) mod keys;
@@ -64,6 +66,9 @@ pub struct Column {
     pub name: String,
     #[serde(skip)]
     pub(crate) declaration: Option<Declaration>,
+    /// Whether its dates have the day before the month, if the table shows that.
+    #[serde(skip)]
+    pub(crate) day_first: Option<bool>,
 }
 
 /// Columns that name a row of another table.
@@ -124,6 +129,7 @@ impl Table {
                 self.columns.push(Column {
                     name: name.to_owned(),
                     declaration: None,
+                    day_first: None,
                 });
                 self.rows.iter_mut().for_each(|row| row.push(Value::Null));
                 self.columns.len() - 1

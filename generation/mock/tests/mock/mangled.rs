@@ -7,7 +7,7 @@ use tecton_generator::Pool;
 use tecton_mock::{Mined, MockData, Synthesis};
 
 use crate::tree::tree;
-use crate::{mined, sql, synthesis};
+use crate::{frameworks, mined, sql, synthesis};
 
 const SPLINTERS: &[&str] = &[
     "",
@@ -107,6 +107,11 @@ proptest! {
     #[test]
     fn mangled_documents_never_panic(bytes in mangled(vec![synthesis::XSD, "id;name;size\n1;\"Ann\";1,5\n2;Bo;2\n"])) {
         read("data.csv", bytes);
+    }
+
+    #[test]
+    fn mangled_fixtures_never_panic(bytes in mangled(vec![frameworks::RAILS, frameworks::ALICE, frameworks::CHANGELOG])) {
+        read("test/fixtures/boats.yml", bytes);
     }
 }
 

@@ -3,12 +3,10 @@
 use tecton_generator::{Candidate, Joint, Operation, Pool};
 
 use super::fact::ORIGIN;
-use crate::lazy_regex::LazyRegex;
+use crate::table::date::Date;
 
 const SOME_DATE: &str = "2021-11-12 10:30:00";
 const MAX_RESPELT: usize = 8;
-
-static ISO: LazyRegex = LazyRegex::new(r"(?-u)^(\d{4})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d):(\d\d))?");
 
 pub(super) fn example(pattern: &str) -> Option<String> {
     written(SOME_DATE, pattern)
@@ -45,10 +43,10 @@ pub(super) fn reformat(operation: &Operation, patterns: &[(usize, &str)], pool: 
     }
 }
 
-/// An ISO date or time in `pattern`, if that has only the usual fields.
-fn written(iso: &str, pattern: &str) -> Option<String> {
-    let fields = ISO.captures(iso)?;
-    let field = |index| fields.get(index).map_or("00", |field| field.as_str());
+/// A date in `pattern`, if that has only the usual fields.
+fn written(date: &str, pattern: &str) -> Option<String> {
+    let local = Date::parse(date, None)?.local.to_string();
+    let fields = Vec::from_iter(local.split(['-', ' ', ':']));
     let mut text = String::new();
     for (index, part) in pattern.split('\'').enumerate() {
         for run in Vec::from_iter(part.chars()).chunk_by(|a, b| a == b) {
@@ -56,12 +54,12 @@ fn written(iso: &str, pattern: &str) -> Option<String> {
                 (letter, _) if index % 2 == 1 || !letter.is_ascii_alphabetic() => {
                     String::from_iter(run)
                 }
-                ('y' | 'u', 2) => field(1)[2..].to_owned(),
-                ('y' | 'u', _) => field(1).to_owned(),
+                ('y' | 'u', 2) => fields[0][2..].to_owned(),
+                ('y' | 'u', _) => fields[0].to_owned(),
                 ('S', digits) => "0".repeat(digits),
                 ('X', _) => "Z".to_owned(),
                 ('Z', _) => "+0000".to_owned(),
-                (letter, 1 | 2) => field(2 + "MdHms".find(letter)?).to_owned(),
+                (letter, 1 | 2) => fields[1 + "MdHms".find(letter)?].to_owned(),
                 _ => return None,
             };
         }

@@ -77,7 +77,7 @@ pub(super) fn candidates(
             break;
         }
         for (value, class) in values::of(&fact.clue, mined, component, seed) {
-            let value = adapt(&value, component);
+            let value = adapt(&value, component, None);
             let is_typed = match component.primitive() {
                 Some(Primitive::Integer) => value.is_i64(),
                 Some(Primitive::Number) => value.is_number(),

@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
+use serde_json::Value;
 use tecton_generator::{
     Candidate, Component, Joint, Location, Operation, Options, Pool, Provider, ProviderError, Spec,
 };
@@ -73,6 +74,7 @@ impl Provider for Mock<'_> {
                     candidates = names.unwrap_or_default();
                     candidates.retain(|candidate| operation.accepts(component, &candidate.value));
                 }
+                self.warn_of_unread_dates(operation, component, pool);
                 for candidate in candidates {
                     pool.add(operation, index, candidate);
                 }
@@ -103,6 +105,25 @@ impl Mock<'_> {
             let family = families.entry(&component.family);
             family.or_insert_with(bind).clone()
         }))
+    }
+
+    /// A date that is spelt in no known way would be lost in silence.
+    fn warn_of_unread_dates(&self, operation: &Operation, component: &Component, pool: &mut Pool) {
+        if !matches!(
+            component.constraints.format.as_deref(),
+            Some("date" | "date-time")
+        ) {
+            return;
+        }
+        for (table, column) in self.data.catalog.same_named(component) {
+            let is_unread = |it: &&Value| {
+                *it != "" && !operation.accepts(component, &adapt(it, component, None))
+            };
+            if let Some(value) = table.cells(column).map(|(_, it)| it).find(is_unread) {
+                let (files, name) = (table.files.join(", "), &table.columns[column].name);
+                pool.warn(format!("{files}: {value} under `{name}` is no date that the spec accepts, so it is not sent"));
+            }
+        }
     }
 
     /// Values from the best columns in turn.
@@ -149,8 +170,9 @@ impl Mock<'_> {
     ) -> Option<Candidate> {
         let table = &self.data.tables()[binding.table];
         let stored = values(&table.rows[row][binding.column]).nth(item)?;
-        let value = Some(adapt(stored, component))
-            .filter(|value| operation.accepts(component, value) && value != "")?;
+        let value = adapt(stored, component, table.columns[binding.column].day_first);
+        let value =
+            Some(value).filter(|value| operation.accepts(component, value) && value != "")?;
         // A reference is replayed as the cell has it, so one that was respelt cannot be saved as that.
         let is_verbatim = value == component.coerce(stored.clone());
         let candidate = Candidate::new(value, ORIGIN);

@@ -10,6 +10,7 @@ use serde_json::Value;
 
 use super::rows::MIN_ROWS;
 use crate::table::Table;
+use crate::table::cell::sql_literal;
 use crate::table::declaration::Fill;
 
 const ROWS_FILE: &str = "rows.sql";
@@ -44,7 +45,7 @@ impl Synthesised {
                 // A sequence must hand out these numbers itself, or the service's own inserts clash.
                 let is_left =
                     matches!(declared.fill, Fill::Sequence(_)) && !table.is_foreign(index);
-                (!is_left).then(|| (declared.spelling.as_str(), literal(value)))
+                (!is_left).then(|| (declared.spelling.as_str(), sql_literal(value)))
             });
             let (names, values): (Vec<_>, Vec<_>) = cells.unzip();
             let (names, values) = (names.join(", "), values.join(", "));
@@ -93,13 +94,5 @@ impl Synthesised {
         let numbered = documents.into_iter().zip(1..);
         self.files
             .extend(numbered.map(|(document, number)| (format!("{name}-{number}.xml"), document)));
-    }
-}
-
-fn literal(value: &Value) -> String {
-    match value {
-        Value::String(text) => format!("'{}'", text.replace('\'', "''")),
-        Value::Bool(truth) => truth.to_string().to_uppercase(),
-        other => other.to_string(),
     }
 }

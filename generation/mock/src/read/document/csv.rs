@@ -3,7 +3,8 @@
 use indexmap::IndexMap;
 
 use super::number::{self, Doubt};
-use crate::read::findings::Findings;
+use crate::lazy_regex::LazyRegex;
+use crate::read::findings::{Findings, Row};
 use crate::read::walk::File;
 use crate::table::MAX_FILE_ROWS;
 use crate::table::cell::{Record, typed};
@@ -15,6 +16,9 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 const REMARKS: [&str; 5] = ["sep=", "# ", "##", "#-", "```"];
 /// How many lines decide the delimiter, and how far down the header may be.
 const HEAD_LINES: usize = 30;
+
+/// `mongoimport` lets a header give its column's type: `age.int32()`.
+static MONGO_TYPE: LazyRegex = LazyRegex::new(r"\.[a-z_0-9]+\(.*\)$");
 
 struct Line {
     number: usize,
@@ -56,7 +60,9 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
                 .map(|line| line.cells.get(index).map_or("", String::as_str)),
         );
         let name = match names.get(index).filter(|name| !name.is_empty()) {
-            Some(name) if !names[..index].contains(name) => name.clone(),
+            Some(name) if !names[..index].contains(name) => {
+                MONGO_TYPE.replace(name, "").into_owned()
+            }
             Some(name) => format!("{name}{}", index + 1),
             None if cells.iter().all(|cell| cell.is_empty()) => continue,
             None => format!("column{}", index + 1),
@@ -91,9 +97,8 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
         );
         findings.warn(file, Some(line.number), problem);
     }
-    for record in records {
-        findings.add(file, Format::Csv, file.stem(), record);
-    }
+    let rows = records.into_iter().map(|it| Row::new(file.stem(), it));
+    findings.add(file, Format::Csv, rows);
 }
 
 /// Whether text under some other extension is unmistakably a table: an even one, with a header of

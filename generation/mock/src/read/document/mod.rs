@@ -1,16 +1,21 @@
 //! Readers of fixtures: JSON, YAML, CSV and XML, and the requests that Postman and WireMock keep.
 
 pub(crate) mod csv;
+mod labels;
+mod mongo;
 mod number;
 mod postman;
-pub(crate) mod records;
+mod records;
+pub(super) mod references;
 pub(crate) mod request;
+mod template;
 mod wiremock;
 pub(crate) mod xml;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 use tecton_input::{Document, InputError, Source};
 
+use super::changelog::Change;
 use super::findings::{Findings, SchemaContent};
 use super::skip::Reason;
 use super::walk::File;
@@ -22,12 +27,12 @@ const FIXTURE_WORDS: &[&str] = &[
     "data", "example", "file", "fixture", "mock", "sample", "seed", "stub", "test", "testdata",
 ];
 
-/// Top-level keys of the files that set up deployments and builds.
+/// Top-level keys of our own values files, and of the files that set up deployments and builds.
 const CONFIGURATION_KEYS: &[&str] = &[
+    "$version",
     "apiVersion",
     "AWSTemplateFormatVersion",
     "compilerOptions",
-    "databaseChangeLog",
     "pipelines",
     "spring",
     "stages",
@@ -39,10 +44,12 @@ pub(crate) fn read(file: &File, source: Source, format: Format, findings: &mut F
     if source.text().trim().is_empty() {
         return;
     }
+    let source = template::without_erb(source, file, findings);
     let value = match parse(source, format) {
         Ok(value) => value,
         Err(error) => return findings.warnings.push(error.to_string()),
     };
+    let is_fixture = format == Format::Yaml && labels::is_fixture(file);
     let has = |key: &&str| value.get(key).is_some();
     if ["openapi", "swagger", "asyncapi"].iter().any(has) {
         findings.skip(file, Reason::Spec);
@@ -54,39 +61,44 @@ pub(crate) fn read(file: &File, source: Source, format: Format, findings: &mut F
         postman::read(file, &value, findings);
     } else if wiremock::recognises(&value) {
         wiremock::read(file, &value, findings);
-    } else if !file.is_named && is_configuration(file, &value) {
+    } else if let Some(changelog) = value
+        .as_object()
+        .and_then(|it| it.get_key_value("databaseChangeLog"))
+    {
+        findings
+            .changelogs
+            .push((file.clone(), Change::from_json(changelog)));
+    } else if !file.is_named && is_configuration(file, &value, is_fixture) {
         findings.skip(file, Reason::Configuration);
     } else {
-        for (subject, record) in records::of(file.stem(), &value) {
-            findings.add(file, format, &subject, record);
-        }
+        let rows = records::of(file.stem(), &value, is_fixture);
+        template::add_known(file, format, rows, findings);
     }
 }
 
-/// One document, or else a list of them: JSON Lines, or YAML's documents between `---`.
+/// One document, or else a list of them: JSON's one after another, or YAML's between `---`.
 fn parse(source: Source, format: Format) -> Result<Value, InputError> {
-    let one = |source| Document::json_or_yaml(source).map(Document::into_value);
-    one(source.clone()).or_else(|error| {
-        let separator = if format == Format::Json {
-            "\n"
-        } else {
-            "\n---"
-        };
-        let parts = source
-            .text()
-            .split(separator)
-            .filter(|part| !part.trim().is_empty());
-        let object = |part| {
-            one(Source::from_text(source.name(), part))
-                .ok()
-                .filter(Value::is_object)
-        };
-        parts
-            .map(object)
-            .collect::<Option<_>>()
-            .map(Value::Array)
-            .ok_or(error)
-    })
+    let one = |text: &str| Document::json_or_yaml(Source::from_text(source.name(), text));
+    if format == Format::Json
+        && let Some(documents) = mongo::documents(source.text())
+    {
+        return Ok(documents);
+    }
+    Document::json_or_yaml(source.clone())
+        .map(Document::into_value)
+        .or_else(|error| {
+            let separator = if format == Format::Json {
+                "\n"
+            } else {
+                "\n---"
+            };
+            let parts = source
+                .text()
+                .split(separator)
+                .filter(|it| !it.trim().is_empty());
+            let object = |part| Some(one(part).ok()?.into_value()).filter(Value::is_object);
+            parts.map(object).collect::<Option<_>>().ok_or(error)
+        })
 }
 
 fn is_json_schema(value: &Value) -> bool {
@@ -98,23 +110,18 @@ fn is_json_schema(value: &Value) -> bool {
 
 /// Settings are one object, and may hold passwords. So a lone object is data only where its path
 /// says so.
-fn is_configuration(file: &File, value: &Value) -> bool {
+fn is_configuration(file: &File, value: &Value, is_fixture: bool) -> bool {
     let first = value.get(0).unwrap_or(value);
     let in_fixtures = Words::of(&file.name).has_any(FIXTURE_WORDS);
+    let is_lone =
+        value.is_object() && value.get("_id").is_none() && !records::holds_rows(value, is_fixture);
     let is_compose = first["services"].as_object().is_some_and(|services| {
         services
             .values()
             .any(|service| service.get("image").or(service.get("build")).is_some())
     });
-    let is_values_file = first.as_object().is_some_and(|object| {
-        object
-            .keys()
-            .any(|key| key == "$version" || key.contains(" /"))
-    });
-    is_compose
-        || is_values_file
-        || CONFIGURATION_KEYS
-            .iter()
-            .any(|key| first.get(key).is_some())
-        || (!in_fixtures && records::is_lone(value))
+    let mut keys = first.as_object().into_iter().flat_map(Map::keys);
+    let is_setting =
+        |key: &String| CONFIGURATION_KEYS.contains(&key.as_str()) || key.contains(" /");
+    is_compose || keys.any(is_setting) || (!in_fixtures && is_lone)
 }

@@ -25,7 +25,7 @@ pub(super) enum Doubt {
 
 /// A column's cells as values. All of them together say which mark is the decimal one.
 pub(super) fn column(cells: &[&str], delimiter: u8) -> (Vec<Value>, Option<Doubt>) {
-    let is_null = |cell: &str| matches!(cell, "" | "NULL" | "\\N");
+    let is_null = |cell: &str| matches!(cell, "" | "NULL" | "null" | "[NULL]" | "[null]" | "\\N");
     let filled = || cells.iter().enumerate().filter(|(_, cell)| !is_null(cell));
     let fits = |spelling: &Regex| filled().all(|(_, cell)| spelling.is_match(cell));
     // Points alone mark thousands only where the delimiter suggests a decimal comma.

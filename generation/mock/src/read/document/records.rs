@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value};
 
+use super::{labels, mongo};
+use crate::read::findings::Row;
 use crate::table::cell::{Record, gather, nested};
 
 /// Properties that lie deeper than this in a row are left out.
@@ -19,99 +21,144 @@ const ENVELOPES: &[&str] = &[
     "value",
 ];
 
-/// The rows in `value`, each with what it is a row of.
-pub(crate) fn of(subject: &str, value: &Value) -> Vec<(String, Record)> {
+/// An object of only these keys names its table by one and holds its rows under another, as the
+/// fixtures of Django, Sequelize and TypeORM do.
+const TABLE_KEYS: &[&str] = &["model", "entity", "table", "collection"];
+const ROW_KEYS: &[&str] = &["fields", "data", "items", "rows"];
+const OTHER_KEYS: &[&str] = &["pk", "parameters", "processor", "locale"];
+
+/// The rows in `value`. Those that name no table are of `table`. `is_fixture` says that the file is
+/// known to be a fixture, where any object of objects is a list of labelled rows.
+pub(super) fn of(table: &str, value: &Value, is_fixture: bool) -> Vec<Row> {
     match value {
-        Value::Array(items) => items.iter().map(|item| row(subject, item)).collect(),
-        Value::Object(object) if is_container(object) => {
-            let lists = object.iter().filter(|(_, value)| holds_rows(value));
-            let named = |key: &'_ str| {
-                if ENVELOPES.contains(&key) {
-                    subject
-                } else {
-                    key
-                }
-                .to_owned()
-            };
-            lists
-                .flat_map(|(key, value)| of(&named(key), value))
-                .collect()
+        Value::Array(items) if let Some(object) = ordered_map(items).filter(|_| is_fixture) => {
+            labelled(table, &object, true)
         }
-        Value::Object(object) if is_keyed(object) => object
-            .iter()
-            .map(|(key, item)| {
-                let (subject, mut record) = row(subject, item);
-                record
-                    .entry("key".to_owned())
-                    .or_insert(key.as_str().into());
-                (subject, record)
-            })
-            .collect(),
-        Value::Object(_) => vec![row(subject, value)],
+        Value::Array(items) => {
+            let rows = |item| self_named(item).unwrap_or_else(|| vec![row(table, item)]);
+            items.iter().flat_map(rows).collect()
+        }
+        _ if let Some(rows) = self_named(value) => rows,
+        Value::Object(object) if is_fixture && labels::are_rows(object) => {
+            labelled(table, object, true)
+        }
+        Value::Object(object) if is_container(object, is_fixture) => {
+            // Alice's keys are PHP classes.
+            let in_fixture = |key: &str| is_fixture || key.contains('\\');
+            let lists = Vec::from_iter(
+                object
+                    .iter()
+                    .filter(|(key, it)| holds_rows(it, in_fixture(key))),
+            );
+            let rows = |&(key, value): &(&String, _)| {
+                // Beside other tables, `items` is one too.
+                let wraps =
+                    key == "data" || (lists.len() == 1 && ENVELOPES.contains(&key.as_str()));
+                of(
+                    if wraps { table } else { unqualified(key) },
+                    value,
+                    in_fixture(key),
+                )
+            };
+            lists.iter().flat_map(rows).collect()
+        }
+        Value::Object(object) if labels::is_alike(object) => labelled(table, object, is_fixture),
+        Value::Object(_) => vec![row(table, value)],
         _ => Vec::new(),
     }
 }
 
-/// Whether `value` is one object, and not a collection of them.
-pub(crate) fn is_lone(value: &Value) -> bool {
-    value.is_object() && !holds_rows(value)
+/// `users` for `public.users`, and `User` for `App\Entity\User`.
+pub(super) fn unqualified(name: &str) -> &str {
+    name.rsplit(['.', '\\']).next().unwrap_or(name)
 }
 
-fn row(subject: &str, item: &Value) -> (String, Record) {
+fn row(table: &str, item: &Value) -> Row {
     let mut record = Record::new();
-    // Django's fixtures name the table in each row.
-    if let (Some(model), Some(fields)) = (item["model"].as_str(), item.get("fields")) {
-        flatten("id", &item["pk"], &mut record);
-        flatten("", fields, &mut record);
-        return (model.rsplit('.').next().unwrap_or(model).to_owned(), record);
-    }
-    flatten(
-        if item.is_object() { "" } else { subject },
-        item,
-        &mut record,
-    );
-    (subject.to_owned(), record)
+    let is_plain = !item.is_object() && !item.is_null();
+    flatten(if is_plain { table } else { "" }, item, &mut record);
+    // Spring Data names the class in each row.
+    Row::new(item["_class"].as_str().map_or(table, unqualified), record)
 }
 
-fn holds_rows(value: &Value) -> bool {
+fn labelled(table: &str, object: &Map<String, Value>, is_fixture: bool) -> Vec<Row> {
+    let rows = object.iter().map(|(label, item)| Row {
+        label: Some(label.clone()),
+        ..row(table, item)
+    });
+    let mut rows = if is_fixture {
+        labels::expand(rows.collect())
+    } else {
+        rows.collect()
+    };
+    for row in &mut rows {
+        row.record
+            .entry("key".into())
+            .or_insert(row.label.clone().into());
+    }
+    rows
+}
+
+/// YAML's `!omap`, which keeps labelled rows in order: a list of objects with one label each.
+fn ordered_map(items: &[Value]) -> Option<Map<String, Value>> {
+    let single = |item: &Value| item.as_object().filter(|it| it.len() == 1).cloned();
+    let object = Map::from_iter(items.iter().filter_map(single).flatten());
+    (object.len() == items.len() && labels::are_rows(&object)).then_some(object)
+}
+
+/// The rows of an object that names its own table.
+fn self_named(value: &Value) -> Option<Vec<Row>> {
+    let table = unqualified(TABLE_KEYS.iter().find_map(|key| value[key].as_str())?);
+    let (key, rows) = ROW_KEYS
+        .iter()
+        .find_map(|key| Some((key, value.get(key)?)))?;
+    let known = [TABLE_KEYS, ROW_KEYS, OTHER_KEYS].concat();
+    let mut keys = value.as_object()?.keys();
+    keys.all(|key| known.contains(&key.as_str()))
+        .then_some(())?;
+    if rows.is_array() || *key == "items" {
+        return Some(of(table, rows, true));
+    }
+    let mut record = Record::new();
+    if let Some(id) = value.get("pk") {
+        flatten("id", id, &mut record);
+    }
+    flatten("", rows, &mut record);
+    Some(vec![Row::new(table, record)])
+}
+
+/// Whether `value` is a collection of rows, and not one object.
+pub(super) fn holds_rows(value: &Value, is_fixture: bool) -> bool {
     match value {
         Value::Array(items) => items.first().is_some_and(Value::is_object),
-        Value::Object(object) => is_container(object) || is_keyed(object),
+        _ if self_named(value).is_some() => true,
+        Value::Object(it) if is_fixture && labels::are_rows(it) => true,
+        Value::Object(it) => is_container(it, is_fixture) || labels::is_alike(it),
         _ => false,
     }
 }
 
 /// `{"users": [...], "total": 2}` holds rows, while `{"id": 1, "lines": [...]}` is one.
-fn is_container(object: &Map<String, Value>) -> bool {
+fn is_container(object: &Map<String, Value>, is_fixture: bool) -> bool {
     let is_row = ["id", "_id", "name", "uuid"]
         .iter()
         .any(|key| object.contains_key(*key));
-    !is_row && object.values().any(holds_rows)
-}
-
-/// Rows under labels, as in Rails' fixtures: objects that mostly have the same properties.
-fn is_keyed(object: &Map<String, Value>) -> bool {
-    let Some(Value::Object(first)) = object.values().next() else {
-        return false;
-    };
-    let alike = |other: &Value| {
-        2 * first.keys().filter(|key| other.get(key).is_some()).count() > first.len()
-    };
-    object.len() > 1 && object.values().all(alike)
+    // Beside plain values, an object of objects is a property and not a table.
+    let is_fixture = is_fixture && !object.values().any(|it| it.is_string() || it.is_number());
+    !is_row
+        && object
+            .iter()
+            .any(|(key, it)| holds_rows(it, is_fixture || key.contains('\\')))
 }
 
 /// Adds the primitives in `value` under their paths. Those of an array gather in a list.
 pub(crate) fn flatten(path: &str, value: &Value, record: &mut Record) {
     match value {
+        _ if let Some(inner) = mongo::unwrapped(value) => flatten(path, &inner, record),
         Value::Object(_) if path.matches('.').count() >= MAX_NESTING => {}
         Value::Object(object) => {
             for (key, value) in object {
-                // MongoDB's exports wrap a primitive to give its type: `{"$oid": "..."}`.
-                if key.starts_with('$') && object.len() == 1 {
-                    flatten(path, value, record);
-                } else {
-                    flatten(&nested(path, key), value, record);
-                }
+                flatten(&nested(path, key), value, record);
             }
         }
         Value::Array(items) => items.iter().for_each(|item| flatten(path, item, record)),

@@ -4,7 +4,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::records::{self, flatten};
-use crate::read::findings::Findings;
+use crate::read::findings::{Findings, Row};
 use crate::read::walk::File;
 use crate::table::cell::{Record, gather, typed};
 use crate::table::format::Format;
@@ -89,16 +89,17 @@ impl Request {
         format: Format,
         findings: &mut Findings,
     ) {
-        findings.add(file, format, &self.subject, self.record);
-        for response in responses {
-            for (subject, mut record) in records::of(&self.subject, &embedded(response)) {
-                record.retain(|name, value| {
-                    !Words::of(name).last_is(&["secret", "token"])
-                        && !value.as_str().is_some_and(is_unresolved)
-                });
-                findings.add(file, format, &subject, record);
-            }
+        let answers = responses.iter().map(|response| embedded(response));
+        let mut rows =
+            Vec::from_iter(answers.flat_map(|it| records::of(&self.subject, &it, false)));
+        for row in &mut rows {
+            row.record.retain(|name, value| {
+                !Words::of(name).last_is(&["secret", "token"])
+                    && !value.as_str().is_some_and(is_unresolved)
+            });
         }
+        rows.insert(0, Row::new(&self.subject, self.record));
+        findings.add(file, format, rows);
     }
 }
 

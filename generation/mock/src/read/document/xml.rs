@@ -1,4 +1,4 @@
-//! XML fixtures: DbUnit's data sets, Liquibase's inserts, and any document with repeated elements.
+//! XML fixtures: the data sets of DbUnit, Django and MySQL, and any document with repeated elements.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,7 +6,10 @@ use roxmltree::{Attribute, Document, Node, ParsingOptions};
 use serde_json::Value;
 use tecton_input::MAX_DEPTH;
 
-use crate::read::findings::{Findings, SchemaContent};
+use super::records::unqualified;
+use super::template;
+use crate::read::changelog::Change;
+use crate::read::findings::{Findings, Row, SchemaContent};
 use crate::read::skip::Reason;
 use crate::read::walk::File;
 use crate::table::MAX_FILE_ROWS;
@@ -107,17 +110,22 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
         Err(error) => return findings.warn(file, None, error),
     };
     let root = document.root_element();
-    let rows = match name(root).to_lowercase().as_str() {
-        "schema" => return findings.add_schema(file, SchemaContent::Xsd(text.to_owned())),
-        "databasechangelog" => liquibase(root),
-        "dataset" => elements(root).flat_map(dbunit).collect(),
-        other if NOT_DATA.contains(&other) && !file.is_named => {
-            return findings.skip(file, Reason::Configuration);
+    match name(root).to_lowercase().as_str() {
+        "schema" => findings.add_schema(file, SchemaContent::Xsd(text.to_owned())),
+        "databasechangelog" => findings
+            .changelogs
+            .push((file.clone(), Change::from_xml(root))),
+        "dataset" => {
+            let rows = elements(root).flat_map(dbunit).collect();
+            template::add_known(file, Format::Xml, rows, findings);
         }
-        _ => repeated(root),
-    };
-    for (subject, record) in rows {
-        findings.add(file, Format::Xml, subject, record);
+        "django-objects" | "mysqldump" => {
+            findings.add(file, Format::Xml, root.descendants().filter_map(fields))
+        }
+        other if NOT_DATA.contains(&other) && !file.is_named => {
+            findings.skip(file, Reason::Configuration)
+        }
+        _ => findings.add(file, Format::Xml, repeated(root)),
     }
 }
 
@@ -129,44 +137,46 @@ pub(crate) fn name<'a>(node: Node<'a, '_>) -> &'a str {
     node.tag_name().name()
 }
 
-fn liquibase<'a>(root: Node<'a, '_>) -> Vec<(&'a str, Record)> {
-    let cell = |column: Node| {
-        let value = column
-            .attributes()
-            .find(|attribute| attribute.name().starts_with("value"));
-        let value = value.map(|attribute| attribute.value()).or(column.text())?;
-        Some((column.attribute("name")?.to_owned(), typed(value)))
-    };
-    let inserts = root.descendants().filter(|node| name(*node) == "insert");
-    inserts
-        .filter_map(|node| {
-            Some((
-                node.attribute("tableName")?,
-                elements(node).filter_map(cell).collect(),
-            ))
-        })
-        .collect()
+/// A row of `<field name="...">` elements, in Django's `<object>` or MySQL's `<table_data>`.
+fn fields(node: Node) -> Option<Row> {
+    let outer = node.parent().filter(|it| name(*it) == "table_data");
+    let table = node
+        .attribute("model")
+        .or(outer.and_then(|it| it.attribute("name")))?;
+    let mut record = Record::from_iter(node.attribute("pk").map(|id| ("id".into(), typed(id))));
+    for field in elements(node) {
+        let own = has_text(field).then(|| content(field));
+        let related = elements(field).filter_map(|it| it.attribute("pk"));
+        for text in related.chain(own.as_deref()) {
+            gather(&mut record, field.attribute("name")?, typed(text));
+        }
+    }
+    Some(Row::new(unqualified(table), record))
 }
 
 /// One row in the flat form, or a `<table>` with its columns and rows.
-fn dbunit<'a>(node: Node<'a, '_>) -> Vec<(&'a str, Record)> {
+fn dbunit(node: Node) -> Vec<Row> {
     let named = |wanted: &'static str| elements(node).filter(move |child| name(*child) == wanted);
     let Some(table) = node
         .attribute("name")
         .filter(|_| named("column").next().is_some())
     else {
-        return vec![(name(node), record(node, &HashSet::new()))];
+        return vec![Row::new(
+            unqualified(name(node)),
+            record(node, &HashSet::new()),
+        )];
     };
     let row = |row| {
         let cells = elements(row).map(|cell| cell.text().map_or(Value::Null, typed));
-        (table, named("column").map(content).zip(cells).collect())
+        let record = named("column").map(content).zip(cells).collect();
+        Row::new(unqualified(table), record)
     };
     named("row").map(row).collect()
 }
 
 /// A table for each element that has a structure and occurs beside one of its own name, and one
 /// for the root unless it only wraps others.
-fn repeated<'a>(root: Node<'a, '_>) -> Vec<(&'a str, Record)> {
+fn repeated<'a>(root: Node<'a, '_>) -> Vec<Row> {
     let mut tables = HashSet::new();
     for parent in root
         .descendants()
@@ -195,7 +205,7 @@ fn repeated<'a>(root: Node<'a, '_>) -> Vec<(&'a str, Record)> {
             < MAX_FILE_ROWS
     };
     rows.filter(has_room)
-        .map(|node| (name(node), inheriting(node, record(node, &tables))))
+        .map(|node| Row::new(name(node), inheriting(node, record(node, &tables))))
         .collect()
 }
 

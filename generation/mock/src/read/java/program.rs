@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
 
-use crate::read::findings::Findings;
+use crate::read::findings::{Findings, Row};
 use crate::read::walk::File;
 use crate::table::cell::{Record, gather, nested};
 use crate::table::format::Format;
@@ -94,7 +94,7 @@ impl<'a> Program<'a> {
         // Wholes are mostly made after their parts. Of two that hold each other, one keeps its row.
         for index in (0..self.objects.len()).rev() {
             if !parts.contains(&index) {
-                let mut row = Row::default();
+                let mut row = Draft::default();
                 self.flatten("", &Known::Object(index), &mut row);
                 // Outside tests, an object that is mostly computed is the service at work.
                 let object = &self.objects[index];
@@ -107,7 +107,7 @@ impl<'a> Program<'a> {
         rows.retain(|(index, _)| !parts.contains(index));
         for (index, record) in rows.into_iter().rev() {
             let object = &self.objects[index];
-            findings.add(object.file, Format::Java, &object.class, record);
+            findings.add(object.file, Format::Java, [Row::new(&object.class, record)]);
         }
     }
 
@@ -118,7 +118,7 @@ impl<'a> Program<'a> {
         (object.is_stubbed || is_own) && !Words::of(&object.class).has_any(NOT_DATA)
     }
 
-    fn flatten(&self, path: &str, known: &Known, row: &mut Row) {
+    fn flatten(&self, path: &str, known: &Known, row: &mut Draft) {
         row.steps += 1;
         match known {
             _ if row.steps > MAX_CELLS => {}
@@ -133,7 +133,7 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn flatten_object(&self, path: &str, index: usize, row: &mut Row) {
+    fn flatten_object(&self, path: &str, index: usize, row: &mut Draft) {
         let object = &self.objects[index];
         if row.within.len() >= MAX_NESTING || row.within.contains(&index) || !self.is_data(object) {
             return;
@@ -155,7 +155,7 @@ impl<'a> Program<'a> {
 
 /// A row that is being made from an object and those that it holds.
 #[derive(Default)]
-struct Row {
+struct Draft {
     record: Record,
     within: Vec<usize>,
     parts: Vec<usize>,

@@ -14,8 +14,6 @@ mod split;
 pub(crate) mod sqlite;
 mod token;
 
-use tecton_input::Source;
-
 use super::findings::Findings;
 use super::sql::database::Database;
 use super::sql::error::StatementError;
@@ -32,23 +30,46 @@ static MIGRATION: LazyRegex = LazyRegex::new(r"(^|/)[Vv]?[0-9]+[-_.][^/]*(/(up|m
 static UNDO: LazyRegex =
     LazyRegex::new(r"(?i)(^|/)U[0-9][0-9._]*__[^/]*$|[-_./](down|rollback)\.sql$");
 
-pub(crate) fn read(mut scripts: Vec<(&File, Source)>, findings: &mut Findings) {
-    scripts.retain(|(file, _)| file.is_named || !UNDO.is_match(&file.name));
-    // Tables come before their rows, and what the service ships before what lies about.
-    scripts.sort_by_cached_key(|(file, source)| {
-        let defines = MIGRATION.is_match(&file.name) || CREATES.is_match(source.text());
+/// SQL to run.
+pub(crate) struct Script {
+    pub(crate) file: File,
+    pub(crate) text: String,
+    /// Whether the text was translated from a Liquibase changelog, and so has other lines.
+    pub(crate) is_changelog: bool,
+}
+
+impl Script {
+    pub(crate) fn new(file: &File, text: &str) -> Self {
+        Self {
+            file: file.clone(),
+            text: text.to_owned(),
+            is_changelog: false,
+        }
+    }
+
+    fn is_migration(&self) -> bool {
+        self.is_changelog || MIGRATION.is_match(&self.file.name)
+    }
+}
+
+pub(crate) fn read(mut scripts: Vec<Script>, findings: &mut Findings) {
+    scripts.retain(|Script { file, .. }| file.is_named || !UNDO.is_match(&file.name));
+    // Tables come before their rows, and what the service ships before other scripts.
+    scripts.sort_by_cached_key(|Script { file, text, .. }| {
+        let defines = MIGRATION.is_match(&file.name) || CREATES.is_match(text);
         (file.is_test, !defines, !file.name.contains("resources/"))
     });
     let mut database = Database::new(Format::Sql);
-    for (file, source) in &scripts {
-        run(file, source.text(), &mut database, findings);
+    for script in &scripts {
+        run(script, &mut database, findings);
     }
     database.finish(findings);
 }
 
-fn run(file: &File, text: &str, database: &mut Database, findings: &mut Findings) {
+fn run(script: &Script, database: &mut Database, findings: &mut Findings) {
+    let Script { file, text, .. } = script;
     let is_mysql = split::is_mysql(text);
-    let is_migration = MIGRATION.is_match(&file.name);
+
     let mut skipped = 0;
     for statement in split::statements(text, is_mysql) {
         let outcome = token::tokens(statement.text, is_mysql).and_then(|tokens| {
@@ -59,7 +80,7 @@ fn run(file: &File, text: &str, database: &mut Database, findings: &mut Findings
                 Some("CREATE") => ddl::create(cursor, file, database),
                 Some("ALTER") => ddl::alter(cursor, database),
                 // Elsewhere a `DROP` clears the way for a `CREATE`, or cleans up after tests.
-                Some("DROP") if is_migration => ddl::drop(cursor, database),
+                Some("DROP") if script.is_migration() => ddl::drop(cursor, database),
                 None if matches!(tokens[..], [] | [Token::Group(_), ..]) => Ok(()),
                 None => Err(StatementError::Missing("its first keyword")),
                 _ => Ok(()),
@@ -69,7 +90,8 @@ fn run(file: &File, text: &str, database: &mut Database, findings: &mut Findings
             skipped += 1;
             if skipped <= MAX_WARNINGS {
                 let problem = format!("a statement is skipped: {error}");
-                findings.warn(file, Some(statement.line), problem);
+                let line = Some(statement.line).filter(|_| !script.is_changelog);
+                findings.warn(file, line, problem);
             }
         }
     }

@@ -5,6 +5,7 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags};
 use serde_json::Value;
 
+use super::Script;
 use super::database::Database;
 use crate::read::findings::Findings;
 use crate::read::walk::File;
@@ -31,7 +32,7 @@ fn copy(file: &File, database: &mut Database, findings: &mut Findings) -> rusqli
         Ok((row.get::<_, String>(0)?, row.get::<_, String>(1)?))
     })? {
         let (name, definition) = table?;
-        super::run(file, &definition, database, findings);
+        super::run(&Script::new(file, &definition), database, findings);
         let query = format!(
             "SELECT * FROM \"{}\" LIMIT {MAX_FILE_ROWS}",
             name.replace('"', "\"\"")
