@@ -121,7 +121,10 @@ impl Args {
             &mut [&mut data.provider(), &mut mined.provider()],
             &options,
         );
-        Ok(data.uses(&spec, &pool.map_err(Stop::bad_input)?))
+        let pool = pool.map_err(Stop::bad_input)?;
+        pool.warnings()
+            .for_each(|warning| tracing::warn!("{warning}"));
+        Ok(data.uses(&spec, &pool))
     }
 
     fn synthesise(&self, mut recipe: Recipe, out: &Path) -> Outcome {

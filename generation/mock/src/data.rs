@@ -9,9 +9,8 @@ use crate::read;
 use crate::read::findings::Schema;
 use crate::read::skip::Skipped;
 use crate::read::walk::{ScanError, walk};
-use crate::table::format::Format;
 use crate::table::text_index::TextIndex;
-use crate::table::{Table, date_columns, keys};
+use crate::table::{Format, Table, date_columns, keys};
 
 /// The tables that were found in a service's files.
 #[derive(Debug)]
@@ -93,13 +92,11 @@ impl MockData {
 fn name_apart(tables: &mut [Table]) {
     let mut taken = HashSet::new();
     for table in tables {
-        let (name, format): (_, Format) = (table.name.clone(), table.format);
-        let numbered = (2..).map(|number| format!("{name}_{format}{number}"));
-        let mut names = [name.clone(), format!("{name}_{format}")]
-            .into_iter()
-            .chain(numbered);
-        table.name = names
-            .find(|name| taken.insert(name.to_lowercase()))
-            .unwrap_or_default();
+        let name = table.name.clone();
+        let suffixed = format!("{name}_{}", table.format);
+        let numbered = (2..).map(|number| format!("{suffixed}{number}"));
+        let mut names = [name, suffixed.clone()].into_iter().chain(numbered);
+        let is_free = |name: &String| taken.insert(name.to_lowercase());
+        table.name = names.find(is_free).unwrap_or_default();
     }
 }

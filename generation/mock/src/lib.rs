@@ -31,4 +31,4 @@ pub use provide::mock::Mock;
 pub use provide::synthesis::{Synthesis, error::SynthesisError, output::Synthesised};
 pub use read::skip::{Reason, Skipped};
 pub use read::walk::ScanError;
-pub use table::{Column, ForeignKey, Table, format::Format};
+pub use table::{Column, ForeignKey, Format, Table};

@@ -5,8 +5,7 @@ use tecton_generator::{Component, Operation};
 use super::adapt::adapt;
 use super::names::InputName;
 use super::score::{self, ColumnName};
-use crate::table::Table;
-use crate::table::format::Format;
+use crate::table::{ColumnPairs, Format, Table};
 use crate::words::{NameIndex, Words};
 
 /// The lowest score that binds: a common name such as `code` needs some other evidence too.
@@ -34,8 +33,8 @@ pub(crate) struct Binding {
     pub(crate) score: f64,
 }
 
-/// Another table, and the pairs of columns that must be equal: one's own, and the other's.
-pub(crate) type Link = (usize, Vec<(usize, usize)>);
+/// Another table, and the columns that join the two: one's own, and the other's.
+pub(crate) type Link = (usize, ColumnPairs);
 
 #[derive(Debug, Default)]
 pub(crate) struct Catalog {
@@ -100,16 +99,9 @@ impl Catalog {
         bindings
     }
 
-    /// The tables and columns that have the very name of `component`, whatever their values.
-    pub(crate) fn same_named(
-        &self,
-        component: &Component,
-    ) -> impl Iterator<Item = (&Table, usize)> {
-        let name = Words::of(&component.name);
-        let columns = self
-            .columns
-            .iter()
-            .filter(move |(_, _, it)| it.leaf == name);
+    /// The tables and columns that have this very `name`, whatever their values.
+    pub(crate) fn same_named(&self, name: Words) -> impl Iterator<Item = (&Table, usize)> {
+        let columns = self.columns.iter().filter(move |it| it.2.leaf == name);
         columns.map(|&(table, column, _)| (&self.tables[table], column))
     }
 

@@ -1,10 +1,10 @@
 //! Values that exist together: those of one row, and of the rows that foreign keys join to it.
 
 use indexmap::{IndexMap, IndexSet};
+use serde_json::Value;
 
 use super::catalog::{Binding, Catalog};
-use crate::table::Table;
-use crate::table::cell::text;
+use crate::table::{Table, text};
 
 /// The cost of following a foreign key. A row has one parent for certain, but may have no children.
 const TO_PARENT: usize = 1;
@@ -40,10 +40,8 @@ impl<'a> Join<'a> {
         for table in anchors.clone() {
             anchors.extend(catalog.children[table].iter().map(|(child, _)| child));
         }
-        let joins = anchors
-            .into_iter()
-            .rev()
-            .map(|anchor| Self::new(catalog, anchor, wanted));
+        anchors.reverse();
+        let joins = anchors.iter().map(|&it| Self::new(catalog, it, wanted));
         let joins = joins.filter(|join| join.bindings.len() > 1);
         joins.max_by(|a, b| a.score().total_cmp(&b.score()))
     }
@@ -85,11 +83,9 @@ impl<'a> Join<'a> {
             let known = &self.tables[step.from].rows[known];
             let candidates = self.tables[table].likely_rows();
             let matching = Vec::from_iter((0..candidates.len()).filter(|&row| {
-                let mut pairs = step
-                    .on
-                    .iter()
-                    .map(|&(from, to)| (&known[from], &candidates[row][to]));
-                pairs.all(|(from, to)| !to.is_null() && text(from) == text(to))
+                let equal = |from: &Value, to: &Value| !to.is_null() && text(from) == text(to);
+                let mut pairs = step.on.iter();
+                pairs.all(|&(from, to)| equal(&known[from], &candidates[row][to]))
             }));
             let turn = turn.checked_rem(matching.len());
             rows.extend(turn.map(|turn| (table, matching[turn])));

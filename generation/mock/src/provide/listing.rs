@@ -9,8 +9,7 @@ use tecton_generator::{Pool, Spec};
 use crate::bind::names::open_components;
 use crate::data::MockData;
 use crate::read::skip::Reason;
-use crate::table::Table;
-use crate::table::cell::values;
+use crate::table::{Table, values};
 
 const MAX_NAMES: usize = 8;
 const MAX_VALUES: usize = 5;

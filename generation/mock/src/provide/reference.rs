@@ -7,9 +7,8 @@ use tecton_generator::{Component, Operation, Reference};
 
 use crate::bind::catalog::Binding;
 use crate::data::MockData;
-use crate::table::Table;
-use crate::table::cell::{text, values};
 use crate::table::text_index::TextIndex;
+use crate::table::{Table, text, values};
 
 /// Sets an item of a list apart from its column: `borders#2`.
 const ITEM_MARK: char = '#';
@@ -46,37 +45,26 @@ impl MockData {
             return Some(vec![values(cell).nth(item.parse().ok()?)?.clone()]);
         };
         let mut seen = HashSet::new();
+        let distinct = table.cells(column).filter(|(_, it)| seen.insert(text(it)));
         Some(match reference.row {
             Some(row) => values(&table.rows.get(row)?[column]).cloned().collect(),
-            None => table
-                .cells(column)
-                .map(|(_, value)| value)
-                .filter(|value| seen.insert(text(value)))
-                .cloned()
-                .collect(),
+            None => Vec::from_iter(distinct.map(|(_, value)| value.clone())),
         })
     }
 
     /// Reads `users.id` or `users.id[2]`, in any case, if the data has that place.
     pub fn column(&self, written: &str) -> Option<Reference> {
         let written = written.trim();
-        let indexed = written
-            .strip_suffix(']')
-            .and_then(|rest| rest.rsplit_once('['));
+        let indexed = written.strip_suffix(']').and_then(|it| it.rsplit_once('['));
         let (place, row) = match indexed {
             Some((place, row)) => (place, Some(row.trim().parse().ok()?)),
             None => (written, None),
         };
         let (table, column) = place.split_once('.')?;
         let table = self.table(table)?;
-        let reference = Reference {
-            table: table.name.clone(),
-            column: table
-                .column(column)
-                .map_or(column, |index| &table.columns[index].name)
-                .to_owned(),
-            row,
-        };
+        let own = table.column(column).map(|it| &*table.columns[it].name);
+        let (table, column) = (table.name.clone(), own.unwrap_or(column).to_owned());
+        let reference = Reference { table, column, row };
         self.resolve(&reference).map(|_| reference)
     }
 

@@ -86,9 +86,8 @@ impl MockData {
             }
         }
         for (&index, (_, columns)) in &mut tables {
-            let own = bound
-                .iter()
-                .filter_map(|bindings| bindings.iter().find(|it| it.table == index));
+            let in_table = |it: &&Binding| it.table == index;
+            let own = bound.iter().filter_map(|it| it.iter().find(in_table));
             columns.extend(own.filter(|it| it.score >= SAME_ROW).map(|it| it.column));
         }
         let all = self.tables();
@@ -130,10 +129,10 @@ impl Excerpt {
         }
         columns.sort_unstable();
 
-        let names = Vec::from_iter(columns.iter().map(name));
+        let names = Vec::from_iter(columns.iter().map(name)).join(" | ");
         let mut lines = vec![
             format!("\n{}\n", heading(table)),
-            format!("row | {}\n", names.join(" | ")),
+            format!("row | {names}\n"),
         ];
         let has_bound = |&row: &usize| {
             bound.is_empty() || bound.iter().any(|&it| !table.rows[row][it].is_null())

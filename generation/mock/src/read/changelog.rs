@@ -4,14 +4,14 @@ use indexmap::IndexMap;
 use roxmltree::Node;
 use serde_json::Value;
 
-use crate::table::cell::text;
+use crate::table::{text, values};
 
 /// A change set, a change, a column or any other part of a changelog. Rollbacks are left out.
 pub(crate) struct Change {
     pub(super) kind: String,
     /// An XML element's text is the attribute `text`.
     pub(super) attributes: IndexMap<String, String>,
-    pub(super) parts: Vec<Change>,
+    parts: Vec<Change>,
 }
 
 impl Change {
@@ -24,34 +24,24 @@ impl Change {
         Self {
             kind: node.tag_name().name().to_owned(),
             attributes: attributes.map(|(a, b)| (a.into(), b.into())).collect(),
-            parts: node
-                .children()
-                .filter(is_part)
-                .map(Self::from_xml)
-                .collect(),
+            parts: Vec::from_iter(node.children().filter(is_part).map(Self::from_xml)),
         }
     }
 
-    pub(super) fn from_json((kind, value): (&String, &Value)) -> Self {
+    pub(super) fn from_json(kind: &str, value: &Value) -> Self {
         let (mut attributes, mut parts) = (IndexMap::new(), Vec::new());
         attributes.extend(value.as_str().map(|text| ("text".into(), text.into())));
-        for (key, member) in value.as_object().into_iter().flatten() {
+        for (key, member) in values(value).filter_map(Value::as_object).flatten() {
             match member {
-                Value::Array(_) | Value::Object(_) => parts.push(Self::from_json((key, member))),
-                Value::Null => {}
+                _ if key == "rollback" || member.is_null() => {}
+                _ if value.is_array() || member.is_array() || member.is_object() => {
+                    parts.push(Self::from_json(key, member))
+                }
                 _ => drop(attributes.insert(key.clone(), text(member).into_owned())),
             }
         }
-        let items = value.as_array().into_iter().flatten();
-        parts.extend(
-            items
-                .filter_map(Value::as_object)
-                .flatten()
-                .map(Self::from_json),
-        );
-        parts.retain(|part| part.kind != "rollback");
         Self {
-            kind: kind.clone(),
+            kind: kind.to_owned(),
             attributes,
             parts,
         }
@@ -63,8 +53,8 @@ impl Change {
     }
 
     /// Itself and all that lies below it, in order.
-    pub(super) fn all(&self) -> Vec<&Self> {
+    pub(super) fn all(&self) -> std::vec::IntoIter<&Self> {
         let below = self.parts.iter().flat_map(Self::all);
-        [self].into_iter().chain(below).collect()
+        Vec::from_iter([self].into_iter().chain(below)).into_iter()
     }
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use super::document::csv;
 use super::walk::File;
 use crate::lazy_regex::LazyRegex;
-use crate::table::format::Format;
+use crate::table::Format;
 
 /// Extensions that name no format, under which people still save data.
 const GENERIC_EXTENSIONS: &[&str] = &[
@@ -33,10 +33,8 @@ pub(crate) fn format(file: &File) -> Option<Format> {
     };
     let mut bytes = Vec::new();
     let opened = std::fs::File::open(&file.path);
-    if opened
-        .and_then(|opened| opened.take(HEAD_BYTES).read_to_end(&mut bytes))
-        .is_err()
-    {
+    let read = opened.and_then(|opened| opened.take(HEAD_BYTES).read_to_end(&mut bytes));
+    if read.is_err() {
         return by_extension;
     }
     if bytes.starts_with(b"SQLite format 3\0") {

@@ -8,10 +8,8 @@ use serde_json::Value;
 
 use super::changelog::Change;
 use super::skip::{Reason, Skipped};
-use super::walk::{File, Tree};
-use crate::table::cell::Record;
-use crate::table::format::Format;
-use crate::table::{MAX_FILE_ROWS, Table};
+use super::walk::File;
+use crate::table::{Format, MAX_FILE_ROWS, Record, Table};
 
 /// An XSD or a JSON Schema: the shape of data, without any.
 #[derive(Clone, Debug)]
@@ -68,14 +66,6 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    pub(crate) fn new(tree: &Tree) -> Self {
-        Self {
-            skipped: tree.skipped.clone(),
-            warnings: tree.warnings.clone(),
-            ..Self::default()
-        }
-    }
-
     pub(crate) fn add(&mut self, file: &File, format: Format, rows: impl IntoIterator<Item = Row>) {
         self.batches.push(Batch {
             file: file.clone(),
@@ -112,16 +102,22 @@ impl Findings {
         });
     }
 
-    pub(crate) fn skip(&mut self, file: &File, reason: Reason) {
-        self.skipped.push(Skipped {
-            path: file.name.clone(),
-            reason,
-        });
+    pub(crate) fn add_changelog(&mut self, file: &File, changelog: Change) {
+        self.changelogs.push((file.clone(), changelog));
     }
 
-    pub(crate) fn warn(&mut self, file: &File, line: Option<usize>, problem: impl Display) {
-        let line = line.map_or(String::new(), |line| format!(":{line}"));
-        self.warnings
-            .push(format!("{}{line}: {problem}", file.path.display()));
+    pub(crate) fn skip(&mut self, file: &File, reason: Reason) {
+        let path = file.name.clone();
+        self.skipped.push(Skipped { path, reason });
+    }
+
+    pub(crate) fn warn(&mut self, file: &File, problem: impl Display) {
+        let path = file.path.display();
+        self.warnings.push(format!("{path}: {problem}"));
+    }
+
+    pub(crate) fn warn_at(&mut self, file: &File, line: usize, problem: impl Display) {
+        let path = file.path.display();
+        self.warnings.push(format!("{path}:{line}: {problem}"));
     }
 }

@@ -3,34 +3,30 @@
 
 use super::alternatives::{VARIANTS, rank};
 use super::changelog::Change;
-use super::findings::Findings;
+use super::findings::{Batch, Findings};
 use super::sql::Script;
 use super::walk::File;
-use crate::table::cell::{sql_literal, typed};
+use crate::table::{sql_literal, typed};
 
 /// The attributes that limit a change set to some databases or profiles, in the order of [`VARIANTS`].
 const FILTERS: [&[&str]; 2] = [&["dbms"], &["context", "contextFilter"]];
 
 pub(super) fn script(file: &File, changelog: &Change, findings: &mut Findings) -> Script {
-    let sets = Vec::from_iter(
-        changelog
-            .all()
-            .into_iter()
-            .filter(|it| it.kind == "changeSet"),
-    );
     let mut text = String::new();
-    for set in &sets {
-        let changes = set.all().into_iter();
-        let statements = Vec::from_iter(changes.filter_map(|it| statement(it, file, findings)));
-        match other_variant(set, &sets) {
-            None => text += &(statements.join(";\n") + "\n;\n"),
-            Some(used) => {
-                let problem = format!(
-                    "change set `{}` is skipped, since it is not for `{used}`",
-                    set.get("id")
-                );
-                findings.warn(file, None, problem);
-            }
+    let used = [0, 1].map(|kind| {
+        let names = changelog.all().flat_map(|set| variants(set, kind));
+        names
+            .filter_map(|name| Some((rank(name, VARIANTS[kind])?, name)))
+            .min()
+    });
+    for set in changelog.all().filter(|it| it.kind == "changeSet") {
+        let statements = Vec::from_iter(set.all().filter_map(|it| statement(it, file, findings)));
+        let excluded = |kind: usize| Some(used[kind]?.1).filter(|used| excludes(set, kind, used));
+        if let Some(used) = excluded(0).or(excluded(1)) {
+            let problem = format!("change set `{}` is not for `{used}`", set.get("id"));
+            findings.warn(file, problem + ", so it is skipped");
+        } else {
+            text += &(statements.join(";\n") + "\n;\n");
         }
     }
     Script {
@@ -40,43 +36,28 @@ pub(super) fn script(file: &File, changelog: &Change, findings: &mut Findings) -
     }
 }
 
-/// The preferred database or profile of all that `sets` name, if `set` is only for others.
-fn other_variant<'a>(set: &'a Change, sets: &[&'a Change]) -> Option<&'a str> {
-    FILTERS
-        .iter()
-        .zip(VARIANTS)
-        .find_map(|(attributes, variants)| {
-            let named = |set: &'a Change| {
-                attributes
-                    .iter()
-                    .flat_map(|it| set.get(it).split([',', ' ']))
-            };
-            let ranked = |name| Some((rank(name, variants)?, name));
-            let (_, used) = sets
-                .iter()
-                .flat_map(|it| named(it))
-                .filter_map(ranked)
-                .min()?;
-            let is_for_others =
-                named(set).any(|it| ranked(it).is_some()) && !named(set).any(|it| it == used);
-            (is_for_others || named(set).any(|it| it.strip_prefix('!') == Some(used)))
-                .then_some(used)
-        })
+/// The databases or the profiles that a change set names.
+fn variants(set: &Change, kind: usize) -> impl Iterator<Item = &str> {
+    let lists = FILTERS[kind].iter().map(|attribute| set.get(attribute));
+    lists.flat_map(|list| list.split([',', ' ']))
 }
 
-fn statement(change: &Change, file: &File, findings: &mut Findings) -> Option<String> {
-    let columns = || change.all().into_iter().filter(|it| it.kind == "column");
+/// Whether a change set is only for other databases or profiles than the one that is `used`.
+fn excludes(set: &Change, kind: usize, used: &str) -> bool {
+    let names = Vec::from_iter(variants(set, kind));
+    let names_any = names.iter().any(|it| rank(it, VARIANTS[kind]).is_some());
+    (names_any && !names.contains(&used)) || names.contains(&format!("!{used}").as_str())
+}
+
+fn statement<'a>(change: &'a Change, file: &File, findings: &mut Findings) -> Option<String> {
+    let columns = || change.all().filter(|it| it.kind == "column");
     let definitions = || Vec::from_iter(columns().map(definition)).join(", ");
+    let cell = |column: &'a Change| (column.get("name"), value(column, "value"));
     let table = change.get("tableName");
     let template = match change.kind.as_str() {
         "createTable" => return Some(format!("CREATE TABLE {table} ({})", definitions())),
         "addColumn" => return Some(format!("ALTER TABLE {table} ADD ({})", definitions())),
-        "insert" => {
-            return Some(insert(
-                table,
-                columns().map(|it| (it.get("name"), value(it, "value"))),
-            ));
-        }
+        "insert" => return Some(insert(table, columns().map(cell))),
         "loadData" | "loadUpdateData" => return load(change, file, findings),
         // Each word that starts with `$` stands for the attribute of that name.
         "sql" => "$sql $text \n",
@@ -99,9 +80,7 @@ fn definition(column: &Change) -> String {
     let get = |name| {
         column
             .all()
-            .into_iter()
-            .map(|it| it.get(name))
-            .find(|it| !it.is_empty())
+            .find_map(|it| it.attributes.get(name).map(String::as_str))
     };
     // A type such as `${uuidType}` depends on the database.
     let kind = get("type").filter(|it| !it.contains('$')).unwrap_or("TEXT");
@@ -145,29 +124,23 @@ fn insert<'a>(table: &str, cells: impl Iterator<Item = (&'a str, String)>) -> St
 fn load(change: &Change, changelog: &File, findings: &mut Findings) -> Option<String> {
     let written = change.get("file").trim_start_matches("classpath:");
     let end = written.trim_start_matches(['.', '/']);
-    let shared = |file: &File| {
-        std::iter::zip(&file.path, &changelog.path)
-            .take_while(|(a, b)| a == b)
-            .count()
+    let shared = |batch: &&mut Batch| {
+        let pairs = std::iter::zip(&batch.file.path, &changelog.path);
+        pairs.take_while(|(a, b)| a == b).count()
     };
-    let batches = findings
-        .batches
-        .iter_mut()
-        .filter(|it| it.file.path.ends_with(end));
-    let Some(batch) = batches.max_by_key(|batch| shared(&batch.file)) else {
-        findings.warn(
-            changelog,
-            None,
-            format!("`{written}` is not among the files that are read"),
-        );
+    let batches = findings.batches.iter_mut();
+    let named = batches.filter(|batch| batch.file.path.ends_with(end));
+    let Some(batch) = named.max_by_key(shared) else {
+        let problem = format!("`{written}` is not among the files that are read");
+        findings.warn(changelog, problem);
         return None;
     };
     batch.is_loaded = true;
-    let columns = change.all();
+
     let inserts = batch.rows.iter().map(|row| {
         let cells = row.record.iter().filter_map(|(header, value)| {
-            let is_its = |it: &&&Change| it.get("header") == header || it.get("name") == header;
-            let column = columns.iter().find(is_its);
+            let is_its = |it: &&Change| it.get("header") == header || it.get("name") == header;
+            let column = change.all().find(is_its);
             let name = column.map(|it| it.get("name")).filter(|it| !it.is_empty());
             let is_skipped = column.is_some_and(|it| it.get("type").eq_ignore_ascii_case("skip"));
             (!is_skipped).then(|| (name.unwrap_or(header), sql_literal(value)))

@@ -11,19 +11,22 @@ pub(crate) mod skip;
 mod sql;
 pub(crate) mod walk;
 
-use crate::read::findings::Findings;
-use crate::read::java::program::Program;
-use crate::read::skip::Reason;
-use crate::read::sql::Script;
-use crate::read::walk::{File, Tree};
-use crate::table::format::Format;
-use crate::table::secret;
+use self::findings::Findings;
+use self::java::program::Program;
+use self::skip::Reason;
+use self::sql::Script;
+use self::walk::{File, Tree};
+use crate::table::{Format, secret};
 
 /// The largest document or Java file that is read. SQL may be as large as any input.
 const MAX_DOCUMENT_BYTES: u64 = 4 << 20;
 
 pub(crate) fn read(tree: &Tree) -> Findings {
-    let mut findings = Findings::new(tree);
+    let mut findings = Findings {
+        skipped: tree.skipped.clone(),
+        warnings: tree.warnings.clone(),
+        ..Findings::default()
+    };
     let (mut scripts, mut program) = (Vec::new(), Program::default());
     for file in &tree.files {
         let Some(format) = detect::format(file) else {

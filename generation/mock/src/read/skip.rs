@@ -80,9 +80,7 @@ pub(crate) fn by_name(path: &str, is_folder: bool) -> Option<Reason> {
     let (parents, name) = path.rsplit_once('/').unwrap_or(("", path));
     if is_folder {
         // Among sources, `build` and `out` are names of packages.
-        let in_sources = parents
-            .split('/')
-            .any(|part| matches!(part, "src" | "java"));
+        let in_sources = parents.split('/').any(|it| matches!(it, "src" | "java"));
         let is_built =
             DEPENDENCIES.contains(&name) || (!in_sources && BUILD_OUTPUT.contains(&name));
         match name {
@@ -92,8 +90,6 @@ pub(crate) fn by_name(path: &str, is_folder: bool) -> Option<Reason> {
     } else if !name.ends_with(".java") && is_secret(name) {
         Some(Reason::Secret)
     } else {
-        CONFIGURATION
-            .is_match(name)
-            .then_some(Reason::Configuration)
+        Some(Reason::Configuration).filter(|_| CONFIGURATION.is_match(name))
     }
 }

@@ -106,10 +106,8 @@ pub(crate) fn walk(paths: &[impl AsRef<Path>]) -> Result<Tree, ScanError> {
         let name = path.file_name().unwrap_or_default();
         let name = name.to_string_lossy().into_owned();
         if skip::is_secret(&name) {
-            tree.skipped.push(Skipped {
-                path: name,
-                reason: Reason::Secret,
-            });
+            let (path, reason) = (name, Reason::Secret);
+            tree.skipped.push(Skipped { path, reason });
         } else {
             tree.files.push(File::new(path, name, true));
         }

@@ -58,3 +58,8 @@ pub(crate) fn sql_literal(value: &Value) -> String {
         other => other.to_string(),
     }
 }
+
+/// The items of an array, or none.
+pub(crate) fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}

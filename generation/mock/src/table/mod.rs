@@ -1,19 +1,20 @@
 //! A table: the one shape that every kind of mock data is brought into.
 
-pub(crate) mod cell;
+mod cell;
 pub(crate) mod date;
 pub(crate) mod date_columns;
-pub(crate) mod declaration;
-pub(crate) mod format;
+mod declaration;
+mod format;
 pub(crate) mod keys;
 pub(crate) mod secret;
 pub(crate) mod text_index;
 
-use cell::{Record, values};
-use declaration::Declaration;
-use format::Format;
 use serde::Serialize;
 use serde_json::Value;
+
+pub(crate) use cell::{Record, gather, list, nested, sql_literal, text, typed, values};
+pub(crate) use declaration::{Declaration, Domain, Fill};
+pub use format::Format;
 
 use crate::words::Words;
 
@@ -21,6 +22,9 @@ use crate::words::Words;
 pub(crate) const MAX_FILE_ROWS: usize = 1_000;
 const MAX_ROWS: usize = 50_000;
 const MAX_COLUMNS: usize = 200;
+
+/// Columns of two tables that must be equal for their rows to join.
+pub(crate) type ColumnPairs = Vec<(usize, usize)>;
 
 /// Rows of one kind of thing.
 #[derive(Clone, Debug, Serialize)]
@@ -113,11 +117,7 @@ impl Table {
     }
 
     /// Each column of `key`, with the column of `parent` that it refers to.
-    pub(crate) fn column_pairs(
-        &self,
-        key: &ForeignKey,
-        parent: &Self,
-    ) -> Option<Vec<(usize, usize)>> {
+    pub(crate) fn column_pairs(&self, key: &ForeignKey, parent: &Self) -> Option<ColumnPairs> {
         let own = self.columns_of(&key.columns)?.into_iter();
         Some(own.zip(parent.columns_of(&key.targets)?).collect())
     }
@@ -182,6 +182,11 @@ impl Table {
 
     pub(crate) fn declaration(&self, column: usize) -> Option<&Declaration> {
         self.columns[column].declaration.as_ref()
+    }
+
+    pub(crate) fn declaration_mut(&mut self, name: &str) -> Option<&mut Declaration> {
+        let index = self.column(name)?;
+        self.columns[index].declaration.as_mut()
     }
 
     pub(crate) fn is_primary(&self, column: usize) -> bool {

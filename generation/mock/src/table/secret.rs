@@ -31,3 +31,9 @@ pub(crate) fn is_key_name(name: &Words) -> bool {
 pub(crate) fn is_key_under(column: &str, text: &str) -> bool {
     is_key(text) || (text.len() >= KEY_BYTES && is_key_name(&Words::of(column)))
 }
+
+/// Whether a recorded request's parameter or variable carries a credential, however short.
+pub(crate) fn is_credential(name: &str) -> bool {
+    let name = Words::of(name);
+    is_key_name(&name) || name.is(&["key", "signature", "accesstoken", "clientsecret"])
+}

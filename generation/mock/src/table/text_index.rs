@@ -46,23 +46,17 @@ impl TextIndex {
         let answer = answer.to_lowercase();
         let bytes = answer.as_bytes();
         let mut prefixes = bytes.windows(PREFIX).enumerate();
-        prefixes.any(|(start, prefix)| {
+        let has_cell = prefixes.any(|(start, prefix)| {
             let mut cells = self.distinctive.get(prefix).into_iter().flatten();
             cells.any(|cell| bytes[start..].starts_with(cell.as_bytes()))
-        }) || passages(&answer)
-            .iter()
-            .any(|passage| self.passages.contains(passage))
+        });
+        has_cell || !self.passages.is_disjoint(&passages(&answer))
     }
 }
 
 /// Every run of words that is long enough, without the punctuation around each word.
-fn passages(text: &str) -> Vec<String> {
-    let words = text
-        .split_whitespace()
-        .map(|word| word.trim_matches(|c: char| c.is_ascii_punctuation()));
-    let words = Vec::from_iter(words);
-    words
-        .windows(PASSAGE_WORDS)
-        .map(|run| run.join(" "))
-        .collect()
+fn passages(text: &str) -> HashSet<String> {
+    let bare = |word| str::trim_matches(word, |c: char| c.is_ascii_punctuation());
+    let words = Vec::from_iter(text.split_whitespace().map(bare));
+    HashSet::from_iter(words.windows(PASSAGE_WORDS).map(|run| run.join(" ")))
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::tree::{rows, scan};
+use crate::tree::{operation, pool, rows, scan};
 
 const CLEAN: [(&str, &str); 5] = [
     ("csv", "id,name,size\n1,Zoë,1.5\n2,\"Bo, Jr\",2\n"),
@@ -149,4 +149,12 @@ fn years_name_columns_unless_the_columns_hold_years() {
         json!([{"country": "DE", "2019": 1, "2020": 2}])
     );
     assert_eq!(rows(&data, "lives")[0]["column1"], "Ann");
+}
+
+#[test]
+fn a_column_of_amounts_with_units_is_named_where_a_number_is_wanted() {
+    let data = scan(&[("pets.csv", "id,weight\n1,4 kg\n")]);
+    let spec = operation("GET /pets", json!({"weight": "number"}));
+    let warnings = String::from_iter(pool(&spec, &mut data.provider()).warnings());
+    assert!(warnings.contains("\"4 kg\" under `weight` is no number"));
 }

@@ -4,6 +4,7 @@ use serde_json::{Number, Value};
 
 use super::fact::{Clue, Reading, plain};
 use crate::read::java::syntax::{Node, simple_name};
+use crate::table::text;
 
 /// The annotations that give the name which a value has in a request.
 const NAMING: &[&str] = &[
@@ -30,16 +31,10 @@ pub(super) fn wire_name(declaration: Node) -> Option<String> {
 pub(super) fn bounds(annotation: Node) -> impl Iterator<Item = (Node, Reading)> {
     elements(annotation).filter_map(move |(element, value)| {
         let reading: Reading = match (name(annotation), element) {
-            ("Min" | "DecimalMin", "value") | ("Range", "min") => {
-                |value| number(value).map(Clue::Min)
-            }
-            ("Max" | "DecimalMax", "value") | ("Range", "max") => {
-                |value| number(value).map(Clue::Max)
-            }
-            ("Size" | "Length", "min") => |value| size(value).map(Clue::MinLength),
-            ("Size" | "Length", "max") | ("Column", "length") => {
-                |value| size(value).map(Clue::MaxLength)
-            }
+            ("Min" | "DecimalMin", "value") | ("Range", "min") => |it| number(it).map(Clue::Min),
+            ("Max" | "DecimalMax", "value") | ("Range", "max") => |it| number(it).map(Clue::Max),
+            ("Size" | "Length", "min") => |it| size(it).map(Clue::MinLength),
+            ("Size" | "Length", "max") | ("Column", "length") => |it| size(it).map(Clue::MaxLength),
             ("Pattern", "regexp") => pattern,
             ("JsonFormat" | "DateTimeFormat", "pattern") => date_format,
             ("DefaultValue", "value") | (_, "defaultValue" | "example") => plain,
@@ -52,11 +47,8 @@ pub(super) fn bounds(annotation: Node) -> impl Iterator<Item = (Node, Reading)> 
 /// What an annotation says by its name alone.
 pub(super) fn implied(annotation: Node) -> Vec<Clue> {
     let either = |good: &str, bad: &str| {
-        vec![
-            Clue::Value(good.into()),
-            Clue::Refused(bad.into()),
-            Clue::HasFormat,
-        ]
+        let (good, bad) = (Clue::Value(good.into()), Clue::Refused(bad.into()));
+        vec![good, bad, Clue::HasFormat]
     };
     match name(annotation) {
         "Positive" => vec![Clue::Min(1.into())],
@@ -88,23 +80,15 @@ fn name(annotation: Node<'_>) -> &str {
 }
 
 fn elements(annotation: Node<'_>) -> impl Iterator<Item = (&str, Node<'_>)> {
-    annotation
-        .arguments()
-        .into_iter()
-        .map(|element| match element.kind() {
-            "element_value_pair" => (
-                element.field_text("key"),
-                element.field("value").unwrap_or(element),
-            ),
-            _ => ("value", element),
-        })
+    let elements = annotation.arguments().into_iter();
+    elements.map(|it| match it.kind() {
+        "element_value_pair" => (it.field_text("key"), it.field("value").unwrap_or(it)),
+        _ => ("value", it),
+    })
 }
 
 fn number(value: &Value) -> Option<Number> {
-    value
-        .as_number()
-        .cloned()
-        .or_else(|| value.as_str()?.parse().ok())
+    text(value).parse().ok()
 }
 
 fn size(value: &Value) -> Option<usize> {

@@ -31,11 +31,8 @@ pub(super) fn reformat(operation: &Operation, patterns: &[(usize, &str)], pool: 
         }
     }
     for joint in pool.joints(operation).to_vec() {
-        let changed = Joint::from_iter(
-            joint
-                .iter()
-                .map(|(index, known)| (*index, respelt(*index, known).unwrap_or(known.clone()))),
-        );
+        let new = |(at, old): &(usize, Candidate)| (*at, respelt(*at, old).unwrap_or(old.clone()));
+        let changed = Joint::from_iter(joint.iter().map(new));
         let mut pairs = changed.iter().zip(&joint);
         if pairs.any(|(new, old)| new.1.value != old.1.value) {
             pool.add_joint(operation, changed);

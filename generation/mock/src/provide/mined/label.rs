@@ -46,6 +46,7 @@ impl Label {
             let (method, object) = (node.field_text("name"), node.field("object"));
             let argument = node.arguments().first().copied();
             let key = argument.filter(|argument| argument.kind() == "string_literal");
+            let is_lookup = method.starts_with("get") || method.to_lowercase().contains("param");
             let name = match node.kind() {
                 "identifier" => node.text().to_owned(),
                 "field_access" => node.field_text("field").to_owned(),
@@ -57,12 +58,8 @@ impl Label {
                     node = node.field("value").or(node.field("array"))?;
                     continue;
                 }
-                "method_invocation"
-                    if key.is_some()
-                        && (method.starts_with("get")
-                            || method.to_lowercase().contains("param")) =>
-                {
-                    key?.literal()?.as_str()?.to_owned()
+                "method_invocation" if let Some(key) = key.filter(|_| is_lookup) => {
+                    key.literal()?.as_str()?.to_owned()
                 }
                 "method_invocation" if TRANSPARENT.contains(&method) || method == "length" => {
                     is_length |= method == "length";
@@ -75,13 +72,8 @@ impl Label {
                 }
                 _ => return None,
             };
-            let owner = object.map(|object| {
-                object
-                    .field("name")
-                    .or(object.field("field"))
-                    .unwrap_or(object)
-                    .text()
-            });
+            let owner =
+                object.map(|it| it.field("name").or(it.field("field")).unwrap_or(it).text());
             let owner = owner.filter(|owner| *owner != "this" && owner.len() < 60);
             let owner = owner.map(|owner| property(owner, &["get"]).unwrap_or(owner.to_owned()));
             return Some(Self {

@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use tecton_generator::{Candidate, Options, Pool, Primitive, Provider, ProviderError, Spec};
 
-use super::mined::fact::{Clue, Fact, Mined};
+use self::fact::{Clue, Fact, Mined};
 use crate::bind::names::{InputName, open_components};
 use crate::read;
 use crate::read::java::syntax;

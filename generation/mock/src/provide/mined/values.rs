@@ -68,10 +68,8 @@ fn neighbour(number: &Number, step: i64, is_whole: bool) -> Option<Value> {
     match number.as_i64() {
         Some(whole) => whole.checked_add(step).map(Value::from),
         None if is_whole => Some((number.as_f64()?.round() as i64).checked_add(step)?.into()),
-        None => Number::from_f64(((number.as_f64()? * 100.0).round() + step as f64) / 100.0)
-            .filter(|_| step != 0)
-            .or(Some(number.clone()))
-            .map(Value::Number),
+        None if step == 0 => Some(number.clone().into()),
+        None => Some((((number.as_f64()? * 100.0).round() + step as f64) / 100.0).into()),
     }
 }
 

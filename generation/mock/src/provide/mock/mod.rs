@@ -11,18 +11,18 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 use tecton_generator::{
-    Candidate, Component, Joint, Location, Operation, Options, Pool, Provider, ProviderError, Spec,
+    Candidate, Component, Joint, Location, Operation, Options, Pool, Primitive, Provider,
+    ProviderError, Spec,
 };
 
-use super::mock::recorded::ORIGIN;
+use self::recorded::ORIGIN;
 use super::reference;
 use crate::bind::adapt::adapt;
 use crate::bind::catalog::Binding;
 use crate::bind::join::Join;
 use crate::bind::names::open_components;
 use crate::data::MockData;
-use crate::table::Table;
-use crate::table::cell::values;
+use crate::table::{Table, values};
 use crate::words::Words;
 
 const MAX_VALUES: usize = 36;
@@ -70,11 +70,12 @@ impl Provider for Mock<'_> {
                 if component.location == Location::Query && Words::of(&component.name).is(SELECTORS)
                 {
                     let table = most_bound(bindings.iter()).or(main_table);
-                    let names = table.map(|table| property_names(&self.data.tables()[table]));
-                    candidates = names.unwrap_or_default();
+                    let columns = table.iter().flat_map(|&it| &self.data.tables()[it].columns);
+                    let names = columns.filter_map(|column| column.name.split('.').next());
+                    candidates = names.map(|name| Candidate::new(name, ORIGIN)).collect();
                     candidates.retain(|candidate| operation.accepts(component, &candidate.value));
                 }
-                self.warn_of_unread_dates(operation, component, pool);
+                self.warn_of_unread(operation, component, pool);
                 for candidate in candidates {
                     pool.add(operation, index, candidate);
                 }
@@ -107,21 +108,22 @@ impl Mock<'_> {
         }))
     }
 
-    /// A date that is spelt in no known way would be lost in silence.
-    fn warn_of_unread_dates(&self, operation: &Operation, component: &Component, pool: &mut Pool) {
-        if !matches!(
-            component.constraints.format.as_deref(),
-            Some("date" | "date-time")
-        ) {
-            return;
-        }
-        for (table, column) in self.data.catalog.same_named(component) {
-            let is_unread = |it: &&Value| {
-                *it != "" && !operation.accepts(component, &adapt(it, component, None))
-            };
+    /// Dates and amounts that are spelt in no known way, such as `12 kg`, would be lost in silence.
+    fn warn_of_unread(&self, operation: &Operation, component: &Component, pool: &mut Pool) {
+        let kind = match component.constraints.format.as_deref() {
+            Some("date" | "date-time") => "date",
+            _ if component.primitive() == Some(Primitive::Number) => "number",
+            _ => return,
+        };
+        let is_unread = |value: &&Value| {
+            let adapted = adapt(value, component, None);
+            adapted.is_string() && adapted != "" && !operation.accepts(component, &adapted)
+        };
+        for (table, column) in self.data.catalog.same_named(Words::of(&component.name)) {
             if let Some(value) = table.cells(column).map(|(_, it)| it).find(is_unread) {
                 let (files, name) = (table.files.join(", "), &table.columns[column].name);
-                pool.warn(format!("{files}: {value} under `{name}` is no date that the spec accepts, so it is not sent"));
+                let problem = format!("{value} under `{name}` is no {kind} that the spec accepts");
+                pool.warn(format!("{files}: {problem}, so it is not sent"));
             }
         }
     }
@@ -134,10 +136,8 @@ impl Mock<'_> {
         bindings: &[Binding],
         seed: u64,
     ) -> Vec<Candidate> {
-        let best = bindings
-            .iter()
-            .take(MAX_COLUMNS)
-            .take_while(|binding| binding.score >= bindings[0].score - MARGIN);
+        let is_near = |binding: &&Binding| binding.score >= bindings[0].score - MARGIN;
+        let best = bindings.iter().take(MAX_COLUMNS).take_while(is_near);
         let mut ranked = Vec::new();
         for (rank, binding) in best.enumerate() {
             let table = &self.data.tables()[binding.table];
@@ -148,12 +148,10 @@ impl Mock<'_> {
             let mut seen = HashSet::new();
             let found =
                 cells.filter_map(|(row, item)| self.cell(operation, component, binding, row, item));
-            let distinct = found
-                .filter(|candidate| seen.insert(candidate.value.to_string()))
-                .take(MAX_VALUES);
+            let distinct = found.filter(|candidate| seen.insert(candidate.value.to_string()));
             // The best column gets two turns for each of another's.
             let turn = |nth| if rank == 0 { nth } else { 2 * nth + 1 };
-            ranked.extend((0..).map(turn).zip(distinct));
+            ranked.extend((0..MAX_VALUES).map(turn).zip(distinct));
         }
         ranked.sort_by_key(|&(turn, _): &(usize, _)| turn);
         ranked.truncate(MAX_VALUES);
@@ -171,16 +169,13 @@ impl Mock<'_> {
         let table = &self.data.tables()[binding.table];
         let stored = values(&table.rows[row][binding.column]).nth(item)?;
         let value = adapt(stored, component, table.columns[binding.column].day_first);
-        let value =
-            Some(value).filter(|value| operation.accepts(component, value) && value != "")?;
-        // A reference is replayed as the cell has it, so one that was respelt cannot be saved as that.
+        // A reference is replayed as the cell has it, so an adapted value cannot be saved as one.
         let is_verbatim = value == component.coerce(stored.clone());
-        let candidate = Candidate::new(value, ORIGIN);
-        Some(if is_verbatim {
-            candidate.read_from(reference::to_cell(table, binding.column, row, item))
-        } else {
-            candidate
-        })
+        let is_usable = operation.accepts(component, &value) && value != "";
+        let mut candidate = is_usable.then(|| Candidate::new(value, ORIGIN))?;
+        candidate.reference =
+            is_verbatim.then(|| reference::to_cell(table, binding.column, row, item));
+        Some(candidate)
     }
 
     /// The request's keys from joined rows, and then, for fewer rows, its whole body with them.
@@ -188,12 +183,10 @@ impl Mock<'_> {
         let (mut families, mut keys, mut whole) = (HashSet::new(), Vec::new(), Vec::new());
         for (index, (component, bindings)) in operation.components.iter().zip(bindings).enumerate()
         {
-            let Some(best) = bindings
-                .first()
-                .filter(|_| families.insert(&component.family))
-            else {
+            if bindings.is_empty() || !families.insert(&component.family) {
                 continue;
-            };
+            }
+            let best = bindings[0];
             let (place, is_required) = (component.location, component.guard.is_none());
             let least = match is_required {
                 true => best.score - MARGIN,
@@ -222,10 +215,7 @@ impl Mock<'_> {
         seed: u64,
         mut count: usize,
     ) -> Vec<Joint> {
-        let Some(join) = (wanted.len() > 1)
-            .then(|| Join::best(&self.data.catalog, wanted))
-            .flatten()
-        else {
+        let Some(join) = Join::best(&self.data.catalog, wanted) else {
             return Vec::new();
         };
         let anchor = &self.data.tables()[join.anchor];
@@ -274,12 +264,4 @@ fn most_bound<'a>(bindings: impl Iterator<Item = &'a Vec<Binding>>) -> Option<us
     }
     let most = counts.into_iter().rev().max_by_key(|&(_, count)| count);
     most.map(|(table, _)| table)
-}
-
-fn property_names(table: &Table) -> Vec<Candidate> {
-    let names = table
-        .columns
-        .iter()
-        .filter_map(|it| it.name.split('.').next());
-    names.map(|name| Candidate::new(name, ORIGIN)).collect()
 }

@@ -4,8 +4,7 @@ use tecton_generator::{Candidate, Joint, Location, Operation};
 
 use crate::data::MockData;
 use crate::read::document::request::{PATH_COLUMN, decoded, is_unresolved};
-use crate::table::Table;
-use crate::table::format::Format;
+use crate::table::{Format, Table};
 
 /// What the candidates of this provider give as their origin.
 pub(super) const ORIGIN: &str = "mock";

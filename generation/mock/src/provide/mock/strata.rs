@@ -2,8 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::table::Table;
-use crate::table::cell::text;
+use crate::table::{Table, text};
 
 /// A column with more values than this names things, and not their kinds.
 const MAX_KINDS: usize = 64;

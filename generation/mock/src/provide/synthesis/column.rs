@@ -2,8 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::table::Table;
-use crate::table::declaration::{Declaration, Domain, Fill};
+use crate::table::{Declaration, Domain, Fill, Table};
 use crate::words::Words;
 
 /// A row's schema. Keys that are counted or taken from other tables are left out. Every column is
@@ -13,10 +12,8 @@ pub(super) fn schema(table: &Table) -> Value {
     let properties = (0..table.columns.len())
         .filter(is_open)
         .filter_map(|index| {
-            Some((
-                table.columns[index].name.clone(),
-                property(table.declaration(index)?)?,
-            ))
+            let schema = property(table.declaration(index)?)?;
+            Some((table.columns[index].name.clone(), schema))
         });
     let properties = Map::from_iter(properties);
     json!({"type": "object", "required": Vec::from_iter(properties.keys()), "properties": properties})
@@ -61,39 +58,27 @@ pub(super) fn holds(table: &Table, column: usize, value: &Value) -> bool {
     let (Some(declared), Some(text)) = (&table.columns[column].declaration, value.as_str()) else {
         return true;
     };
-    let year = text
-        .get(..4)
-        .and_then(|year| year.parse::<u32>().ok())
-        .unwrap_or(0);
+    let year: u32 = text.get(..4).and_then(|it| it.parse().ok()).unwrap_or(0);
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "@._-".contains(c);
+    let is_portable = |c: char| !c.is_control() && c != '\\' && c.len_utf16() == 1;
     match declared.domain {
         Domain::Date => (1900..=2100).contains(&year),
         // MySQL's timestamps are 32 bits of seconds.
         Domain::Timestamp => (1971..=2037).contains(&year),
         // Keys go into paths, and databases differ on which accented letters are the same.
         Domain::Text if table.is_key(column) => {
-            text.starts_with(char::is_alphanumeric)
-                && text
-                    .chars()
-                    .all(|c| c.is_ascii_alphanumeric() || "@._-".contains(c))
+            text.starts_with(char::is_alphanumeric) && text.chars().all(is_plain)
         }
-        _ => {
-            text.trim() == text
-                && !text.contains("${")
-                && text
-                    .chars()
-                    .all(|c| !c.is_control() && c != '\\' && c.len_utf16() == 1)
-        }
+        _ => text.trim() == text && !text.contains("${") && text.chars().all(is_portable),
     }
 }
 
 /// A sampled value as the column stores it.
 pub(super) fn stored(declared: &Declaration, value: &Value) -> Value {
     match (declared.domain, value) {
-        (Domain::Timestamp, Value::String(text)) => text
-            .get(..19)
-            .unwrap_or(text)
-            .replace(['T', 't'], " ")
-            .into(),
+        (Domain::Timestamp, Value::String(it)) => {
+            format!("{it:.19}").replace(['T', 't'], " ").into()
+        }
         (Domain::Time, Value::String(text)) => text.get(..8).unwrap_or(text).into(),
         (Domain::Decimal(scale), Value::Number(number)) if number.is_f64() => {
             let unit = 10_f64.powi(scale as i32);
@@ -111,14 +96,9 @@ pub(super) fn plain(table: &Table, column: usize, number: usize) -> Option<Value
     let day = || format!("{year}-{month:02}-{:02}", 1 + number / 12 % 28);
     let time = || format!("{:02}:{:02}:00Z", (9 + number) % 24, number / 24 % 60);
     let counted = || {
-        let (least, most) = (declared.minimum?, declared.maximum?);
-        let first = if (least..=most).contains(&1.0) {
-            1.0
-        } else {
-            least.ceil()
-        };
-        let span = (most.floor() - least.ceil() + 1.0).max(0.0);
-        (span > 0.0).then(|| (least.ceil() + (first - least.ceil() + number as f64) % span) as i64)
+        let (least, most) = (declared.minimum?.ceil(), declared.maximum?.floor());
+        let offset = (1.0 - least).max(0.0) * f64::from(most >= 1.0);
+        (most >= least).then(|| (least + (offset + number as f64) % (most - least + 1.0)) as i64)
     };
     Some(match declared.domain {
         _ if !declared.choices.is_empty() => {

@@ -19,15 +19,11 @@ pub(super) struct Identity {
 impl Identity {
     /// Keys first, since references need their values.
     pub(super) fn all_in(schema: Node) -> Vec<Self> {
-        let constraints = schema
-            .descendants()
-            .filter(|node| matches!(name(*node), "key" | "unique" | "keyref"));
+        let is_constraint = |node: &Node| matches!(name(*node), "key" | "unique" | "keyref");
+        let constraints = schema.descendants().filter(is_constraint);
         let mut all = Vec::from_iter(constraints.filter_map(|node| {
-            let paths = |kind: &'static str| {
-                elements(node)
-                    .filter(move |part| name(*part) == kind)
-                    .filter_map(|part| part.attribute("xpath"))
-            };
+            let parts = |kind: &'static str| elements(node).filter(move |it| name(*it) == kind);
+            let paths = |kind| parts(kind).filter_map(|part| part.attribute("xpath"));
             let last_step = |path: &str| local(path.rsplit('/').next().unwrap_or(path)).to_owned();
             Some(Self {
                 name: node.attribute("name")?.to_owned(),
@@ -41,17 +37,11 @@ impl Identity {
     }
 
     fn values(&self, element: &Value) -> Option<Vec<Value>> {
-        let field = |field: &String| {
-            if field == "." {
-                element.get("#text").or(Some(element))
-            } else {
-                element.get(field)
-            }
+        let field = |field: &String| match field.as_str() {
+            "." => element.get("#text").or(Some(element)).cloned(),
+            _ => element.get(field).cloned(),
         };
-        self.fields
-            .iter()
-            .map(|name| field(name).cloned())
-            .collect()
+        self.fields.iter().map(field).collect()
     }
 }
 
@@ -61,20 +51,17 @@ pub(super) fn enforce(identities: &[Identity], document: &mut Value) -> Option<(
     let mut keys = HashMap::<&str, Vec<Vec<Value>>>::new();
     for identity in identities {
         let (mut seen, mut known, mut holds) = (HashSet::new(), Vec::new(), true);
-        let targets = identity
-            .refers_to
-            .as_deref()
-            .map(|key| keys.get(key).cloned().unwrap_or_default());
+        let target = identity.refers_to.as_deref();
+        let targets = target.map(|key| keys.get(key).cloned().unwrap_or_default());
         let mut turn = 0_usize;
         retain(document, &identity.element, &mut holds, &mut |element| {
             let Some(values) = identity.values(element) else {
                 return true;
             };
             let Some(targets) = &targets else {
-                return seen
-                    .insert(values.clone())
-                    .then(|| known.push(values))
-                    .is_some();
+                let is_new = seen.insert(values.clone());
+                known.extend(is_new.then_some(values));
+                return is_new;
             };
             turn += 1;
             let Some(target) = turn.checked_rem(targets.len()).map(|turn| &targets[turn]) else {

@@ -15,14 +15,13 @@ use tecton_generator::{
     Candidate, Class, Component, Operation, Options, Pool, Sampler, Spec, records,
 };
 
-use super::synthesis::error::SynthesisError;
-use super::synthesis::output::Synthesised;
-use super::synthesis::rows::MIN_ROWS;
+use self::error::SynthesisError;
+use self::output::Synthesised;
+use self::rows::MIN_ROWS;
 use crate::bind::names::open_components;
 use crate::data::MockData;
 use crate::read::findings::SchemaContent;
-use crate::table::Table;
-use crate::table::format::Format;
+use crate::table::{Format, Table, text};
 
 const MAX_VALUES: usize = 16;
 
@@ -131,9 +130,7 @@ impl Synthesis {
                 let column = self.column(operation, component);
                 let is_storable = |value: &Value| match column {
                     Some((table, column)) => column::holds(table, column, value),
-                    None => !value
-                        .as_str()
-                        .is_some_and(|text| text.contains(char::is_control)),
+                    None => !text(value).contains(char::is_control),
                 };
                 let offered = pool.candidates(operation, index).iter();
                 let mut offered = offered

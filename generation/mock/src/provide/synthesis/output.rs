@@ -9,9 +9,7 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use super::rows::MIN_ROWS;
-use crate::table::Table;
-use crate::table::cell::sql_literal;
-use crate::table::declaration::Fill;
+use crate::table::{Fill, Table, list, sql_literal};
 
 const ROWS_FILE: &str = "rows.sql";
 
@@ -69,21 +67,15 @@ impl Synthesised {
     /// A list of the records, or the longest of them where the schema is itself of a list.
     pub(super) fn add_json(&mut self, name: &str, mut records: Vec<Value>) {
         if records.iter().all(Value::is_array) {
-            records = records
-                .iter()
-                .filter_map(Value::as_array)
-                .max_by_key(|items| items.len())
-                .cloned()
-                .unwrap_or_default();
+            let lists = records.iter().map(list);
+            records = lists.max_by_key(|it| it.len()).unwrap_or_default().to_vec();
         } else {
             let mut ids = HashSet::new();
             records.retain(|record| record.get("id").is_none_or(|id| ids.insert(id.to_string())));
         }
         self.counts.insert(name.to_owned(), records.len());
-        self.files.insert(
-            format!("{name}.json"),
-            format!("{:#}\n", Value::Array(records)),
-        );
+        let text = format!("{:#}\n", Value::Array(records));
+        self.files.insert(format!("{name}.json"), text);
     }
 
     pub(super) fn add_xml(&mut self, name: &str, documents: impl Iterator<Item = String>) {

@@ -8,9 +8,7 @@ use serde_json::Value;
 
 use super::column;
 use super::error::SynthesisError;
-use crate::table::cell::text;
-use crate::table::declaration::Fill;
-use crate::table::{Column, ForeignKey, Table};
+use crate::table::{Column, Fill, ForeignKey, Table, text};
 
 /// The fewest rows that a table gets, if its keys allow as many.
 pub(super) const MIN_ROWS: usize = 8;
@@ -22,21 +20,16 @@ pub(super) fn order(tables: &[Table], mut pending: Vec<usize>) -> Vec<usize> {
     let mut order = Vec::new();
     while !pending.is_empty() {
         let waits = |child: usize, key: &ForeignKey| {
-            pending
-                .iter()
-                .any(|&other| other != child && tables[other].name == key.table)
+            let mut others = pending.iter().filter(|&&other| other != child);
+            others.any(|&other| tables[other].name == key.table)
         };
-        let ready = |counts: &dyn Fn(&Table, &ForeignKey) -> bool| {
+        let ready = |counts: fn(&Table, &ForeignKey) -> bool| {
             pending.iter().position(|&child| {
-                !tables[child]
-                    .foreign_keys
-                    .iter()
-                    .any(|key| counts(&tables[child], key) && waits(child, key))
+                let mut keys = tables[child].foreign_keys.iter();
+                !keys.any(|key| counts(&tables[child], key) && waits(child, key))
             })
         };
-        let next = ready(&|_, _| true)
-            .or_else(|| ready(&is_required))
-            .unwrap_or(0);
+        let next = ready(|_, _| true).or(ready(is_required)).unwrap_or(0);
         order.push(pending.remove(next));
     }
     order
@@ -49,11 +42,8 @@ pub(super) fn make(
     seed: u64,
 ) -> Result<Vec<Vec<Value>>, SynthesisError> {
     let table = &tables[index];
-    let keys = table
-        .unique
-        .iter()
-        .chain([&table.primary_key])
-        .filter(|key| !key.is_empty());
+    let keys = table.unique.iter().chain([&table.primary_key]);
+    let keys = keys.filter(|key| !key.is_empty());
     let unique = Vec::from_iter(keys.filter_map(|key| table.columns_of(key)));
     let mut maker = Maker {
         tables,
@@ -62,14 +52,10 @@ pub(super) fn make(
         rng: ChaCha8Rng::seed_from_u64(seed),
     };
     // Where each row has a parent to itself, every parent gets one.
-    let exclusive = table.foreign_keys.iter().filter(|key| {
-        table
-            .columns_of(&key.columns)
-            .is_some_and(|key| unique.contains(&key))
-    });
-    let parents = exclusive
-        .filter_map(|key| maker.parent(key))
-        .map(|parent| parent.rows.len());
+    let is_unique = |key: &[String]| table.columns_of(key).is_some_and(|it| unique.contains(&it));
+    let keys = table.foreign_keys.iter();
+    let exclusive = keys.filter(|it| is_unique(&it.columns));
+    let parents = exclusive.filter_map(|key| Some(maker.parent(key)?.rows.len()));
     let mut taken = vec![HashSet::new(); unique.len()];
     for number in 0..parents.chain([sampled.len(), MIN_ROWS]).max().unwrap_or(0) {
         let values = number
@@ -85,10 +71,9 @@ pub(super) fn make(
                     .is_some_and(|key_text| texts.contains(key_text))
             };
             let Some(clash) = taken.iter().zip(&texts).position(clash) else {
-                taken
-                    .iter_mut()
-                    .zip(texts)
-                    .for_each(|(texts, key_text)| texts.extend(key_text));
+                for (taken, text) in taken.iter_mut().zip(texts) {
+                    taken.extend(text);
+                }
                 maker.rows.push(row);
                 break;
             };
@@ -140,10 +125,8 @@ impl<'a> Maker<'a> {
                     Some(start.saturating_add(self.rows.len() as i64).into())
                 }
                 Fill::Computed => None,
-                _ => values
-                    .get(&own.name)
-                    .cloned()
-                    .or_else(|| column::plain(self.table, index, self.rows.len())),
+                _ if let Some(value) = values.get(&own.name) => Some(value.clone()),
+                _ => column::plain(self.table, index, self.rows.len()),
             };
             match value {
                 None if is_needed(self.table, index) && declared.fill == Fill::Nothing => {
@@ -183,10 +166,9 @@ impl<'a> Maker<'a> {
             };
             let parents =
                 Vec::from_iter(parents.iter().filter(agrees).filter(|_| !pairs.is_empty()));
-            let turn = if attempt == 0 {
-                number
-            } else {
-                self.rng.random_range(0..1_u32 << 20) as usize
+            let turn = match attempt {
+                0 => number,
+                _ => self.rng.random_range(0..1_u32 << 20) as usize,
             };
             match turn.checked_rem(parents.len()) {
                 Some(turn) => {

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::identity::Identity;
 use crate::read::document::xml::{elements, local, name, parse};
-use crate::table::cell::typed;
+use crate::table::typed;
 
 /// How many groups and base types deep a definition is followed, and how many in all.
 const MAX_DEPTH: usize = 24;
@@ -37,31 +37,21 @@ pub(super) fn roots(text: &str) -> Vec<(Root, Value)> {
     };
     let mut definitions = Map::new();
     for node in elements(schema).filter(|node| matches!(name(*node), "complexType" | "element")) {
-        let shape = if name(node) == "element" {
-            reader.element(node)
-        } else {
-            reader.complex(node)
+        let shape = match name(node) {
+            "element" => reader.element(node),
+            _ => reader.complex(node),
         };
-        definitions.insert(
-            format!(
-                "{}_{}",
-                name(node),
-                node.attribute("name").unwrap_or_default()
-            ),
-            shape,
-        );
+        let own = node.attribute("name").unwrap_or_default();
+        definitions.insert(format!("{}_{own}", name(node)), shape);
     }
-    let globals = || {
-        elements(schema)
-            .filter(|node| name(*node) == "element")
-            .filter_map(|node| node.attribute("name"))
-    };
-    let is_part = |global: &&str| {
-        schema
-            .descendants()
-            .any(|node| name(node) == "element" && node.attribute("ref").map(local) == Some(global))
-    };
-    let all_are_parts = globals().all(|global| is_part(&global));
+    let is_element = |node: &Node| name(*node) == "element";
+    let globals = elements(schema).filter(is_element);
+    let mut globals = Vec::from_iter(globals.filter_map(|node| node.attribute("name")));
+    let inner = schema.descendants().filter(is_element);
+    let parts = Vec::from_iter(inner.filter_map(|node| node.attribute("ref").map(local)));
+    if !globals.iter().all(|global| parts.contains(global)) {
+        globals.retain(|global| !parts.contains(global));
+    }
     let root = |global: &str| {
         let root = Root {
             name: global.to_owned(),
@@ -69,15 +59,10 @@ pub(super) fn roots(text: &str) -> Vec<(Root, Value)> {
             is_qualified: schema.attribute("elementFormDefault") == Some("qualified"),
             identities: Identity::all_in(schema),
         };
-        (
-            root,
-            json!({"$ref": format!("#/$defs/element_{global}"), "$defs": definitions}),
-        )
+        let reference = format!("#/$defs/element_{global}");
+        (root, json!({"$ref": reference, "$defs": definitions}))
     };
-    globals()
-        .filter(|global| all_are_parts || !is_part(global))
-        .map(root)
-        .collect()
+    globals.into_iter().map(root).collect()
 }
 
 #[derive(Default)]
@@ -108,9 +93,9 @@ impl Shape {
 }
 
 fn occurs(node: Node) -> (usize, usize) {
-    let count = |attribute| {
-        node.attribute(attribute)
-            .map_or(1, |count| count.parse().unwrap_or(usize::MAX))
+    let count = |name| {
+        node.attribute(name)
+            .map_or(1, |it| it.parse().unwrap_or(usize::MAX))
     };
     (count("minOccurs").min(100), count("maxOccurs"))
 }
@@ -172,9 +157,8 @@ impl<'a, 'i> Reader<'a, 'i> {
             None => Some(reader.element(derivation)),
         });
         let (mut schema, mut choices) = (base.unwrap_or_else(|| built_in("string")), Vec::new());
-        for (facet, value) in
-            elements(derivation).filter_map(|facet| Some((name(facet), facet.attribute("value")?)))
-        {
+        let facets = elements(derivation).filter_map(|it| Some((name(it), it.attribute("value")?)));
+        for (facet, value) in facets {
             let keywords: &[&str] = match facet {
                 "enumeration" => {
                     choices.push(value);
@@ -217,43 +201,36 @@ impl<'a, 'i> Reader<'a, 'i> {
         let referred = node
             .attribute("ref")
             .and_then(|target| self.global(name(node), target));
-        let own_name = referred.unwrap_or(node).attribute("name");
+        let definition = referred.unwrap_or(node);
+        let own_name = definition.attribute("name");
         let slot = format!("#{}", shape.properties.len());
         match (name(node), own_name) {
             ("element", Some(own)) => {
-                let schema = if referred.is_some() {
-                    json!({"$ref": format!("#/$defs/element_{own}")})
-                } else {
-                    self.element(node)
+                let schema = match referred {
+                    Some(_) => json!({"$ref": format!("#/$defs/element_{own}")}),
+                    None => self.element(node),
                 };
                 shape.repeat(own.to_owned(), schema, node);
             }
             ("attribute", Some(own)) if node.attribute("use") != Some("prohibited") => {
-                shape.add(
-                    format!("@{own}"),
-                    self.element(referred.unwrap_or(node)),
-                    node.attribute("use") == Some("required"),
-                );
+                let is_required = node.attribute("use") == Some("required");
+                shape.add(format!("@{own}"), self.element(definition), is_required);
             }
             ("choice", _) => {
-                let options = elements(node)
-                    .filter(|option| name(*option) != "annotation")
-                    .map(|option| {
-                        let mut inner = Shape::default();
-                        self.deeper(|reader| reader.member(option, &mut inner));
-                        inner.schema()
-                    });
+                let options = elements(node).filter(|option| name(*option) != "annotation");
+                let options = options.map(|option| {
+                    let mut inner = Shape::default();
+                    self.deeper(|reader| reader.member(option, &mut inner));
+                    inner.schema()
+                });
                 shape.repeat(slot, json!({"anyOf": Vec::from_iter(options)}), node);
             }
             ("sequence" | "all" | "group", _) if occurs(node) != (1, 1) => {
-                shape.repeat(slot, self.complex(referred.unwrap_or(node)), node)
+                shape.repeat(slot, self.complex(definition), node)
             }
             ("extension" | "restriction", _) => {
-                let (base, is_text) = (
-                    node.attribute("base").unwrap_or_default(),
-                    node.parent()
-                        .is_some_and(|parent| name(parent) == "simpleContent"),
-                );
+                let base = node.attribute("base").unwrap_or_default();
+                let is_text = node.parent().is_some_and(|it| name(it) == "simpleContent");
                 match self.global("complexType", base) {
                     Some(base) if is_text || name(node) == "extension" => self.members(base, shape),
                     None if is_text => shape.add("#text".to_owned(), self.named(base), true),
@@ -265,7 +242,7 @@ impl<'a, 'i> Reader<'a, 'i> {
                 "sequence" | "all" | "group" | "attributeGroup" | "complexContent"
                 | "simpleContent",
                 _,
-            ) => self.members(referred.unwrap_or(node), shape),
+            ) => self.members(definition, shape),
             _ => {}
         }
     }

@@ -2,13 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::number::{self, Doubt};
+use super::number;
 use crate::lazy_regex::LazyRegex;
 use crate::read::findings::{Findings, Row};
 use crate::read::walk::File;
-use crate::table::MAX_FILE_ROWS;
-use crate::table::cell::{Record, typed};
-use crate::table::format::Format;
+use crate::table::{Format, MAX_FILE_ROWS, Record, typed};
 use crate::words::Words;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -30,11 +28,7 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
     let unclosed = unclosed_quotes(text, delimiter);
     if let Some(&first) = unclosed.first() {
         let line = text[..first].matches('\n').count() + 1;
-        findings.warn(
-            file,
-            Some(line),
-            "a quote is never closed, so it is left out",
-        );
+        findings.warn_at(file, line, "a quote is never closed, so it is left out");
     }
     let kept = text
         .char_indices()
@@ -47,18 +41,11 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
     {
         rows = above;
     }
-    let width = rows
-        .iter()
-        .map(|line| line.cells.len())
-        .max()
-        .unwrap_or(0)
-        .max(names.len());
+    let widths = rows.iter().map(|line| line.cells.len());
     let mut records = vec![Record::new(); rows.len()];
-    for index in 0..width {
-        let cells = Vec::from_iter(
-            rows.iter()
-                .map(|line| line.cells.get(index).map_or("", String::as_str)),
-        );
+    for index in 0..widths.fold(names.len(), usize::max) {
+        let cells = rows.iter().map(|line| line.cells.get(index));
+        let cells = Vec::from_iter(cells.map(|cell| cell.map_or("", String::as_str)));
         let name = match names.get(index).filter(|name| !name.is_empty()) {
             Some(name) if !names[..index].contains(name) => {
                 MONGO_TYPE.replace(name, "").into_owned()
@@ -68,79 +55,48 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
             None => format!("column{}", index + 1),
         };
         let (values, doubt) = number::column(&cells, delimiter);
-        if let Some(doubt) = doubt {
-            let (row, why) = match doubt {
-                Doubt::Separator(row) => (
-                    row,
-                    "could be a decimal or thousands, so it stays text; write it without the comma",
-                ),
-                Doubt::Text(row) => (row, "is kept as text, though most of the column is numbers"),
-            };
-            findings.warn(
-                file,
-                Some(rows[row].number),
-                format!("`{}` under `{name}` {why}", cells[row]),
-            );
+        if let Some((row, doubt)) = doubt {
+            let problem = format!("`{}` under `{name}` {doubt}", cells[row]);
+            findings.warn_at(file, rows[row].number, problem);
         }
         for (record, value) in records.iter_mut().zip(values) {
             record.insert(name.clone(), value);
         }
     }
-    if let Some(line) = rows
-        .iter()
-        .find(|line| !names.is_empty() && line.cells.len() > names.len())
-    {
-        let problem = format!(
-            "{} cells, but the header has {}; a cell may need quotes",
-            line.cells.len(),
-            names.len()
-        );
-        findings.warn(file, Some(line.number), problem);
+    let width = names.len();
+    if let Some(line) = rows.iter().find(|it| width > 0 && it.cells.len() > width) {
+        let cells = line.cells.len();
+        let problem = format!("{cells} cells, but the header has {width}; a cell may need quotes");
+        findings.warn_at(file, line.number, problem);
     }
     let rows = records.into_iter().map(|it| Row::new(file.stem(), it));
     findings.add(file, Format::Csv, rows);
 }
 
 /// Whether text under some other extension is unmistakably a table: an even one, with a header of
-/// plain names, one of which rows are known by.
+/// plain names, one of which identifies the rows.
 pub(crate) fn has_plain_header(head: &str) -> bool {
     let lines = lines(head, delimiter(head), HEAD_LINES);
     let (names, rows) = split_header(&lines);
-    let is_plain = |name: &String| {
-        name.len() < 40
-            && name
-                .chars()
-                .all(|c| c.is_alphanumeric() || "_- .".contains(c))
-    };
-    let is_known_by =
-        |name: &String| Words::of(name).last_is(&["id", "name", "code", "email", "username"]);
-    let even = rows
-        .iter()
-        .filter(|line| line.cells.len() == names.len())
-        .count();
-    names.len() > 1
-        && names.iter().all(is_plain)
-        && names.iter().any(is_known_by)
-        && 2 * even > rows.len()
+    let is_letter = |letter: char| letter.is_alphanumeric() || "_- .".contains(letter);
+    let is_plain = |name: &String| name.len() < 40 && name.chars().all(is_letter);
+    let is_key = |it: &String| Words::of(it).last_is(&["id", "name", "code", "email", "username"]);
+    let even = rows.iter().filter(|line| line.cells.len() == names.len());
+    let is_header = names.len() > 1 && names.iter().all(is_plain) && names.iter().any(is_key);
+    is_header && 2 * even.count() > rows.len()
 }
 
 /// The one that Excel's `sep=` line gives, or else the one that splits the most lines evenly.
 fn delimiter(text: &str) -> u8 {
-    if let Some(&stated) = text
-        .strip_prefix("sep=")
-        .and_then(|rest| rest.as_bytes().first())
-    {
+    if let [b's', b'e', b'p', b'=', stated, ..] = *text.as_bytes() {
         return stated;
     }
     let evenness = |&delimiter: &u8| {
         let (width, count) = usual_width(&lines(text, delimiter, HEAD_LINES));
         (width > 1, count, width)
     };
-    DELIMITERS
-        .into_iter()
-        .rev()
-        .max_by_key(evenness)
-        .unwrap_or(b',')
+    let best = DELIMITERS.into_iter().rev().max_by_key(evenness);
+    best.unwrap_or(b',')
 }
 
 /// Where quotes open a cell that would swallow the lines below it: the text ends first, or the
@@ -173,26 +129,13 @@ fn unclosed_quotes(text: &str, delimiter: u8) -> Vec<usize> {
 
 /// The lines that hold something, without their empty last cells.
 fn lines(text: &str, delimiter: u8, limit: usize) -> Vec<Line> {
-    let mut reader = csv::ReaderBuilder::new();
-    reader
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true);
-    let records = reader
-        .from_reader(text.as_bytes())
-        .into_records()
-        .map_while(Result::ok);
-    let lines = records.map(|record| {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.has_headers(false).flexible(true);
+    let reader = builder.delimiter(delimiter).from_reader(text.as_bytes());
+    let lines = reader.into_records().map_while(Result::ok).map(|record| {
         let mut cells = Vec::from_iter(record.iter().map(|cell| cell.trim().to_owned()));
-        cells.truncate(
-            cells
-                .iter()
-                .rposition(|cell| !cell.is_empty())
-                .map_or(0, |last| last + 1),
-        );
-        let number = record
-            .position()
-            .map_or(0, |position| position.line() as usize);
+        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        let number = record.position().map_or(0, |at| at.line() as usize);
         Line { number, cells }
     });
     let is_remark = |cell: &String| REMARKS.iter().any(|start| cell.starts_with(start));
@@ -205,37 +148,24 @@ fn lines(text: &str, delimiter: u8, limit: usize) -> Vec<Line> {
 /// The commonest number of cells above one, and how many lines have it.
 fn usual_width(lines: &[Line]) -> (usize, usize) {
     let mut counts = IndexMap::<usize, usize>::new();
-    for line in lines
-        .iter()
-        .take(HEAD_LINES)
-        .filter(|line| line.cells.len() > 1)
-    {
-        *counts.entry(line.cells.len()).or_default() += 1;
+    let widths = lines.iter().take(HEAD_LINES).map(|line| line.cells.len());
+    for width in widths.filter(|&width| width > 1) {
+        *counts.entry(width).or_default() += 1;
     }
-    let usual = counts
-        .into_iter()
-        .max_by_key(|&(width, count)| (count, width));
-    usual
-        .filter(|&(_, count)| count > 1 || lines.len() < 3)
-        .unwrap_or((1, 0))
+    counts.retain(|_, count| *count > 1 || lines.len() < 3);
+    let usual = counts.into_iter().max_by_key(|&(width, it)| (it, width));
+    usual.unwrap_or((1, 0))
 }
 
 /// The header and the rows below it. Titles above it are narrower, and a first line that holds a
 /// number is a row, unless its numbers are years that name columns.
 fn split_header(lines: &[Line]) -> (&[String], &[Line]) {
     let (width, _) = usual_width(lines);
-    let start = lines
-        .iter()
-        .position(|line| line.cells.len() >= width)
-        .unwrap_or(0);
-    match lines[start..].split_first() {
-        Some((first, rows))
-            if first.cells.iter().all(|cell| typed(cell).is_string())
-                || names_years(first, rows) =>
-        {
-            (&first.cells, rows)
-        }
-        _ => (&[], &lines[start..]),
+    let start = lines.iter().position(|line| line.cells.len() >= width);
+    let is_text = |line: &Line| line.cells.iter().all(|cell| typed(cell).is_string());
+    match &lines[start.unwrap_or(0)..] {
+        [first, rows @ ..] if is_text(first) || names_years(first, rows) => (&first.cells, rows),
+        rows => (&[], rows),
     }
 }
 

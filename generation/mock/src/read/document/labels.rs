@@ -7,8 +7,7 @@ use serde_json::{Map, Value};
 use crate::lazy_regex::LazyRegex;
 use crate::read::findings::Row;
 use crate::read::walk::File;
-use crate::table::MAX_FILE_ROWS;
-use crate::table::cell::{Record, typed, values};
+use crate::table::{MAX_FILE_ROWS, Record, typed, values};
 use crate::words::Words;
 
 /// Alice's labels: `user{1..3}`, `user_{ann, bo}`, `admin (extends user)`, `user (template)`.
@@ -18,10 +17,7 @@ const NOT_ROWS: [&str; 2] = ["DEFAULTS", "_fixture"];
 
 /// Whether the user or the file's path says that it is a fixture.
 pub(super) fn is_fixture(file: &File) -> bool {
-    let in_folder = file
-        .path
-        .parent()
-        .is_some_and(|it| it.ends_with("fixtures"));
+    let in_folder = file.path.with_file_name("").ends_with("fixtures");
     file.is_named || in_folder || Words::of(&file.name).has_any(&["fixture"])
 }
 
@@ -57,35 +53,25 @@ pub(super) fn expand(rows: Vec<Row>) -> Vec<Row> {
         let parts = LABEL.captures(&written);
         let part = |index| Some(parts.as_ref()?.get(index)?.as_str());
         let flags = Vec::from_iter(part(4).unwrap_or_default().split(',').map(str::trim));
-        let bases = flags
-            .iter()
-            .filter_map(|it| known.get(it.strip_prefix("extends ")?));
+        let base = |flag: &&str| known.get(flag.strip_prefix("extends ")?).cloned();
         // `email (unique)` is `email`, and `__construct` is no property.
-        let own = row
-            .record
-            .into_iter()
-            .filter(|(name, _)| !name.starts_with("__"));
+        row.record.retain(|name, _| !name.starts_with("__"));
+        let own = row.record.into_iter();
         let own = own.map(|(name, cell)| (name.replace(" (unique)", ""), cell));
-        row.record = bases.flat_map(Record::clone).chain(own).collect();
+        row.record = Record::from_iter(flags.iter().filter_map(base).flatten().chain(own));
         let start = part(1).unwrap_or(&written);
         known.insert(start.to_owned(), row.record.clone());
         if flags.contains(&"template") || NOT_ROWS.contains(&start) {
             continue;
         }
         for item in items(part(2).unwrap_or_default()) {
-            let (mut row, label) = (
-                row.clone(),
-                format!("{start}{item}{}", part(3).unwrap_or("")),
-            );
+            let label = format!("{start}{item}{}", part(3).unwrap_or_default());
+            let filled = |text: &str| text.replace("<current()>", &item).replace("$LABEL", &label);
+            let mut row = row.clone();
             for cell in row.record.values_mut() {
                 match cell.as_str() {
                     Some("<current()>") => *cell = typed(&item),
-                    Some(text) => {
-                        *cell = text
-                            .replace("<current()>", &item)
-                            .replace("$LABEL", &label)
-                            .into()
-                    }
+                    Some(text) => *cell = filled(text).into(),
                     None => {}
                 }
             }

@@ -19,7 +19,7 @@ use super::changelog::Change;
 use super::findings::{Findings, SchemaContent};
 use super::skip::Reason;
 use super::walk::File;
-use crate::table::format::Format;
+use crate::table::Format;
 use crate::words::Words;
 
 /// Words in a path which say that what lies there is data.
@@ -61,13 +61,8 @@ pub(crate) fn read(file: &File, source: Source, format: Format, findings: &mut F
         postman::read(file, &value, findings);
     } else if wiremock::recognises(&value) {
         wiremock::read(file, &value, findings);
-    } else if let Some(changelog) = value
-        .as_object()
-        .and_then(|it| it.get_key_value("databaseChangeLog"))
-    {
-        findings
-            .changelogs
-            .push((file.clone(), Change::from_json(changelog)));
+    } else if let Some(changelog) = value.get("databaseChangeLog") {
+        findings.add_changelog(file, Change::from_json("", changelog));
     } else if !file.is_named && is_configuration(file, &value, is_fixture) {
         findings.skip(file, Reason::Configuration);
     } else {
@@ -78,34 +73,26 @@ pub(crate) fn read(file: &File, source: Source, format: Format, findings: &mut F
 
 /// One document, or else a list of them: JSON's one after another, or YAML's between `---`.
 fn parse(source: Source, format: Format) -> Result<Value, InputError> {
-    let one = |text: &str| Document::json_or_yaml(Source::from_text(source.name(), text));
-    if format == Format::Json
-        && let Some(documents) = mongo::documents(source.text())
-    {
-        return Ok(documents);
-    }
-    Document::json_or_yaml(source.clone())
-        .map(Document::into_value)
-        .or_else(|error| {
-            let separator = if format == Format::Json {
-                "\n"
-            } else {
-                "\n---"
-            };
-            let parts = source
-                .text()
-                .split(separator)
-                .filter(|it| !it.trim().is_empty());
-            let object = |part| Some(one(part).ok()?.into_value()).filter(Value::is_object);
-            parts.map(object).collect::<Option<_>>().ok_or(error)
-        })
+    let one = |source| Document::json_or_yaml(source).map(Document::into_value);
+    let separator = match format {
+        Format::Json if let Some(documents) = mongo::documents(source.text()) => {
+            return Ok(documents);
+        }
+        Format::Json => "\n",
+        _ => "\n---",
+    };
+    one(source.clone()).or_else(|error| {
+        let parts = source.text().split(separator);
+        let parts = parts.filter(|part| !part.trim().is_empty());
+        let objects = parts.map(|part| one(Source::from_text(source.name(), part)).ok());
+        Option::from_iter(objects.map(|it| it.filter(Value::is_object))).ok_or(error)
+    })
 }
 
 fn is_json_schema(value: &Value) -> bool {
-    value["$schema"]
-        .as_str()
-        .is_some_and(|url| url.contains("json-schema.org"))
-        || (value["type"] == "object" && value["properties"].is_object())
+    let dialect = value["$schema"].as_str().unwrap_or_default();
+    let is_object = value["type"] == "object" && value["properties"].is_object();
+    dialect.contains("json-schema.org") || is_object
 }
 
 /// Settings are one object, and may hold passwords. So a lone object is data only where its path
@@ -115,11 +102,8 @@ fn is_configuration(file: &File, value: &Value, is_fixture: bool) -> bool {
     let in_fixtures = Words::of(&file.name).has_any(FIXTURE_WORDS);
     let is_lone =
         value.is_object() && value.get("_id").is_none() && !records::holds_rows(value, is_fixture);
-    let is_compose = first["services"].as_object().is_some_and(|services| {
-        services
-            .values()
-            .any(|service| service.get("image").or(service.get("build")).is_some())
-    });
+    let mut services = first["services"].as_object().into_iter().flatten();
+    let is_compose = services.any(|(_, it)| it.get("image").or(it.get("build")).is_some());
     let mut keys = first.as_object().into_iter().flat_map(Map::keys);
     let is_setting =
         |key: &String| CONFIGURATION_KEYS.contains(&key.as_str()) || key.contains(" /");

@@ -6,7 +6,7 @@ use chrono::{DateTime, SecondsFormat};
 use serde_json::Value;
 
 use crate::lazy_regex::LazyRegex;
-use crate::table::cell::{text, typed};
+use crate::table::{text, typed};
 
 /// A JSON string, which is passed over, or a type as the shell writes it: `ObjectId("ab")`.
 static SHELL_TYPE: LazyRegex = LazyRegex::new(

@@ -6,7 +6,7 @@ use regex::Regex;
 use serde_json::{Number, Value};
 
 use crate::lazy_regex::LazyRegex;
-use crate::table::cell::{text, typed};
+use crate::table::{text, typed};
 
 static WITH_POINT: LazyRegex = LazyRegex::new(
     r"^-?([1-9][0-9]{0,2}([, \u{A0}\u{202F}][0-9]{3})+|0|[1-9][0-9]*)(\.[0-9]+(E[+-][0-9]+)?)?$",
@@ -15,16 +15,13 @@ static WITH_COMMA: LazyRegex = LazyRegex::new(
     r"^-?([1-9][0-9]{0,2}([. \u{A0}\u{202F}][0-9]{3})+|0|[1-9][0-9]*)(,[0-9]+(E[+-][0-9]+)?)?$",
 );
 
-/// A cell that stays text in a column of numbers.
-pub(super) enum Doubt {
-    /// It reads as `1,250` does: as a decimal, or as thousands.
-    Separator(usize),
-    /// It is no number at all.
-    Text(usize),
-}
+const SEPARATOR: &str =
+    "could be a decimal or thousands, so it stays text; write it without the comma";
+const NO_NUMBER: &str = "is kept as text, though most of the column is numbers";
 
 /// A column's cells as values. All of them together say which mark is the decimal one.
-pub(super) fn column(cells: &[&str], delimiter: u8) -> (Vec<Value>, Option<Doubt>) {
+/// If a cell stays text among numbers, its row comes back with the reason.
+pub(super) fn column(cells: &[&str], delimiter: u8) -> (Vec<Value>, Option<(usize, &'static str)>) {
     let is_null = |cell: &str| matches!(cell, "" | "NULL" | "null" | "[NULL]" | "[null]" | "\\N");
     let filled = || cells.iter().enumerate().filter(|(_, cell)| !is_null(cell));
     let fits = |spelling: &Regex| filled().all(|(_, cell)| spelling.is_match(cell));
@@ -50,8 +47,8 @@ pub(super) fn column(cells: &[&str], delimiter: u8) -> (Vec<Value>, Option<Doubt
         match cell.bytes().all(|byte| byte.is_ascii_digit()) {
             // A code with leading zeros is text on purpose.
             true => None,
-            false if cell.contains(',') && fits(&WITH_POINT) => Some(Doubt::Separator(row)),
-            false => (numbers > texts.len()).then_some(Doubt::Text(row)),
+            false if cell.contains(',') && fits(&WITH_POINT) => Some((row, SEPARATOR)),
+            false => (numbers > texts.len()).then_some((row, NO_NUMBER)),
         }
     });
     // `1.10` may be a version or a price. As text it serves both: binding converts it for a number.
@@ -68,9 +65,8 @@ fn number(cell: &str, mark: char) -> Value {
         letter == mark || letter.is_ascii_alphanumeric() || "+-".contains(letter)
     });
     let plain = String::from_iter(kept).replace(mark, ".");
-    let exponent = plain
-        .contains('E')
-        .then(|| Number::from_f64(plain.parse().ok()?))
-        .flatten();
-    exponent.map_or_else(|| typed(&plain), Value::Number)
+    match plain.parse().ok().and_then(Number::from_f64) {
+        Some(number) if plain.contains('E') => number.into(),
+        _ => typed(&plain),
+    }
 }

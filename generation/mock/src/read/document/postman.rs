@@ -5,8 +5,7 @@ use serde_json::Value;
 use super::request::Request;
 use crate::read::findings::Findings;
 use crate::read::walk::File;
-use crate::table::cell::text;
-use crate::table::format::Format;
+use crate::table::{Format, list, text};
 use crate::words::Words;
 
 pub(super) fn recognises(value: &Value) -> bool {
@@ -20,11 +19,8 @@ pub(super) fn read(file: &File, collection: &Value, findings: &mut Findings) {
     let expand = |text: &str| {
         let replace = |text: String, (name, value): &(&str, String)| {
             // Variables that name each other must not grow without bound.
-            if text.len() > 1 << 16 {
-                text
-            } else {
-                text.replacen(&format!("{{{{{name}}}}}"), value, 16)
-            }
+            let times = if text.len() > 1 << 16 { 0 } else { 16 };
+            text.replacen(&format!("{{{{{name}}}}}"), value, times)
         };
         variables.iter().fold(text.to_owned(), replace)
     };
@@ -35,11 +31,8 @@ pub(super) fn read(file: &File, collection: &Value, findings: &mut Findings) {
             continue;
         };
         let (mut request, body) = (Request::to(&expand(&url)), &item["request"]["body"]);
-        let fields = [
-            &item["request"]["url"]["variable"],
-            &body["urlencoded"],
-            &body["formdata"],
-        ];
+        let in_path = &item["request"]["url"]["variable"];
+        let fields = [in_path, &body["urlencoded"], &body["formdata"]];
         for (name, value) in fields.into_iter().flat_map(pairs) {
             request.parameter(name, &expand(&value));
         }
@@ -47,25 +40,20 @@ pub(super) fn read(file: &File, collection: &Value, findings: &mut Findings) {
             request.body(&expand(raw).into());
         }
         let succeeded = |response: &&Value| response["code"].as_u64().is_none_or(|code| code < 300);
-        let responses = list(&item["response"])
-            .iter()
-            .filter(succeeded)
-            .map(|response| &response["body"]);
-        request.finish(&Vec::from_iter(responses), file, Format::Postman, findings);
+        let responses = list(&item["response"]).iter().filter(succeeded);
+        let rows = request.rows(responses.map(|response| &response["body"]));
+        findings.add(file, Format::Postman, rows);
     }
 }
 
 /// The URL, with the values of its `:name` segments put in.
 fn url(request: &Value) -> Option<String> {
     let url = request.get("url").unwrap_or(request);
-    let raw = url
-        .as_str()
-        .or(url["raw"].as_str())
-        .map(str::to_owned)
-        .or_else(|| {
-            let segments = url["path"].as_array()?.iter().filter_map(Value::as_str);
-            Some(segments.flat_map(|segment| ["/", segment]).collect())
-        })?;
+    let segment = |segment| format!("/{}", text(segment));
+    let raw = match url.as_str().or(url["raw"].as_str()) {
+        Some(raw) => raw.to_owned(),
+        None => url["path"].as_array()?.iter().map(segment).collect(),
+    };
     let (path, query) = raw.split_once('?').unwrap_or((&raw, ""));
     let filled = path.split('/').map(|segment| {
         let variable =
@@ -81,8 +69,4 @@ fn pairs(entries: &Value) -> impl Iterator<Item = (&str, String)> {
     };
     let entries = list(entries).iter().filter(usable);
     entries.filter_map(|entry| Some((entry["key"].as_str()?, text(&entry["value"]).into_owned())))
-}
-
-fn list(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
 }

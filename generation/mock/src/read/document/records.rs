@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use super::{labels, mongo};
 use crate::read::findings::Row;
-use crate::table::cell::{Record, gather, nested};
+use crate::table::{Record, gather, nested};
 
 /// Properties that lie deeper than this in a row are left out.
 const MAX_NESTING: usize = 4;
@@ -45,20 +45,13 @@ pub(super) fn of(table: &str, value: &Value, is_fixture: bool) -> Vec<Row> {
         Value::Object(object) if is_container(object, is_fixture) => {
             // Alice's keys are PHP classes.
             let in_fixture = |key: &str| is_fixture || key.contains('\\');
-            let lists = Vec::from_iter(
-                object
-                    .iter()
-                    .filter(|(key, it)| holds_rows(it, in_fixture(key))),
-            );
+            let is_list = |&(key, it): &(&String, &Value)| holds_rows(it, in_fixture(key));
+            let lists = Vec::from_iter(object.iter().filter(is_list));
             let rows = |&(key, value): &(&String, _)| {
                 // Beside other tables, `items` is one too.
-                let wraps =
-                    key == "data" || (lists.len() == 1 && ENVELOPES.contains(&key.as_str()));
-                of(
-                    if wraps { table } else { unqualified(key) },
-                    value,
-                    in_fixture(key),
-                )
+                let wraps = ENVELOPES.contains(&&**key) && (key == "data" || lists.len() == 1);
+                let table = if wraps { table } else { unqualified(key) };
+                of(table, value, in_fixture(key))
             };
             lists.iter().flat_map(rows).collect()
         }
@@ -86,15 +79,12 @@ fn labelled(table: &str, object: &Map<String, Value>, is_fixture: bool) -> Vec<R
         label: Some(label.clone()),
         ..row(table, item)
     });
-    let mut rows = if is_fixture {
-        labels::expand(rows.collect())
-    } else {
-        rows.collect()
-    };
-    for row in &mut rows {
-        row.record
-            .entry("key".into())
-            .or_insert(row.label.clone().into());
+    let mut rows = Vec::from_iter(rows);
+    if is_fixture {
+        rows = labels::expand(rows);
+    }
+    for Row { label, record, .. } in &mut rows {
+        record.entry("key".into()).or_insert(label.clone().into());
     }
     rows
 }
@@ -109,14 +99,11 @@ fn ordered_map(items: &[Value]) -> Option<Map<String, Value>> {
 /// The rows of an object that names its own table.
 fn self_named(value: &Value) -> Option<Vec<Row>> {
     let table = unqualified(TABLE_KEYS.iter().find_map(|key| value[key].as_str())?);
-    let (key, rows) = ROW_KEYS
-        .iter()
-        .find_map(|key| Some((key, value.get(key)?)))?;
+    let rows = ROW_KEYS.iter().find_map(|key| value.get(key))?;
     let known = [TABLE_KEYS, ROW_KEYS, OTHER_KEYS].concat();
-    let mut keys = value.as_object()?.keys();
-    keys.all(|key| known.contains(&key.as_str()))
-        .then_some(())?;
-    if rows.is_array() || *key == "items" {
+    if !value.as_object()?.keys().all(|it| known.contains(&&**it)) {
+        return None;
+    } else if rows.is_array() || value.get("items").is_some() {
         return Some(of(table, rows, true));
     }
     let mut record = Record::new();
@@ -140,15 +127,11 @@ pub(super) fn holds_rows(value: &Value, is_fixture: bool) -> bool {
 
 /// `{"users": [...], "total": 2}` holds rows, while `{"id": 1, "lines": [...]}` is one.
 fn is_container(object: &Map<String, Value>, is_fixture: bool) -> bool {
-    let is_row = ["id", "_id", "name", "uuid"]
-        .iter()
-        .any(|key| object.contains_key(*key));
+    let is_row = ["id", "_id", "name", "uuid"].map(|key| object.contains_key(key));
     // Beside plain values, an object of objects is a property and not a table.
     let is_fixture = is_fixture && !object.values().any(|it| it.is_string() || it.is_number());
-    !is_row
-        && object
-            .iter()
-            .any(|(key, it)| holds_rows(it, is_fixture || key.contains('\\')))
+    let is_list = |(key, it): (&String, _)| holds_rows(it, is_fixture || key.contains('\\'));
+    !is_row.contains(&true) && object.iter().any(is_list)
 }
 
 /// Adds the primitives in `value` under their paths. Those of an array gather in a list.

@@ -2,16 +2,18 @@
 //! both become `owner_id`, with the id of the row `ann`.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde_json::Value;
 
 use super::template::rails_id;
 use crate::read::findings::{Batch, Row};
-use crate::table::cell::{text, values};
+use crate::table::{Record, text, values};
 use crate::words::Words;
 
 /// The labelled rows of all files, by label.
 type Labelled = BTreeMap<String, Vec<Row>>;
+type Cell = (String, Value);
 
 pub(crate) fn resolve(batches: &mut [Batch]) {
     let mut labelled = Labelled::new();
@@ -19,10 +21,8 @@ pub(crate) fn resolve(batches: &mut [Batch]) {
         let is_rails = is_rails(batch);
         for row in &mut batch.rows {
             let Some(label) = &row.label else { continue };
-            if is_rails && !label.contains('<') {
-                row.record
-                    .entry("id".into())
-                    .or_insert(rails_id(label).into());
+            if is_rails && !label.contains('<') && !row.record.contains_key("id") {
+                row.record.insert("id".into(), rails_id(label).into());
             }
             labelled.entry(label.clone()).or_default().push(row.clone());
         }
@@ -30,28 +30,20 @@ pub(crate) fn resolve(batches: &mut [Batch]) {
     for batch in batches {
         let is_rails = is_rails(batch);
         for row in batch.rows.iter_mut().filter(|row| row.label.is_some()) {
-            for (column, cell) in std::mem::take(&mut row.record) {
-                let cells = resolved(column, cell, &row.table, is_rails, &labelled);
-                row.record.extend(cells);
-            }
+            let table = is_rails.then_some(row.table.as_str());
+            let cells = std::mem::take(&mut row.record).into_iter();
+            row.record = Record::from_iter(cells.flat_map(|it| resolved(it, table, &labelled)));
         }
     }
 }
 
 fn is_rails(batch: &Batch) -> bool {
-    let is_home =
-        |it: &std::path::Path| it.ends_with("test/fixtures") || it.ends_with("spec/fixtures");
+    let is_home = |it: &Path| it.ends_with("test/fixtures") || it.ends_with("spec/fixtures");
     batch.file.extension() == "yml" && batch.file.path.ancestors().any(is_home)
 }
 
-/// The cells that stand in the place of one.
-fn resolved(
-    column: String,
-    cell: Value,
-    table: &str,
-    is_rails: bool,
-    labelled: &Labelled,
-) -> Vec<(String, Value)> {
+/// The cells that stand in the place of one. `rails_table` is its table, if it is Rails' own.
+fn resolved((column, cell): Cell, rails_table: Option<&str>, labelled: &Labelled) -> Vec<Cell> {
     let found = Option::<Vec<_>>::from_iter(values(&cell).map(|it| alice(it.as_str()?, labelled)));
     if let Some(mut found) = found.filter(|found| !found.is_empty()) {
         return vec![match cell {
@@ -65,17 +57,13 @@ fn resolved(
     let (label, named) = written.split_once(" (").unwrap_or((written, &column));
     let rows = || labelled.get(label).into_iter().flatten();
     let id = |row: &Row| Some((format!("{column}_id"), row.record.get("id")?.clone()));
-    if let Some(id) = rows()
-        .find(|it| Words::of(&it.table) == Words::of(named))
-        .and_then(id)
-    {
+    let is_named = |row: &&Row| Words::of(&row.table) == Words::of(named);
+    if let Some(id) = rows().find(is_named).and_then(id) {
         return vec![id];
     }
     // `author: ann` may refer to `users`, or be plain text. Only the model knows, so both are kept.
-    let may_refer = is_rails && column != "key" && !Words::of(&column).is_common();
-    let id = rows()
-        .find(|it| may_refer && it.table != table)
-        .and_then(id);
+    let own = rails_table.filter(|_| !Words::of(&column).is_common());
+    let id = own.and_then(|own| id(rows().find(|row| row.table != own)?));
     [(column, cell)].into_iter().chain(id).collect()
 }
 

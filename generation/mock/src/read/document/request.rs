@@ -1,28 +1,17 @@
 //! A recorded request as a row, in a table that is named after its path.
+//! Headers are never read, since they carry credentials.
 
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::records::{self, flatten};
-use crate::read::findings::{Findings, Row};
-use crate::read::walk::File;
-use crate::table::cell::{Record, gather, typed};
-use crate::table::format::Format;
+use crate::read::findings::Row;
+use crate::table::secret::{is_credential, is_key_name};
+use crate::table::{Record, gather, typed};
 use crate::words::Words;
 
 /// The column that holds the request's path, which path parameters are read from.
 pub(crate) const PATH_COLUMN: &str = "request_path";
-
-/// Parameters that carry credentials. Headers are never read, for the same reason.
-const CREDENTIALS: &[&str] = &[
-    "accesstoken",
-    "apikey",
-    "clientsecret",
-    "key",
-    "secret",
-    "signature",
-    "token",
-];
 
 pub(super) struct Request {
     subject: String,
@@ -37,27 +26,18 @@ impl Request {
         let path = address.find('/').map_or("/", |start| &address[start..]);
         let mut record = Record::from([(PATH_COLUMN.to_owned(), path.into())]);
         let mut names: Vec<&str> = Vec::new();
-        for segment in path
-            .split('/')
-            .filter(|segment| !segment.is_empty() && !is_unresolved(segment))
-        {
+        let segments = path.split('/').filter(|segment| !segment.is_empty());
+        for segment in segments.filter(|segment| !is_unresolved(segment)) {
             if !is_id(segment) {
                 names.push(segment);
             } else if let Some(name) = names.last() {
-                let handle = if segment.contains(char::is_numeric) {
-                    "id"
-                } else {
-                    "key"
-                };
-                let column = format!("{}_{handle}", Words::of(name).join("_"));
+                let is_number = segment.contains(char::is_numeric);
+                let column = Words::of(name).join("_") + if is_number { "_id" } else { "_key" };
                 gather(&mut record, &column, typed(&decoded(segment)));
             }
         }
-        let subject = if names.is_empty() {
-            "root".to_owned()
-        } else {
-            names.join("_")
-        };
+        names.extend(names.is_empty().then_some("root"));
+        let subject = names.join("_");
         let mut request = Self { subject, record };
         for (name, value) in query.split('&').filter_map(|pair| pair.split_once('=')) {
             request.parameter(&decoded(name), &decoded(&value.replace('+', " ")));
@@ -66,10 +46,7 @@ impl Request {
     }
 
     pub(super) fn parameter(&mut self, name: &str, value: &str) {
-        if !Words::of(name).is(CREDENTIALS)
-            && !is_unresolved(value)
-            && !self.record.contains_key(name)
-        {
+        if !is_credential(name) && !is_unresolved(value) && !self.record.contains_key(name) {
             gather(&mut self.record, name, typed(value));
         }
     }
@@ -77,29 +54,21 @@ impl Request {
     /// Takes a JSON body, which may be written as text.
     pub(super) fn body(&mut self, body: &Value) {
         flatten("", &embedded(body), &mut self.record);
-        self.record
-            .retain(|_, value| !value.as_str().is_some_and(is_unresolved));
+        self.record.retain(|_, value| is_resolved(value));
     }
 
-    /// Adds the request, and the rows in the JSON `responses` to it.
-    pub(super) fn finish(
-        self,
-        responses: &[&Value],
-        file: &File,
-        format: Format,
-        findings: &mut Findings,
-    ) {
-        let answers = responses.iter().map(|response| embedded(response));
+    /// The request's row, and the rows in the JSON `responses` to it.
+    pub(super) fn rows<'a>(self, responses: impl Iterator<Item = &'a Value>) -> Vec<Row> {
+        let answers = responses.map(embedded);
         let mut rows =
             Vec::from_iter(answers.flat_map(|it| records::of(&self.subject, &it, false)));
         for row in &mut rows {
-            row.record.retain(|name, value| {
-                !Words::of(name).last_is(&["secret", "token"])
-                    && !value.as_str().is_some_and(is_unresolved)
-            });
+            let is_kept = |name: &str| !is_key_name(&Words::of(name));
+            row.record
+                .retain(|name, it| is_kept(name) && is_resolved(it));
         }
         rows.insert(0, Row::new(&self.subject, self.record));
-        findings.add(file, format, rows);
+        rows
     }
 }
 
@@ -125,4 +94,8 @@ fn embedded(value: &Value) -> Value {
         Value::String(text) => serde_json::from_str(text).unwrap_or_default(),
         other => other.clone(),
     }
+}
+
+fn is_resolved(value: &Value) -> bool {
+    !value.as_str().is_some_and(is_unresolved)
 }

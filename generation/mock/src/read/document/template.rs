@@ -7,8 +7,7 @@ use tecton_input::Source;
 use crate::lazy_regex::LazyRegex;
 use crate::read::findings::{Findings, Row};
 use crate::read::walk::File;
-use crate::table::cell::values;
-use crate::table::format::Format;
+use crate::table::{Format, values};
 
 /// What stands in the place of ERB's `<%= code %>`.
 const ERB_RESULT: &str = "<erb()>";
@@ -42,11 +41,7 @@ pub(super) fn without_erb(source: Source, file: &File, findings: &mut Findings) 
         result + &"\n".repeat(tag[2].matches('\n').count())
     });
     if has_logic {
-        findings.warn(
-            file,
-            None,
-            "its Ruby code is not run, so rows that it makes are missing",
-        );
+        findings.warn(file, "its Ruby code is not run, so rows may be missing");
     }
     Source::from_text(source.name(), &text)
 }
@@ -67,7 +62,7 @@ pub(super) fn add_known(file: &File, format: Format, mut rows: Vec<Row>, finding
         let columns = Vec::from_iter(columns).join("`, `");
         let problem =
             format!("cells under `{columns}` are computed on loading, so they are left out");
-        findings.warn(file, None, problem);
+        findings.warn(file, problem);
     }
     findings.add(file, format, rows);
 }

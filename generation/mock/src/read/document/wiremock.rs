@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::request::Request;
 use crate::read::findings::Findings;
 use crate::read::walk::File;
-use crate::table::format::Format;
+use crate::table::Format;
 
 pub(super) fn recognises(value: &Value) -> bool {
     mappings(value)
@@ -18,11 +18,8 @@ pub(super) fn read(file: &File, value: &Value, findings: &mut Findings) {
         let (matcher, response) = (&mapping["request"], &mapping["response"]);
         let mut request = Request::to(&url(matcher));
         let groups = ["pathParameters", "queryParameters", "formParameters"];
-        for (name, rule) in groups
-            .iter()
-            .filter_map(|group| matcher[group].as_object())
-            .flatten()
-        {
+        let groups = groups.iter().filter_map(|group| matcher[group].as_object());
+        for (name, rule) in groups.flatten() {
             if let Some(value) = rule["equalTo"].as_str().or(rule["contains"].as_str()) {
                 request.parameter(name, value);
             }
@@ -30,16 +27,10 @@ pub(super) fn read(file: &File, value: &Value, findings: &mut Findings) {
         for rule in matcher["bodyPatterns"].as_array().into_iter().flatten() {
             request.body(&rule["equalToJson"]);
         }
-        let succeeded = response["status"]
-            .as_u64()
-            .is_none_or(|status| status < 300);
-        let bodies = [&response["jsonBody"], &response["body"]];
-        request.finish(
-            if succeeded { &bodies } else { &[] },
-            file,
-            Format::WireMock,
-            findings,
-        );
+        let succeeded = response["status"].as_u64().is_none_or(|it| it < 300);
+        let bodies = [&response["jsonBody"], &response["body"]].into_iter();
+        let rows = request.rows(bodies.filter(|_| succeeded));
+        findings.add(file, Format::WireMock, rows);
     }
 }
 
@@ -55,10 +46,7 @@ fn url(matcher: &Value) -> String {
     if let Some(url) = first(&["url", "urlPath", "urlPathTemplate"]) {
         return url.to_owned();
     }
-    let segments = first(&["urlPattern", "urlPathPattern"])
-        .unwrap_or_default()
-        .split('/');
-    let plain =
-        segments.take_while(|segment| !segment.contains(['.', '*', '+', '?', '[', '(', '\\']));
-    Vec::from_iter(plain).join("/")
+    let pattern = first(&["urlPattern", "urlPathPattern"]).unwrap_or_default();
+    let is_plain = |segment: &&str| !segment.contains(['.', '*', '+', '?', '[', '(', '\\']);
+    Vec::from_iter(pattern.split('/').take_while(is_plain)).join("/")
 }

@@ -8,53 +8,21 @@ use tecton_input::MAX_DEPTH;
 
 use super::records::unqualified;
 use super::template;
+use crate::lazy_regex::LazyRegex;
 use crate::read::changelog::Change;
 use crate::read::findings::{Findings, Row, SchemaContent};
 use crate::read::skip::Reason;
 use crate::read::walk::File;
-use crate::table::MAX_FILE_ROWS;
-use crate::table::cell::{Record, gather, nested, typed};
-use crate::table::format::Format;
+use crate::table::{Format, MAX_FILE_ROWS, Record, gather, nested, typed};
 
-/// The root elements of builds' and frameworks' settings, and of pages, in lower case.
-const NOT_DATA: &[&str] = &[
-    "archetype-descriptor",
-    "assembly",
-    "beans",
-    "code_scheme",
-    "component",
-    "config",
-    "configuration",
-    "context",
-    "definitions",
-    "ehcache",
-    "entity-mappings",
-    "faces-config",
-    "findbugsfilter",
-    "hibernate-configuration",
-    "hibernate-mapping",
-    "html",
-    "ivy-module",
-    "manifest",
-    "mapper",
-    "module",
-    "persistence",
-    "plist",
-    "profiles",
-    "project",
-    "ruleset",
-    "server",
-    "settings",
-    "stylesheet",
-    "suite",
-    "suppressions",
-    "svg",
-    "testsuite",
-    "testsuites",
-    "tiles-definitions",
-    "tomcat-users",
-    "web-app",
-];
+/// The root elements of builds' and frameworks' settings, and of pages, in lower case. Most
+/// frameworks end theirs in one of a few words: `faces-config`, `hibernate-mapping`.
+static NOT_DATA: LazyRegex = LazyRegex::new(
+    r"(?x) (^|-) (config|configuration|definitions|module)$ | -(descriptor|mappings?)$
+    | ^(assembly|beans|code_scheme|component|context|ehcache|findbugsfilter|html|manifest|mapper
+       |persistence|plist|profiles|project|ruleset|server|settings|stylesheet|suite|suppressions
+       |svg|testsuites?|tomcat-users|web-app)$",
+);
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum XmlError {
@@ -80,10 +48,8 @@ fn is_too_deep(mut text: &str) -> bool {
     let mut depth = 0_usize;
     while let Some((_, tag)) = text.split_once('<') {
         text = tag;
-        if let Some((_, end)) = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")]
-            .iter()
-            .find(|(start, _)| tag.starts_with(start))
-        {
+        let opaque = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")];
+        if let Some((_, end)) = opaque.iter().find(|(start, _)| tag.starts_with(start)) {
             text = tag.split_once(end).map_or("", |(_, rest)| rest);
         } else if tag.starts_with('/') {
             depth = depth.saturating_sub(1);
@@ -107,14 +73,12 @@ fn is_too_deep(mut text: &str) -> bool {
 pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
     let document = match parse(text) {
         Ok(document) => document,
-        Err(error) => return findings.warn(file, None, error),
+        Err(error) => return findings.warn(file, error),
     };
     let root = document.root_element();
     match name(root).to_lowercase().as_str() {
         "schema" => findings.add_schema(file, SchemaContent::Xsd(text.to_owned())),
-        "databasechangelog" => findings
-            .changelogs
-            .push((file.clone(), Change::from_xml(root))),
+        "databasechangelog" => findings.add_changelog(file, Change::from_xml(root)),
         "dataset" => {
             let rows = elements(root).flat_map(dbunit).collect();
             template::add_known(file, Format::Xml, rows, findings);
@@ -122,7 +86,7 @@ pub(crate) fn read(file: &File, text: &str, findings: &mut Findings) {
         "django-objects" | "mysqldump" => {
             findings.add(file, Format::Xml, root.descendants().filter_map(fields))
         }
-        other if NOT_DATA.contains(&other) && !file.is_named => {
+        other if NOT_DATA.is_match(other) && !file.is_named => {
             findings.skip(file, Reason::Configuration)
         }
         _ => findings.add(file, Format::Xml, repeated(root)),
@@ -140,9 +104,8 @@ pub(crate) fn name<'a>(node: Node<'a, '_>) -> &'a str {
 /// A row of `<field name="...">` elements, in Django's `<object>` or MySQL's `<table_data>`.
 fn fields(node: Node) -> Option<Row> {
     let outer = node.parent().filter(|it| name(*it) == "table_data");
-    let table = node
-        .attribute("model")
-        .or(outer.and_then(|it| it.attribute("name")))?;
+    let outer = outer.and_then(|it| it.attribute("name"));
+    let table = node.attribute("model").or(outer)?;
     let mut record = Record::from_iter(node.attribute("pk").map(|id| ("id".into(), typed(id))));
     for field in elements(node) {
         let own = has_text(field).then(|| content(field));
@@ -157,14 +120,10 @@ fn fields(node: Node) -> Option<Row> {
 /// One row in the flat form, or a `<table>` with its columns and rows.
 fn dbunit(node: Node) -> Vec<Row> {
     let named = |wanted: &'static str| elements(node).filter(move |child| name(*child) == wanted);
-    let Some(table) = node
-        .attribute("name")
-        .filter(|_| named("column").next().is_some())
-    else {
-        return vec![Row::new(
-            unqualified(name(node)),
-            record(node, &HashSet::new()),
-        )];
+    let has_columns = named("column").next().is_some();
+    let Some(table) = node.attribute("name").filter(|_| has_columns) else {
+        let record = record(node, &HashSet::new());
+        return vec![Row::new(unqualified(name(node)), record)];
     };
     let row = |row| {
         let cells = elements(row).map(|cell| cell.text().map_or(Value::Null, typed));
@@ -176,37 +135,29 @@ fn dbunit(node: Node) -> Vec<Row> {
 
 /// A table for each element that has a structure and occurs beside one of its own name, and one
 /// for the root unless it only wraps others.
-fn repeated<'a>(root: Node<'a, '_>) -> Vec<Row> {
+fn repeated(root: Node) -> Vec<Row> {
     let mut tables = HashSet::new();
+    let is_structured = |it: &Node| it.attributes().len() > 0 || elements(*it).next().is_some();
     for parent in root
         .descendants()
-        .filter(|node| node.is_element() && !has_text(*node))
+        .filter(|it| it.is_element() && !has_text(*it))
     {
         let mut seen = HashSet::new();
-        let structured =
-            |node: &Node| node.attributes().len() > 0 || elements(*node).next().is_some();
-        let rows = elements(parent).filter(structured).map(name);
         // `<users><user>` is a list even when it has one item.
-        tables.extend(
-            rows.filter(|child| {
-                !seen.insert(*child) || name(parent).strip_suffix('s') == Some(child)
-            }),
-        );
+        let item = name(parent).strip_suffix('s');
+        let rows = elements(parent).filter(is_structured).map(name);
+        tables.extend(rows.filter(|child| !seen.insert(*child) || item == Some(child)));
     }
-    let rows = root
-        .descendants()
-        .filter(|node| *node == root || tables.contains(name(*node)));
-    let mut counts = HashMap::<&str, usize>::new();
-    let has_room = |node: &Node<'a, '_>| {
-        *counts
-            .entry(name(*node))
-            .and_modify(|count| *count += 1)
-            .or_default()
-            < MAX_FILE_ROWS
-    };
-    rows.filter(has_room)
-        .map(|node| Row::new(name(node), inheriting(node, record(node, &tables))))
-        .collect()
+    let (mut rows, mut counts) = (Vec::new(), HashMap::<&str, usize>::new());
+    for node in root.descendants() {
+        let count = counts.entry(name(node)).or_default();
+        if (node == root || tables.contains(name(node))) && *count < MAX_FILE_ROWS {
+            *count += 1;
+            let record = inheriting(node, record(node, &tables));
+            rows.push(Row::new(name(node), record));
+        }
+    }
+    rows
 }
 
 /// Nesting is XML's foreign key, so a row gets the ids of the elements around it, and whatever the
@@ -217,12 +168,9 @@ fn inheriting(node: Node, mut record: Record) -> Record {
     }
     for outer in node.ancestors().skip(1).filter(Node::is_element) {
         let is_root = outer.parent_element().is_none();
-        for attribute in
-            own_attributes(outer).filter(|attribute| is_root || attribute.name() == "id")
-        {
-            record
-                .entry(format!("{}.{}", name(outer), attribute.name()))
-                .or_insert(typed(attribute.value()));
+        for attribute in own_attributes(outer).filter(|it| is_root || it.name() == "id") {
+            let column = nested(name(outer), attribute.name());
+            record.entry(column).or_insert(typed(attribute.value()));
         }
     }
     record
@@ -230,11 +178,8 @@ fn inheriting(node: Node, mut record: Record) -> Record {
 
 /// The attributes that are data, and not directions to a validator.
 fn own_attributes<'a, 'i>(node: Node<'a, 'i>) -> impl Iterator<Item = Attribute<'a, 'i>> {
-    node.attributes().filter(|attribute| {
-        !attribute
-            .namespace()
-            .is_some_and(|space| space.ends_with("instance"))
-    })
+    let is_direction = |it: &Attribute| it.namespace().is_some_and(|it| it.ends_with("instance"));
+    node.attributes().filter(move |it| !is_direction(it))
 }
 
 /// The attributes and text in and below `node`, as far as the rows of other tables.
@@ -243,24 +188,15 @@ fn record(node: Node, tables: &HashSet<&str>) -> Record {
     let mut pending = vec![(node, String::new(), 0)];
     while let Some((node, path, depth)) = pending.pop() {
         let below = |name: &str| nested(&path, name);
-        for attribute in own_attributes(node) {
-            gather(
-                &mut record,
-                &below(attribute.name()),
-                typed(attribute.value()),
-            );
+        for it in own_attributes(node) {
+            gather(&mut record, &below(it.name()), typed(it.value()));
         }
         if has_text(node) {
-            gather(
-                &mut record,
-                if path.is_empty() { "text" } else { &path },
-                typed(&content(node)),
-            );
+            let column = if path.is_empty() { "text" } else { &path };
+            gather(&mut record, column, typed(&content(node)));
         } else if depth < 4 {
-            let children = node
-                .children()
-                .rev()
-                .filter(|child| child.is_element() && !tables.contains(name(*child)));
+            let children = node.children().rev().filter(Node::is_element);
+            let children = children.filter(|child| !tables.contains(name(*child)));
             pending.extend(children.map(|child| (child, below(name(child)), depth + 1)));
         }
     }
@@ -273,11 +209,9 @@ fn has_text(node: Node) -> bool {
 }
 
 fn content(node: Node) -> String {
-    let pieces = node
-        .descendants()
-        .filter(Node::is_text)
-        .filter_map(|piece| piece.text());
-    String::from_iter(pieces).trim().to_owned()
+    let pieces = node.descendants().filter(Node::is_text);
+    let text = String::from_iter(pieces.filter_map(|piece| piece.text()));
+    text.trim().to_owned()
 }
 
 /// A qualified name without its prefix.

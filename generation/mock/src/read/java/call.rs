@@ -2,7 +2,6 @@
 
 use super::program::{Known, Program};
 use super::syntax::{Node, property, simple_name};
-use crate::read::walk::File;
 use crate::words::Words;
 
 const LISTS: &[&str] = &[
@@ -25,25 +24,22 @@ const CONVERSIONS: &[&str] = &[
 ];
 
 /// The result of a call whose receiver and arguments have been evaluated.
-pub(super) fn result<'a>(
-    program: &mut Program<'a>,
-    file: &'a File,
+pub(super) fn result(
+    program: &mut Program,
     node: Node,
     receiver: Option<Known>,
     mut arguments: Vec<Known>,
 ) -> Option<Known> {
-    let (method, class) = (
-        node.field_text("name"),
-        simple_name(node.field_text("object")),
-    );
+    let method = node.field_text("name");
+    let class = simple_name(node.field_text("object"));
     match (receiver, method) {
         (_, "mock" | "spy") => {
             let mut written = node.arguments().into_iter();
             let literal = written.find(|argument| argument.kind() == "class_literal")?;
             let class = simple_name(literal.text().trim_end_matches(".class"));
-            Some(program.make(file, class, Vec::new(), false))
+            Some(program.make(class, Vec::new(), false))
         }
-        (_, "builder" | "newBuilder") => Some(program.make(file, class, Vec::new(), true)),
+        (_, "builder" | "newBuilder") => Some(program.make(class, Vec::new(), true)),
         (_, "of") if matches!(class, "LocalDate" | "LocalDateTime") => date(&arguments),
         (_, "of") if class.ends_with("List") || class.ends_with("Set") => {
             Some(Known::List(arguments.into()))
@@ -83,11 +79,11 @@ fn accessor(
 
 /// A stubbed getter is a property of its mock. A stubbed `findByEmail("a@b.c")` says that the
 /// result has that `email`.
-pub(super) fn apply_stub<'a>(
-    program: &mut Program<'a>,
-    file: &'a File,
+pub(super) fn apply_stub(
+    program: &mut Program,
     mock: usize,
-    (method, arguments): (&str, Vec<Known>),
+    method: &str,
+    arguments: Vec<Known>,
     result: Vec<Known>,
 ) {
     let is_value = |known: &Known| matches!(known, Known::Literal(_) | Known::Constant(_));
@@ -103,7 +99,7 @@ pub(super) fn apply_stub<'a>(
         Some(&Known::Object(index)) => index,
         _ => {
             let subject = Words::subject(&program.objects[mock].class).join("_");
-            program.make(file, &subject, Vec::new(), false);
+            program.make(&subject, Vec::new(), false);
             program.objects.len() - 1
         }
     };
@@ -120,26 +116,23 @@ pub(super) fn apply_stub<'a>(
 /// The mock, the call on it and the results, in `when(mock.call()).thenReturn(result)`, in
 /// `doReturn(result).when(mock).call()`, and in their BDD spellings.
 pub(super) fn stub(node: Node) -> Option<((Node, Node), Vec<Node>)> {
-    let named = |node: &Node, names: [&str; 2]| names.contains(&node.field_text("name"));
+    let called = |node: Node, names: [&str; 2]| names.contains(&node.field_text("name"));
     let when = node
         .field("object")
-        .filter(|object| named(object, ["when", "given"]))?;
+        .filter(|&it| called(it, ["when", "given"]))?;
     let subject = *when.arguments().first()?;
-    if named(&node, ["thenReturn", "willReturn"]) {
+    if called(node, ["thenReturn", "willReturn"]) {
         return Some(((subject.field("object")?, subject), node.arguments()));
     }
-    let answer = when
-        .field("object")
-        .filter(|object| named(object, ["doReturn", "willReturn"]))?;
-    Some(((subject, node), answer.arguments()))
+    let answer = when.field("object")?;
+    called(answer, ["doReturn", "willReturn"]).then(|| ((subject, node), answer.arguments()))
 }
 
 /// `x` for Mockito's `eq(x)`.
 pub(super) fn unwrap_matcher(argument: Node) -> Node {
-    let inner = argument.arguments().pop();
-    inner
-        .filter(|_| argument.field_text("name") == "eq")
-        .unwrap_or(argument)
+    let is_eq = argument.field_text("name") == "eq";
+    let inner = argument.arguments().pop().filter(|_| is_eq);
+    inner.unwrap_or(argument)
 }
 
 fn date(arguments: &[Known]) -> Option<Known> {

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
+use serde_json::Value;
+
 use super::call;
 use super::program::{Known, Program};
 use super::syntax::{MAX_DEPTH, Node, is_constant, simple_name};
 use crate::read::walk::File;
-use crate::table::cell::text;
+use crate::table::text;
 
 /// Classes that only wrap their one argument.
 const WRAPPERS: &[&str] = &[
@@ -29,16 +31,17 @@ const MAX_TEXT: usize = 10_000;
 
 pub(super) struct Evaluator<'p, 'a> {
     program: &'p mut Program<'a>,
-    file: &'a File,
+    in_test: bool,
     variables: HashMap<String, Known>,
     depth: usize,
 }
 
 impl<'p, 'a> Evaluator<'p, 'a> {
     pub(super) fn new(program: &'p mut Program<'a>, file: &'a File) -> Self {
+        program.files.push(file);
         Self {
             program,
-            file,
+            in_test: file.is_test,
             variables: HashMap::new(),
             depth: 0,
         }
@@ -74,18 +77,16 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             "cast_expression" | "array_creation_expression" => Some(self.run(node.field("value")?)),
             "parenthesized_expression" => self.run_all(node.children()).pop(),
             "array_initializer" => Some(Known::List(self.run_all(node.children()).into())),
-            "binary_expression" => match (
-                self.run(node.field("left")?),
-                self.run(node.field("right")?),
-            ) {
-                (Known::Literal(left), Known::Literal(right))
-                    if node.field_text("operator") == "+" && left.is_string() =>
-                {
-                    let joined = format!("{}{}", text(&left), text(&right));
-                    (joined.len() <= MAX_TEXT).then(|| Known::Literal(joined.into()))
-                }
-                _ => None,
-            },
+            "binary_expression" => {
+                let sides = self.run_all(vec![node.field("left")?, node.field("right")?]);
+                let [Known::Literal(Value::String(left)), Known::Literal(right)] = &sides[..]
+                else {
+                    return None;
+                };
+                let joined = left.clone() + &text(right);
+                let is_known = node.field_text("operator") == "+" && joined.len() <= MAX_TEXT;
+                is_known.then(|| Known::Literal(joined.into()))
+            }
             "object_creation_expression" => self.creation(node),
             "method_invocation" => self.call(node),
             "assignment_expression" => self.assignment(node),
@@ -107,25 +108,21 @@ impl<'p, 'a> Evaluator<'p, 'a> {
         let Some(((mock, stubbed), result)) = call::stub(node) else {
             let receiver = node.field("object").map(|object| self.run(object));
             let arguments = self.run_all(node.arguments());
-            return call::result(self.program, self.file, node, receiver, arguments);
+            return call::result(self.program, node, receiver, arguments);
         };
         let result = self.run_all(result);
         if let Known::Object(mock) = self.run(mock) {
             let arguments = stubbed.arguments().into_iter().map(call::unwrap_matcher);
-            let stubbed = (
-                stubbed.field_text("name"),
-                self.run_all(arguments.collect()),
-            );
-            call::apply_stub(self.program, self.file, mock, stubbed, result);
+            let (method, arguments) = (stubbed.field_text("name"), arguments.collect());
+            let arguments = self.run_all(arguments);
+            call::apply_stub(self.program, mock, method, arguments, result);
         }
         None
     }
 
     fn variable(&self, name: &str) -> Option<Known> {
-        self.variables
-            .get(name)
-            .cloned()
-            .or_else(|| is_constant(name).then(|| Known::Constant(name.to_owned())))
+        let constant = || is_constant(name).then(|| Known::Constant(name.to_owned()));
+        self.variables.get(name).cloned().or_else(constant)
     }
 
     fn creation(&mut self, node: Node) -> Option<Known> {
@@ -141,7 +138,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             Some(built) => (built, Vec::new(), true),
             None => (class, arguments, false),
         };
-        Some(self.program.make(self.file, class, arguments, is_builder))
+        Some(self.program.make(class, arguments, is_builder))
     }
 
     fn assignment(&mut self, node: Node) -> Option<Known> {
@@ -171,8 +168,8 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             let name = declarator.field_text("name");
             let value = declarator.field("value").map(|value| self.run(value));
             let known = match value.unwrap_or(Known::Nothing) {
-                Known::Nothing if may_be_data && self.file.is_test => {
-                    self.program.make(self.file, class, Vec::new(), false)
+                Known::Nothing if may_be_data && self.in_test => {
+                    self.program.make(class, Vec::new(), false)
                 }
                 Known::Literal(value) if is_constant(name) => {
                     let constant = self.program.constants.entry(name.to_owned());
@@ -180,7 +177,7 @@ impl<'p, 'a> Evaluator<'p, 'a> {
                     Known::Literal(value)
                 }
                 // A counter's or a flag's first value says nothing of those that it has later.
-                Known::Literal(value) if !value.is_string() && !self.file.is_test => Known::Nothing,
+                Known::Literal(value) if !value.is_string() && !self.in_test => Known::Nothing,
                 known => known,
             };
             self.variables.insert(name.to_owned(), known);
@@ -196,10 +193,8 @@ impl<'p, 'a> Evaluator<'p, 'a> {
             .iter()
             .filter(|member| member.kind() == "constructor_declaration");
         // A record's header is a constructor too.
-        let lists = [&node]
-            .into_iter()
-            .chain(declared)
-            .filter_map(|it| it.field("parameters"));
+        let owners = [&node].into_iter().chain(declared);
+        let lists = owners.filter_map(|it| it.field("parameters"));
         let constructors = self.program.classes.entry(name(node)).or_default();
         constructors.extend(lists.map(|list| list.children().into_iter().map(name).collect()));
         let is_field = |member: &Node| member.kind() == "field_declaration";

@@ -5,9 +5,9 @@ mod evaluate;
 pub(super) mod program;
 pub(crate) mod syntax;
 
-use super::java::evaluate::Evaluator;
-use super::java::program::Program;
-use super::java::syntax::Node;
+use self::evaluate::Evaluator;
+use self::program::Program;
+use self::syntax::Node;
 use super::walk::File;
 
 pub(super) fn read<'a>(file: &'a File, text: &str, program: &mut Program<'a>) {

@@ -6,8 +6,7 @@ use serde_json::Value;
 
 use crate::read::findings::{Findings, Row};
 use crate::read::walk::File;
-use crate::table::cell::{Record, gather, nested};
-use crate::table::format::Format;
+use crate::table::{Format, Record, gather, nested};
 use crate::words::Words;
 
 const MAX_NESTING: usize = 3;
@@ -28,8 +27,9 @@ pub(super) enum Known {
 }
 
 #[derive(Debug)]
-pub(super) struct Object<'a> {
-    pub(super) file: &'a File,
+pub(super) struct Object {
+    /// The index of its file.
+    file: usize,
     pub(super) class: String,
     pub(super) arguments: Vec<Known>,
     pub(super) properties: Vec<(String, Known)>,
@@ -39,7 +39,7 @@ pub(super) struct Object<'a> {
     pub(super) is_stubbed: bool,
 }
 
-impl Object<'_> {
+impl Object {
     /// What the property `name` was last set to.
     pub(super) fn get(&self, name: &str) -> Option<&Known> {
         let found = self.properties.iter().rfind(|(own, _)| own == name);
@@ -50,7 +50,9 @@ impl Object<'_> {
 /// The objects that the files so far make. Their classes may be in files that are still to come.
 #[derive(Debug, Default)]
 pub(crate) struct Program<'a> {
-    pub(super) objects: Vec<Object<'a>>,
+    /// The files so far. The last is the one that is being read.
+    pub(super) files: Vec<&'a File>,
+    pub(super) objects: Vec<Object>,
     /// The parameter names of each class's constructors.
     pub(super) classes: HashMap<String, Vec<Vec<String>>>,
     /// The classes that extend an exception.
@@ -58,17 +60,11 @@ pub(crate) struct Program<'a> {
     pub(super) constants: HashMap<String, Value>,
 }
 
-impl<'a> Program<'a> {
-    pub(super) fn make(
-        &mut self,
-        file: &'a File,
-        class: &str,
-        arguments: Vec<Known>,
-        is_builder: bool,
-    ) -> Known {
+impl Program<'_> {
+    pub(super) fn make(&mut self, class: &str, arguments: Vec<Known>, is_builder: bool) -> Known {
         let is_unknown = |known: &&Known| matches!(known, Known::Nothing);
         self.objects.push(Object {
-            file,
+            file: self.files.len() - 1,
             class: class.to_owned(),
             unknowns: arguments.iter().filter(is_unknown).count(),
             arguments,
@@ -98,7 +94,7 @@ impl<'a> Program<'a> {
                 self.flatten("", &Known::Object(index), &mut row);
                 // Outside tests, an object that is mostly computed is the service at work.
                 let object = &self.objects[index];
-                if object.file.is_test || row.record.len() > object.unknowns.max(1) {
+                if self.files[object.file].is_test || row.record.len() > object.unknowns.max(1) {
                     parts.extend(row.parts);
                     rows.push((index, row.record));
                 }
@@ -107,7 +103,8 @@ impl<'a> Program<'a> {
         rows.retain(|(index, _)| !parts.contains(index));
         for (index, record) in rows.into_iter().rev() {
             let object = &self.objects[index];
-            findings.add(object.file, Format::Java, [Row::new(&object.class, record)]);
+            let row = Row::new(&object.class, record);
+            findings.add(self.files[object.file], Format::Java, [row]);
         }
     }
 

@@ -47,10 +47,8 @@ impl<'a> Node<'a> {
     /// Its named children, without comments.
     pub(crate) fn children(self) -> Vec<Self> {
         let mut cursor = self.node.walk();
-        let children = self
-            .node
-            .named_children(&mut cursor)
-            .filter(|node| !node.is_extra());
+        let children = self.node.named_children(&mut cursor);
+        let children = children.filter(|node| !node.is_extra());
         children.map(|node| Self { node, ..self }).collect()
     }
 
@@ -61,9 +59,7 @@ impl<'a> Node<'a> {
     }
 
     pub(crate) fn arguments(self) -> Vec<Self> {
-        self.field("arguments")
-            .map(Self::children)
-            .unwrap_or_default()
+        self.field("arguments").map_or(Vec::new(), Self::children)
     }
 
     /// The annotations of a declaration.
@@ -75,28 +71,26 @@ impl<'a> Node<'a> {
     /// The value of a literal, which may have a sign.
     pub(crate) fn literal(self) -> Option<Value> {
         let text = self.text();
+        let whole = |text, radix| {
+            Some(
+                i64::from_str_radix(&digits(text, &['l', 'L']), radix)
+                    .ok()?
+                    .into(),
+            )
+        };
         match self.kind() {
             "true" | "false" => Some((text == "true").into()),
             "string_literal" | "character_literal" => Some(unquote(text).into()),
             "unary_expression" if self.field_text("operator") == "-" => {
-                let operand = self
-                    .field("operand")
-                    .filter(|operand| operand.kind().ends_with("_literal"))?;
-                format!("-{}", operand.literal()?.as_number()?)
-                    .parse()
-                    .ok()
-                    .map(Value::Number)
+                let operand = self.field("operand")?;
+                let plain = Some(operand).filter(|it| it.kind().ends_with("_literal"))?;
+                serde_json::from_str(&format!("-{}", plain.literal()?.as_number()?)).ok()
             }
-            "decimal_integer_literal" => digits(text, &['l', 'L'])
-                .parse::<i64>()
-                .ok()
-                .map(Value::from),
-            "hex_integer_literal" => i64::from_str_radix(digits(text, &['l', 'L']).get(2..)?, 16)
-                .ok()
-                .map(Value::from),
+            "decimal_integer_literal" => whole(text, 10),
+            "hex_integer_literal" => whole(text.get(2..)?, 16),
             "decimal_floating_point_literal" => {
-                Number::from_f64(digits(text, &['f', 'F', 'd', 'D']).parse().ok()?)
-                    .map(Value::Number)
+                let number = digits(text, &['f', 'F', 'd', 'D']).parse().ok()?;
+                Number::from_f64(number).map(Value::Number)
             }
             _ => None,
         }
@@ -116,9 +110,7 @@ pub(crate) fn is_constant(name: &str) -> bool {
 
 /// `name` for `getName`, if `method` has one of the prefixes.
 pub(crate) fn property(method: &str, prefixes: &[&str]) -> Option<String> {
-    let rest = prefixes
-        .iter()
-        .find_map(|prefix| method.strip_prefix(prefix))?;
+    let rest = prefixes.iter().find_map(|it| method.strip_prefix(it))?;
     let first = rest.chars().next().filter(|first| first.is_uppercase())?;
     Some(first.to_lowercase().chain(rest.chars().skip(1)).collect())
 }
@@ -128,24 +120,20 @@ fn digits(text: &str, suffixes: &[char]) -> String {
 }
 
 fn unquote(literal: &str) -> String {
-    let body = match literal.strip_prefix("\"\"\"") {
-        Some(block) => {
-            Vec::from_iter(block.trim_end_matches('"').trim().lines().map(str::trim)).join("\n")
-        }
-        None => literal
-            .get(1..literal.len().saturating_sub(1))
-            .unwrap_or_default()
-            .to_owned(),
+    let body = match literal
+        .strip_prefix("\"\"\"")
+        .map(|it| it.trim_end_matches('"'))
+    {
+        Some(block) => Vec::from_iter(block.trim().lines().map(str::trim)).join("\n"),
+        None => String::from_iter(literal.get(1..literal.len().saturating_sub(1))),
     };
     // Escapes give UTF-16 units, two of which may make one character.
     let (mut units, mut letters) = (Vec::new(), body.chars());
     while let Some(letter) = letters.next() {
         let letter = match (letter == '\\').then(|| letters.next()).flatten() {
             Some('u') => {
-                units.extend(u16::from_str_radix(
-                    &String::from_iter(letters.by_ref().take(4)),
-                    16,
-                ));
+                let hex = String::from_iter(letters.by_ref().take(4));
+                units.extend(u16::from_str_radix(&hex, 16));
                 continue;
             }
             Some('n') => '\n',

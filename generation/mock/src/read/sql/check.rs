@@ -4,8 +4,7 @@ use serde_json::Value;
 
 use super::literal;
 use super::token::{Token, commas};
-use crate::table::Table;
-use crate::table::declaration::{Declaration, Domain};
+use crate::table::{Declaration, Domain, Table};
 
 /// Narrows the columns that `condition` speaks of, and counts what it cannot follow.
 pub(super) fn apply(condition: &[Token], table: &mut Table) {
@@ -30,16 +29,12 @@ fn narrow(term: &[Token], table: &mut Table) -> Option<()> {
         [subject, cast, _, rest @ ..] if cast.is("::") => (subject, rest),
         _ => term.split_first()?,
     };
-    let subject = if let Token::Group(inner) = subject {
-        inner.first().filter(|_| inner.len() == 1)?
-    } else {
-        subject
+    let name = match subject {
+        Token::Word(name, _) => name,
+        Token::Group(inner) if let [Token::Word(name, _)] = &inner[..] => name,
+        _ => return None,
     };
-    let Token::Word(name, _) = subject else {
-        return None;
-    };
-    let index = table.column(name)?;
-    let column = table.columns[index].declaration.as_mut()?;
+    let column = table.declaration_mut(name)?;
     match rest {
         [word, Token::Group(items)] if word.is("IN") => {
             choose(column, commas(items).map(literal::value).collect())
@@ -48,9 +43,8 @@ fn narrow(term: &[Token], table: &mut Table) -> Option<()> {
             choose(column, literal::value(items).as_array()?.clone())
         }
         [word, ends @ ..] if word.is("BETWEEN") => {
-            let mut ends = ends
-                .split(|token| token.is("AND"))
-                .map(|end| literal::value(end).as_f64());
+            let ends = ends.split(|token| token.is("AND"));
+            let mut ends = ends.map(|end| literal::value(end).as_f64());
             bound(column, ">=", ends.next()??)?;
             bound(column, "<=", ends.next()??)
         }
@@ -63,13 +57,9 @@ fn narrow(term: &[Token], table: &mut Table) -> Option<()> {
 }
 
 fn choose(column: &mut Declaration, choices: Vec<Value>) -> Option<()> {
-    let known = !choices.iter().any(Value::is_null);
-    known.then(|| {
-        column.choices = choices
-            .into_iter()
-            .map(|choice| column.stored(choice))
-            .collect()
-    })
+    let stored = |it: Value| (!it.is_null()).then(|| column.stored(it));
+    column.choices = choices.into_iter().map(stored).collect::<Option<_>>()?;
+    Some(())
 }
 
 fn bound(column: &mut Declaration, sign: &str, number: f64) -> Option<()> {

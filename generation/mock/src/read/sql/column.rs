@@ -6,8 +6,7 @@ use serde_json::Value;
 
 use super::token::{Cursor, Name, Token, commas, names};
 use super::{check, literal};
-use crate::table::declaration::{Declaration, Domain, Fill};
-use crate::table::{ForeignKey, Table};
+use crate::table::{Declaration, Domain, Fill, ForeignKey, Table};
 
 /// The labels of named types, by upper-case name.
 pub(super) type Enums = HashMap<String, Vec<Value>>;
@@ -95,10 +94,8 @@ impl Declaration {
 }
 
 pub(super) fn of_type(cursor: &mut Cursor, spelling: String, enums: &Enums) -> Declaration {
-    let is_untyped = cursor
-        .rest
-        .first()
-        .is_none_or(|token| OPTIONS.iter().any(|option| token.is(option)));
+    let is_option = |token: &Token| OPTIONS.iter().any(|option| token.is(option));
+    let is_untyped = cursor.rest.first().is_none_or(is_option);
     let name = if is_untyped { None } else { cursor.name() };
     let name = name.map_or("TEXT".to_owned(), |name| name.bare.to_uppercase());
     let is_varying = cursor.eat_any(&["VARYING", "LARGE OBJECT", "PRECISION"]);
@@ -119,11 +116,10 @@ pub(super) fn of_type(cursor: &mut Cursor, spelling: String, enums: &Enums) -> D
         | "LONG" => (Domain::Integer, Some(f64::from(i32::MAX))),
         "DECIMAL" | "NUMERIC" | "NUMBER" | "DEC" | "FLOAT" | "FLOAT4" | "FLOAT8" | "DOUBLE"
         | "REAL" | "MONEY" => {
-            let is_exact = size(1).is_some() || (size(0).is_some() && name != "FLOAT");
-            let (digits, scale) = if is_exact {
-                (size(0).unwrap_or(9), size(1).unwrap_or(0))
-            } else {
-                (8, 2)
+            let (digits, scale) = match (size(0), size(1)) {
+                (digits, Some(scale)) => (digits.unwrap_or(9), scale),
+                (Some(digits), None) if name != "FLOAT" => (digits, 0),
+                _ => (8, 2),
             };
             let whole = digits.saturating_sub(scale).min(9) as i32;
             let limit = 10_f64.powi(whole) - if whole == 0 { 0.1 } else { 1.0 };
@@ -151,19 +147,16 @@ pub(super) fn of_type(cursor: &mut Cursor, spelling: String, enums: &Enums) -> D
         _ if cursor.eat("UNSIGNED") => Some(0.0),
         _ => limit.map(|limit: f64| -limit),
     };
+    let length = size(0).or(is_fixed.then_some(1)).map(|size| size as usize);
     Declaration {
         spelling,
         domain,
         not_null: false,
-        fill: if name.ends_with("SERIAL") || name == "IDENTITY" {
-            Fill::Sequence(1)
-        } else {
-            Fill::Nothing
+        fill: match name.ends_with("SERIAL") || name == "IDENTITY" {
+            true => Fill::Sequence(1),
+            false => Fill::Nothing,
         },
-        length: size(0)
-            .or(is_fixed.then_some(1))
-            .filter(|_| domain == Domain::Text)
-            .map(|size| size as usize),
+        length: length.filter(|_| domain == Domain::Text),
         minimum: least,
         maximum: limit,
         choices: if matches!(name.as_str(), "ENUM" | "SET") {

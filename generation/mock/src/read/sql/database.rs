@@ -10,10 +10,7 @@ use super::error::{Outcome, StatementError};
 use super::token::Name;
 use crate::read::findings::Findings;
 use crate::read::walk::File;
-use crate::table::cell::{Record, text};
-use crate::table::declaration::Fill;
-use crate::table::format::Format;
-use crate::table::{ForeignKey, MAX_FILE_ROWS, Table};
+use crate::table::{Fill, ForeignKey, Format, MAX_FILE_ROWS, Record, Table, text};
 
 /// A cell of an insert. `None` leaves it to the database.
 pub(super) type Cell = Option<Value>;
@@ -117,19 +114,16 @@ impl Database {
         file: &File,
     ) -> Outcome {
         let entry = entry(&mut self.tables, table, self.format);
+        let numbered = |number| format!("column{number}");
         let names = match columns {
             Some(columns) => columns.to_vec(),
-            None if entry.order.is_empty() => (1..=cells.len())
-                .map(|number| format!("column{number}"))
-                .collect(),
+            None if entry.order.is_empty() => (1..=cells.len()).map(numbered).collect(),
             // An early seed may lack the columns that later migrations added.
             None => entry.order.iter().take(cells.len()).cloned().collect(),
         };
-        if names.len() != cells.len() {
-            return Err(StatementError::Width {
-                values: cells.len(),
-                columns: names.len(),
-            });
+        let (values, columns) = (cells.len(), names.len());
+        if values != columns {
+            return Err(StatementError::Width { values, columns });
         }
         let cells = names.into_iter().zip(cells);
         let given = cells.filter_map(|(name, cell)| Some((name, cell?)));
@@ -161,20 +155,15 @@ impl Database {
             .flat_map(|key| &mut key.targets)
             .for_each(rename);
         let Entry { table, order, .. } = entry(&mut self.tables, table, self.format);
-        if let Some(column) = table
-            .column(old)
-            .and_then(|index| table.columns[index].declaration.as_mut())
-        {
+        if let Some(column) = table.declaration_mut(old) {
             column.spelling.clone_from(&new.spelling);
         }
         let foreign = table.foreign_keys.iter_mut().map(|key| &mut key.columns);
-        let lists = foreign
+        let keys = foreign
             .chain(&mut table.unique)
             .chain([&mut table.primary_key, order]);
-        lists
-            .flatten()
-            .chain(table.columns.iter_mut().map(|column| &mut column.name))
-            .for_each(rename);
+        keys.flatten().for_each(rename);
+        table.columns.iter_mut().for_each(|it| rename(&mut it.name));
     }
 
     pub(super) fn drop_column(&mut self, table: &str, name: &str) {
@@ -244,16 +233,12 @@ impl Entry {
     /// The primary key's values, or all values where it is not given.
     fn key(&self, record: &Record) -> String {
         let id = ["id".to_owned()];
-        let columns = if self.table.primary_key.is_empty() {
-            &id[..]
-        } else {
-            &self.table.primary_key
+        let columns = match &self.table.primary_key[..] {
+            [] => &id,
+            declared => declared,
         };
-        let cell = |column: &String| {
-            record
-                .iter()
-                .find(|(name, value)| name.eq_ignore_ascii_case(column) && !value.is_null())
-        };
+        let filled = || record.iter().filter(|(_, value)| !value.is_null());
+        let cell = |column: &String| filled().find(|(name, _)| name.eq_ignore_ascii_case(column));
         let cells: Option<Vec<_>> = columns.iter().map(cell).collect();
         let cells = cells.unwrap_or_else(|| record.iter().collect());
         Vec::from_iter(cells.into_iter().map(|(_, value)| text(value))).join("\0")
@@ -265,20 +250,15 @@ impl Entry {
             let Some(declaration) = &column.declaration else {
                 continue;
             };
-            let given = record
-                .keys()
-                .position(|name| name.eq_ignore_ascii_case(&column.name));
-            let given = given
-                .and_then(|index| record.shift_remove_index(index))
-                .map(|(_, value)| declaration.stored(value));
+            let is_its = |name: &String| name.eq_ignore_ascii_case(&column.name);
+            let given = record.keys().position(is_its);
+            let given = given.and_then(|index| record.shift_remove_index(index));
+            let given = given.map(|(_, value)| declaration.stored(value));
             let value = match (&declaration.fill, given) {
-                (Fill::AutoIncrement(start) | Fill::Sequence(start), given) => {
-                    let next = self
-                        .counter
-                        .map_or(*start, |last| last.saturating_add(1).max(*start));
-                    let value = given
-                        .filter(|value| !value.is_null())
-                        .unwrap_or(next.into());
+                (&Fill::AutoIncrement(start) | &Fill::Sequence(start), given) => {
+                    let next = self.counter.map_or(start, |last| last.saturating_add(1));
+                    let given = given.filter(|value| !value.is_null());
+                    let value = given.unwrap_or(next.max(start).into());
                     self.counter = self.counter.max(value.as_i64());
                     value
                 }

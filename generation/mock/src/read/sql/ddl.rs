@@ -8,8 +8,7 @@ use super::error::{Outcome, StatementError};
 use super::token::{Cursor, Name, Token, commas, names};
 use super::{check, literal};
 use crate::read::walk::File;
-use crate::table::Table;
-use crate::table::declaration::{Declaration, Fill};
+use crate::table::{Declaration, Fill, Table};
 
 pub(super) fn create(mut cursor: Cursor, file: &File, database: &mut Database) -> Outcome {
     while cursor.eat_any(&["OR REPLACE", "CACHED", "MEMORY", "UNLOGGED"]) {}
@@ -142,8 +141,7 @@ fn act(mut action: Cursor, name: &str, database: &mut Database) -> Option<()> {
 }
 
 fn alter_column(mut action: Cursor, name: &str, table: &mut Table) -> Option<()> {
-    let index = table.column(name)?;
-    let column = table.columns[index].declaration.as_mut()?;
+    let column = table.declaration_mut(name)?;
     if action.eat("SET NOT NULL") {
         column.not_null = true;
     } else if action.eat("DROP NOT NULL") {

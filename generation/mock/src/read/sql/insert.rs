@@ -40,13 +40,10 @@ pub(super) fn insert(mut cursor: Cursor, file: &File, database: &mut Database) -
             return Err(StatementError::Missing("a row after VALUES"));
         }
     } else if cursor.eat("SET") {
-        let assignments = commas(before(cursor.rest, &["ON"]));
-        rows.push(
-            assignments
-                .map(|part| part.get(2..).unwrap_or_default())
-                .collect(),
-        );
-        columns = Some(names(before(cursor.rest, &["ON"])));
+        let list = before(cursor.rest, &["ON"]);
+        let values = commas(list).map(|part| part.get(2..).unwrap_or_default());
+        rows.push(values.collect());
+        columns = Some(names(list));
     } else if cursor.eat("SELECT") {
         // Only a row of constants is known without running the query.
         let list = before(cursor.rest, &["FROM", "WHERE", "UNION"]);
@@ -57,20 +54,15 @@ pub(super) fn insert(mut cursor: Cursor, file: &File, database: &mut Database) -
         return Err(StatementError::Missing("VALUES"));
     }
     for row in rows {
-        let cells = row
-            .into_iter()
-            .map(|tokens| cell(tokens, database))
-            .collect();
+        let cells = row.into_iter().map(|it| cell(it, database)).collect();
         database.insert(&table, columns.as_deref(), cells, file)?;
     }
     Ok(())
 }
 
 fn before<'a>(tokens: &'a [Token], ends: &[&str]) -> &'a [Token] {
-    tokens
-        .split(|token| ends.iter().any(|end| token.is(end)))
-        .next()
-        .unwrap_or_default()
+    let is_end = |token: &Token| ends.iter().any(|end| token.is(end));
+    tokens.split(is_end).next().unwrap_or_default()
 }
 
 fn cell(tokens: &[Token], database: &mut Database) -> Cell {
@@ -92,13 +84,11 @@ fn look_up(query: &[Token], database: &mut Database) -> Option<Value> {
         cursor.advance()?;
     }
     let known = cursor.name()?.bare;
-    let value = cursor
-        .eat("=")
-        .then(|| literal::value(before(cursor.rest, &["LIMIT"])))?;
+    cursor.eat("=").then_some(())?;
+    let value = literal::value(before(cursor.rest, &["LIMIT"]));
     let table = database.get(&table)?;
-    let (row, _) = table
-        .cells(table.column(&known)?)
-        .find(|(_, cell)| **cell == value)?;
+    let mut cells = table.cells(table.column(&known)?);
+    let (row, _) = cells.find(|(_, cell)| **cell == value)?;
     Some(table.rows[row][table.column(&wanted)?].clone())
 }
 

@@ -3,7 +3,7 @@
 use serde_json::{Number, Value};
 
 use super::token::{Token, commas};
-use crate::table::cell::text;
+use crate::table::text;
 
 /// Functions whose result is their first argument in another type.
 const CONVERSIONS: &[&str] = &[
@@ -47,10 +47,9 @@ pub(super) fn value(tokens: &[Token]) -> Value {
         [word] if word.is("TRUE") || word.is("FALSE") => word.is("TRUE").into(),
         [Token::Symbol(bit)] if matches!(bit.as_str(), "B'0'" | "B'1'") => (bit == "B'1'").into(),
         [Token::Group(inner)] => value(inner),
-        [array, Token::Group(items)] if array.is("ARRAY") => commas(items)
-            .map(value)
-            .filter(|item| !item.is_array())
-            .collect(),
+        [array, Token::Group(items)] if array.is("ARRAY") => {
+            Value::from_iter(commas(items).map(value).filter(|it| !it.is_array()))
+        }
         [function, Token::Group(arguments)] if function.is("STRINGDECODE") => {
             let escaped = value(arguments);
             serde_json::from_str(&format!("\"{}\"", text(&escaped))).unwrap_or(escaped)

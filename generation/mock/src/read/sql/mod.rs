@@ -14,13 +14,13 @@ mod split;
 pub(crate) mod sqlite;
 mod token;
 
+use self::database::Database;
+use self::error::StatementError;
+use self::token::{Cursor, Token};
 use super::findings::Findings;
-use super::sql::database::Database;
-use super::sql::error::StatementError;
-use super::sql::token::{Cursor, Token};
 use super::walk::File;
 use crate::lazy_regex::LazyRegex;
-use crate::table::format::Format;
+use crate::table::Format;
 
 /// How many skipped statements of one file are reported one by one.
 const MAX_WARNINGS: usize = 5;
@@ -46,10 +46,6 @@ impl Script {
             is_changelog: false,
         }
     }
-
-    fn is_migration(&self) -> bool {
-        self.is_changelog || MIGRATION.is_match(&self.file.name)
-    }
 }
 
 pub(crate) fn read(mut scripts: Vec<Script>, findings: &mut Findings) {
@@ -70,6 +66,7 @@ fn run(script: &Script, database: &mut Database, findings: &mut Findings) {
     let Script { file, text, .. } = script;
     let is_mysql = split::is_mysql(text);
 
+    let is_migration = script.is_changelog || MIGRATION.is_match(&file.name);
     let mut skipped = 0;
     for statement in split::statements(text, is_mysql) {
         let outcome = token::tokens(statement.text, is_mysql).and_then(|tokens| {
@@ -80,7 +77,7 @@ fn run(script: &Script, database: &mut Database, findings: &mut Findings) {
                 Some("CREATE") => ddl::create(cursor, file, database),
                 Some("ALTER") => ddl::alter(cursor, database),
                 // Elsewhere a `DROP` clears the way for a `CREATE`, or cleans up after tests.
-                Some("DROP") if script.is_migration() => ddl::drop(cursor, database),
+                Some("DROP") if is_migration => ddl::drop(cursor, database),
                 None if matches!(tokens[..], [] | [Token::Group(_), ..]) => Ok(()),
                 None => Err(StatementError::Missing("its first keyword")),
                 _ => Ok(()),
@@ -90,13 +87,15 @@ fn run(script: &Script, database: &mut Database, findings: &mut Findings) {
             skipped += 1;
             if skipped <= MAX_WARNINGS {
                 let problem = format!("a statement is skipped: {error}");
-                let line = Some(statement.line).filter(|_| !script.is_changelog);
-                findings.warn(file, line, problem);
+                match script.is_changelog {
+                    true => findings.warn(file, problem),
+                    false => findings.warn_at(file, statement.line, problem),
+                }
             }
         }
     }
     if skipped > MAX_WARNINGS {
         let more = skipped - MAX_WARNINGS;
-        findings.warn(file, None, format!("{more} more statements are skipped"));
+        findings.warn(file, format!("{more} more statements are skipped"));
     }
 }

@@ -9,8 +9,7 @@ use super::Script;
 use super::database::Database;
 use crate::read::findings::Findings;
 use crate::read::walk::File;
-use crate::table::MAX_FILE_ROWS;
-use crate::table::format::Format;
+use crate::table::{Format, MAX_FILE_ROWS};
 
 const TABLES: &str = "SELECT name, sql FROM sqlite_schema
     WHERE type = 'table' AND name NOT LIKE 'sqlite!_%' ESCAPE '!' AND sql NOT LIKE 'CREATE VIRTUAL%' ORDER BY name";
@@ -18,7 +17,7 @@ const TABLES: &str = "SELECT name, sql FROM sqlite_schema
 pub(crate) fn read(file: &File, findings: &mut Findings) {
     let mut database = Database::new(Format::Sqlite);
     if let Err(error) = copy(file, &mut database, findings) {
-        findings.warn(file, None, format!("cannot be read as SQLite: {error}"));
+        findings.warn(file, format!("cannot be read as SQLite: {error}"));
     }
     database.finish(findings);
 }
@@ -28,22 +27,19 @@ fn copy(file: &File, database: &mut Database, findings: &mut Findings) -> rusqli
     let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
     let connection = Connection::open_with_flags(format!("file:{path}?immutable=1"), flags)?;
     let mut listing = connection.prepare(TABLES)?;
-    for table in listing.query_map([], |row| {
-        Ok((row.get::<_, String>(0)?, row.get::<_, String>(1)?))
-    })? {
-        let (name, definition) = table?;
+    let mut tables = listing.query([])?;
+    while let Some(table) = tables.next()? {
+        let (name, definition): (String, String) = table.try_into()?;
         super::run(&Script::new(file, &definition), database, findings);
-        let query = format!(
-            "SELECT * FROM \"{}\" LIMIT {MAX_FILE_ROWS}",
-            name.replace('"', "\"\"")
-        );
+        let quoted = name.replace('"', "\"\"");
+        let query = format!("SELECT * FROM \"{quoted}\" LIMIT {MAX_FILE_ROWS}");
         let mut statement = connection.prepare(&query)?;
         let columns = Vec::from_iter(statement.column_names().map(str::to_owned));
         let mut rows = statement.query([])?;
         while let Some(row) = rows.next()? {
             let cells = (0..columns.len()).map(|index| row.get_ref(index).ok().map(value));
             if let Err(error) = database.insert(&name, Some(&columns), cells.collect(), file) {
-                findings.warn(file, None, error);
+                findings.warn(file, error);
             }
         }
     }

@@ -39,11 +39,12 @@ pub(super) fn tokens(statement: &str, is_mysql: bool) -> Result<Vec<Token>, Stat
                 outer.push(std::mem::take(&mut tokens));
                 continue;
             }
-            Raw::LParen | Raw::LBracket => return Err(StatementError::Brackets),
-            Raw::RParen | Raw::RBracket => Token::Group(std::mem::replace(
-                &mut tokens,
-                outer.pop().ok_or(StatementError::Brackets)?,
-            )),
+            Raw::RParen | Raw::RBracket if let Some(around) = outer.pop() => {
+                Token::Group(std::mem::replace(&mut tokens, around))
+            }
+            Raw::LParen | Raw::LBracket | Raw::RParen | Raw::RBracket => {
+                return Err(StatementError::Brackets);
+            }
             Raw::Word(word) => Token::Word(word.value, word.quote_style),
             Raw::DoubleQuotedString(text) => Token::Word(text, Some('"')),
             Raw::Number(digits, _) => Token::Number(digits),
@@ -56,11 +57,10 @@ pub(super) fn tokens(statement: &str, is_mysql: bool) -> Result<Vec<Token>, Stat
         };
         tokens.push(token);
     }
-    if outer.is_empty() {
-        Ok(tokens)
-    } else {
-        Err(StatementError::Brackets)
-    }
+    let is_balanced = outer.is_empty();
+    is_balanced
+        .then_some(tokens)
+        .ok_or(StatementError::Brackets)
 }
 
 impl Token {
@@ -102,9 +102,8 @@ impl<'a> Cursor<'a> {
     /// Reads the keywords of `phrase`, if they all come next.
     pub(super) fn eat(&mut self, phrase: &str) -> bool {
         let mut ahead = *self;
-        let found = phrase
-            .split(' ')
-            .all(|word| ahead.advance().is_some_and(|token| token.is(word)));
+        let is_next = |word| ahead.advance().is_some_and(|token| token.is(word));
+        let found = phrase.split(' ').all(is_next);
         if found {
             *self = ahead;
         }
@@ -155,10 +154,7 @@ impl<'a> Cursor<'a> {
                 Token::Word(word, quote) => (word, *quote),
                 // SQLite takes a string, or square brackets, for a name.
                 Token::Text(text) => (text, Some('"')),
-                Token::Group(tokens) => match &tokens[..] {
-                    [Token::Word(word, None)] => (word, Some('"')),
-                    _ => return None,
-                },
+                Token::Group(it) if let [Token::Word(word, None)] = &it[..] => (word, Some('"')),
                 _ => return None,
             };
             let quote = String::from_iter(quote);
