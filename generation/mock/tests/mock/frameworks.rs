@@ -18,6 +18,12 @@ fn labelled_rows_may_be_short_in_any_place() {
     let parts = r#"{"order": {"id": 1, "total": 2}, "buyer": {"id": 3, "name": "Bo"}}"#;
     let data = scan(&[("fixtures/sale.json", parts)]);
     assert_eq!(rows(&data, "sale")[0]["buyer.id"], 3);
+    for (name, text) in [
+        ("boats.yml", "a: {id: 1}"),
+        ("seeds/boats.yml", "a: {hull: oak}"),
+    ] {
+        assert_eq!(rows(&scan(&[(name, text)]), "boats")[0]["key"], "a");
+    }
     let settings = "db: {host: a, user: b, password: hush}\nmail: {host: c}\n";
     assert_eq!(names(&scan(&[("servers.yml", settings)])), [""; 0]);
 }

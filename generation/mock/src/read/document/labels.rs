@@ -6,20 +6,12 @@ use serde_json::{Map, Value};
 
 use crate::lazy_regex::LazyRegex;
 use crate::read::findings::Row;
-use crate::read::walk::File;
 use crate::table::{MAX_FILE_ROWS, Record, typed, values};
-use crate::words::Words;
 
 /// Alice's labels: `user{1..3}`, `user_{ann, bo}`, `admin (extends user)`, `user (template)`.
 static LABEL: LazyRegex = LazyRegex::new(r"^([^{(]*?)(?:\{([^}]*)\}(\S*))?\s*(?:\((.*)\))?$");
 /// Labels under which Rails keeps what is no row.
 const NOT_ROWS: [&str; 2] = ["DEFAULTS", "_fixture"];
-
-/// Whether the user or the file's path says that it is a fixture.
-pub(super) fn is_fixture(file: &File) -> bool {
-    let in_folder = file.path.with_file_name("").ends_with("fixtures");
-    file.is_named || in_folder || Words::of(&file.name).has_any(&["fixture"])
-}
 
 /// Whether every member is an object with a plain value of its own, or is empty. In a fixture,
 /// that is enough to make them rows.

@@ -49,7 +49,9 @@ pub(crate) fn read(file: &File, source: Source, format: Format, findings: &mut F
         Ok(value) => value,
         Err(error) => return findings.warnings.push(error.to_string()),
     };
-    let is_fixture = format == Format::Yaml && labels::is_fixture(file);
+    let mut members = value.as_object().into_iter().flat_map(Map::values);
+    let have_ids = value.is_object() && members.all(|it| it.get("id").is_some());
+    let is_fixture = format == Format::Yaml && (have_ids || is_among_data(file));
     let has = |key: &&str| value.get(key).is_some();
     if ["openapi", "swagger", "asyncapi"].iter().any(has) {
         findings.skip(file, Reason::Spec);
@@ -89,6 +91,12 @@ fn parse(source: Source, format: Format) -> Result<Value, InputError> {
     })
 }
 
+/// Whether the user or the file's path says that it is data.
+fn is_among_data(file: &File) -> bool {
+    let in_folder = file.path.with_file_name("").ends_with("fixtures");
+    file.is_named || in_folder || Words::of(&file.name).has_any(FIXTURE_WORDS)
+}
+
 fn is_json_schema(value: &Value) -> bool {
     let dialect = value["$schema"].as_str().unwrap_or_default();
     let is_object = value["type"] == "object" && value["properties"].is_object();
@@ -99,7 +107,6 @@ fn is_json_schema(value: &Value) -> bool {
 /// says so.
 fn is_configuration(file: &File, value: &Value, is_fixture: bool) -> bool {
     let first = value.get(0).unwrap_or(value);
-    let in_fixtures = Words::of(&file.name).has_any(FIXTURE_WORDS);
     let is_lone =
         value.is_object() && value.get("_id").is_none() && !records::holds_rows(value, is_fixture);
     let mut services = first["services"].as_object().into_iter().flatten();
@@ -107,5 +114,5 @@ fn is_configuration(file: &File, value: &Value, is_fixture: bool) -> bool {
     let mut keys = first.as_object().into_iter().flat_map(Map::keys);
     let is_setting =
         |key: &String| CONFIGURATION_KEYS.contains(&key.as_str()) || key.contains(" /");
-    is_compose || keys.any(is_setting) || (!in_fixtures && is_lone)
+    is_compose || keys.any(is_setting) || (is_lone && !is_among_data(file))
 }
