@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::files;
+use super::{BUNDLE, files};
 
 /// One thing that is not as it was.
 #[derive(Debug, PartialEq, Eq)]
@@ -56,6 +56,9 @@ fn of_setting(key: &str, old: &Value, new: &Value) -> Option<String> {
         (Value::Object(_), Value::Object(_)) => {
             keys(old, new).find_map(|key| of_setting(key, &old[key], &new[key]))
         }
+        _ if key == BUNDLE => Some(format!(
+            "the {key} changed, or this release starts the service differently"
+        )),
         _ if is_hash(old) || is_hash(new) => Some(format!("the {key} changed")),
         _ => Some(format!("`{key}` was {} and is {}", shown(old), shown(new))),
     }

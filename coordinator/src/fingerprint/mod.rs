@@ -19,6 +19,9 @@ pub const JACOCO: &str = "jacoco";
 /// The key of the classes' hash, in a service's fingerprint. It is null without coverage.
 pub const CLASSES: &str = "set of classes";
 
+/// The key of the bundle's hash, in a service's fingerprint.
+const BUNDLE: &str = "descriptor or auth file";
+
 /// Settings and hashes that results depend on. An empty service or arm stands for all of them.
 #[derive(Clone, Debug)]
 pub struct Fingerprint {
@@ -85,6 +88,6 @@ fn of_service(service: &Service) -> io::Result<Value> {
         "spec": service.spec.hash(),
         "build": prepared.build_hash,
         CLASSES: prepared.classes.as_deref().map(hash::of_file).transpose()?,
-        "descriptor or auth file": hash::of_bytes(serde_json::to_vec(&prepared.bundle)?),
+        BUNDLE: hash::of_bytes(serde_json::to_vec(&prepared.bundle)?),
     }))
 }

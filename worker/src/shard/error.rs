@@ -92,7 +92,9 @@ impl ShardError {
         match self {
             Self::Missing(_) | Self::Runtime(RuntimeError::Missing(_)) => TrialStatus::Missing,
             Self::TooNew { .. } | Self::Cache(CacheError::Name { .. }) => TrialStatus::BadBundle,
-            Self::NeverStarted { .. } => TrialStatus::StartFailed,
+            Self::NeverStarted { .. } | Self::Runtime(RuntimeError::PortTaken { .. }) => {
+                TrialStatus::StartFailed
+            }
             Self::Load { .. } => TrialStatus::LoadFailed,
             Self::Login(_) => TrialStatus::LoginFailed,
             Self::BadTest(_) => TrialStatus::BadSuite,

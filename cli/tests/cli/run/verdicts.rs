@@ -31,6 +31,24 @@ fn a_service_that_cannot_start_is_tried_and_reported_once_for_all_its_trials() {
 }
 
 #[test]
+fn a_fixed_port_that_is_in_use_is_reported_once_too() {
+    let toy = Toy::new(SIX_TRIALS);
+    let other = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let port = other.local_addr().unwrap().port();
+    toy.write(
+        "toy.toml",
+        &format!("{}\nstart.port = {port}", toy.read("toy.toml")),
+    );
+    let stderr = exits(3, &mut toy.run(1)).stderr;
+    assert_eq!(
+        stderr.matches(&format!("port {port} is in use")).count(),
+        1,
+        "{stderr}"
+    );
+    assert_eq!(toy.stored().trials[5].status(), "start_failed");
+}
+
+#[test]
 fn a_start_that_fails_now_and_then_does_not_cost_the_service() {
     let toy = Toy::new("attempts = 2\nrepeats = 2");
     // The first shard needs its second attempt, and the second shard fails at both.
