@@ -98,6 +98,7 @@ fn what_is_no_date_is_named_and_plain_text_stays_as_it_is() {
         warning.contains("\"31.02.2023\" under `sailed` is no date"),
         "{warning}"
     );
+    assert_eq!(sent(&["0"], "date"), (json!([]), String::new()));
     for cell in ["28.03.2023", "1.2.10"] {
         assert_eq!(sent(&[cell], "text"), (json!([cell]), String::new()));
     }

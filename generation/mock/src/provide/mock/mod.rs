@@ -115,9 +115,11 @@ impl Mock<'_> {
             _ if component.primitive() == Some(Primitive::Number) => "number",
             _ => return,
         };
+        // A number under the same name, such as a count of `days`, is another thing.
         let is_unread = |value: &&Value| {
             let adapted = adapt(value, component, None);
-            adapted.is_string() && adapted != "" && !operation.accepts(component, &adapted)
+            let is_text = value.is_string() && adapted.is_string() && adapted != "";
+            is_text && !operation.accepts(component, &adapted)
         };
         for (table, column) in self.data.catalog.same_named(Words::of(&component.name)) {
             if let Some(value) = table.cells(column).map(|(_, it)| it).find(is_unread) {
