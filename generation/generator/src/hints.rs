@@ -25,7 +25,7 @@ const DEMANDS: [&str; 7] = [
 const DENIALS: [&str; 4] = ["not", "cannot", "never", "exclusive"];
 const CONDITIONS: [&str; 3] = ["if", "when", "unless"];
 
-/// Text in quotes, a value that something is set to, or the list after "such as" and its kin.
+/// Text in quotes, a value that something is set to, or the list after "such as" or "e.g.".
 static SAMPLES: LazyLock<Regex> = LazyLock::new(|| {
     let quoted = r#"`([^`]+)`|<code>([^<]+)</code>|"([^"]+)"|\B'([^']+)'\B"#;
     let set = r"\b[Ss]et (?:the|this) \w+ (?:value )?to ([\w-]+)";
@@ -55,7 +55,7 @@ pub(crate) fn values(operation: &Operation, component: &Component) -> Vec<Value>
         Some(list) => Vec::from_iter(list.as_str().split(' ').map(|it| it.trim_end_matches(','))),
         None => Vec::from_iter(groups.iter().skip(1).flatten().map(|it| it.as_str())),
     });
-    // A link in a description leads to more reading, and a service must not be made to follow it.
+    // URLs are left out: they point at documentation, and a service must not be made to call them.
     let is_value =
         |text: &&str| text.len() <= MAX_VALUE && !text.contains("://") && !text.contains('=');
     samples

@@ -4,6 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 use tecton_suite::ProviderKind;
 
+use crate::schema::equal;
 use crate::sharing::Shared;
 use crate::{
     Candidate, Class, Component, Joint, Operation, Options, Primitive, Provider, ProviderError,
@@ -60,15 +61,13 @@ impl Pool {
         Some(class)
     }
 
-    /// Offers values that belong together. They are left out unless all of them can be sent.
+    /// Offers a joined row: values that belong together. It is left out unless all can be sent.
     pub fn add_joint(&mut self, operation: &Operation, joint: Joint) {
-        let admitted: Option<Joint> = joint
-            .into_iter()
-            .map(|(index, candidate)| Some((index, admit(operation, index, candidate)?)))
-            .collect();
-        let joints = &mut self.stock(operation).joints;
-        if let Some(joint) = admitted.filter(|joint| !joint.is_empty() && !joints.contains(joint)) {
-            joints.push(joint);
+        let admitted = |(index, candidate)| Some((index, admit(operation, index, candidate)?));
+        let row: Option<Joint> = joint.into_iter().map(admitted).collect();
+        let rows = &mut self.stock(operation).joints;
+        if let Some(row) = row.filter(|row| !row.is_empty() && !rows.contains(row)) {
+            rows.push(row);
         }
     }
 
@@ -84,7 +83,7 @@ impl Pool {
         candidates.map_or(&[], Vec::as_slice)
     }
 
-    /// The sets of values that belong together.
+    /// The joined rows: sets of values that belong together.
     pub fn joints(&self, operation: &Operation) -> &[Joint] {
         let stock = self.stocks.get(&operation.name);
         stock.map_or(&[], |stock| &stock.joints)
@@ -128,12 +127,10 @@ impl Pool {
         for (index, component) in operation.components.iter().enumerate() {
             let candidates = &mut stock.candidates[index];
             let is_listed = stock.exact[index] && !candidates.is_empty();
-            // Values that another provider first gave are a recording, which replays as it ran.
+            // Listed values are used as they are, unless `random` was asked to add to them.
             let is_final = is_listed && !(self.with_random && component.is_open());
-            stock.exact[index] = is_final
-                && candidates
-                    .iter()
-                    .any(|candidate| candidate.origin == LISTED);
+            // Values with another origin were recorded from a provider, not listed by a person.
+            stock.exact[index] = is_final && candidates.iter().any(|it| it.origin == LISTED);
             if is_final {
                 continue;
             }
@@ -142,27 +139,21 @@ impl Pool {
                 *candidates = with_all(fair_share(std::mem::take(candidates), cap), random());
                 continue;
             }
-            let (given, lacks_valid) = (
-                candidates.len(),
-                !candidates.iter().any(Candidate::is_valid),
-            );
+            let has_given = !candidates.is_empty();
+            let lacks_valid = !candidates.iter().any(Candidate::is_valid);
             let created = shared.of(operation, component, candidates);
-            let drawn = if self.with_random || lacks_valid {
-                random()
-            } else {
-                Vec::new()
-            };
-            for candidate in created.iter().cloned().chain(drawn) {
+            let drawn = (self.with_random || lacks_valid).then(random);
+            for candidate in created.iter().cloned().chain(drawn.unwrap_or_default()) {
                 push_new(candidates, candidate);
             }
             if !is_listed {
                 *candidates = fair_share(std::mem::take(candidates), cap);
-                if given > 0 && !candidates.iter().any(Candidate::is_valid) {
+                if has_given && !candidates.iter().any(Candidate::is_valid) {
                     candidates.extend(random().into_iter().take(1));
                 }
-                created
-                    .into_iter()
-                    .for_each(|candidate| push_new(candidates, candidate));
+                for candidate in created {
+                    push_new(candidates, candidate);
+                }
             }
         }
         stock.is_complete = true;
@@ -183,9 +174,9 @@ impl Pool {
 
 impl Stock {
     fn fit(&mut self, operation: &Operation) {
-        self.candidates
-            .resize(operation.components.len(), Vec::new());
-        self.exact.resize(operation.components.len(), false);
+        let count = operation.components.len();
+        self.candidates.resize(count, Vec::new());
+        self.exact.resize(count, false);
     }
 }
 
@@ -206,40 +197,35 @@ fn admit(operation: &Operation, index: usize, mut candidate: Candidate) -> Optio
     sendable.then_some(candidate)
 }
 
-/// Whether the service can tell `"1"` from `1` there, so that a wrong type can be meant.
+/// Whether the service can tell `"1"` from `1` there, as in JSON. An invalid value then keeps its
+/// type, since the wrong type may be the point of it.
 fn keeps_types(component: &Component) -> bool {
     component.primitive().is_some() && component.inner.medium.is_json()
 }
 
+fn has_value(candidates: &[Candidate], value: &Value) -> bool {
+    candidates.iter().any(|known| equal(&known.value, value))
+}
+
 pub(crate) fn push_new(candidates: &mut Vec<Candidate>, candidate: Candidate) {
-    let same = |value: &Value| crate::schema::equal(value, &candidate.value);
-    if !candidates.iter().any(|known| same(&known.value)) {
+    if !has_value(candidates, &candidate.value) {
         candidates.push(candidate);
     }
 }
 
 /// `candidates`, and after them the rest of an enum, which may be long.
 fn with_all(mut candidates: Vec<Candidate>, mut listed: Vec<Candidate>) -> Vec<Candidate> {
-    listed.retain(|next| {
-        !candidates
-            .iter()
-            .any(|known| crate::schema::equal(&known.value, &next.value))
-    });
+    listed.retain(|next| !has_value(&candidates, &next.value));
     candidates.append(&mut listed);
     candidates
 }
 
-/// Tests grow with the square of this, unless a component has no other to be paired with.
+/// The most values that a component keeps. The number of pairs grows with the square of this, so
+/// it is higher where few components have many values to pair.
 fn value_cap(operation: &Operation, options: &Options) -> usize {
-    let varied = |component: &&Component| {
-        component
-            .primitive()
-            .is_some_and(|p| p != Primitive::Boolean)
-    };
-    match (
-        options.max_values,
-        operation.components.iter().filter(varied).count(),
-    ) {
+    let primitives = operation.components.iter().filter_map(Component::primitive);
+    let varied = primitives.filter(|&it| it != Primitive::Boolean).count();
+    match (options.max_values, varied) {
         (0, _) if options.array_values > 0 => 100,
         (0, 0 | 1) => 36,
         (0, 2) => 10,
@@ -249,14 +235,14 @@ fn value_cap(operation: &Operation, options: &Options) -> usize {
 }
 
 /// Each candidate's rank, from 0. Each provider's typical, boundary and invalid values are counted
-/// apart, so that one long list crowds out no other. Typical values count up half as fast.
+/// apart, so that one long list crowds out no other. Typical values rank 0, 1, 2 and so on, and
+/// the others 1, 3, 5, so that twice as many typical ones are kept.
 pub(crate) fn ranks(candidates: &[Candidate]) -> Vec<usize> {
     let mut taken = IndexMap::<(&str, Class), usize>::new();
     let mut ranks = Vec::new();
     for candidate in candidates {
-        let count = taken
-            .entry((&candidate.origin, candidate.class))
-            .or_default();
+        let group = (candidate.origin.as_str(), candidate.class);
+        let count = taken.entry(group).or_default();
         ranks.push(match candidate.class {
             Class::Typical => *count,
             Class::Boundary | Class::Invalid => 2 * *count + 1,
@@ -271,11 +257,10 @@ fn fair_share(candidates: Vec<Candidate>, cap: usize) -> Vec<Candidate> {
     if candidates.len() <= cap {
         return candidates;
     }
-    let mut ranks = Vec::from_iter(ranks(&candidates).into_iter().zip(0..));
-    ranks.sort_unstable();
-    let mut kept = Vec::from_iter(ranks[..cap].iter().map(|&(_, index)| index));
+    let ranks = ranks(&candidates);
+    let mut kept = Vec::from_iter(0..candidates.len());
+    kept.sort_by_key(|&index| ranks[index]);
+    kept.truncate(cap);
     kept.sort_unstable();
-    kept.iter()
-        .map(|&index| candidates[index].clone())
-        .collect()
+    Vec::from_iter(kept.iter().map(|&index| candidates[index].clone()))
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::schema::SchemaId;
 
-/// The recipe for one value. Its numbers are the indices of components.
+/// How one value is built. Its numbers are the indices of components.
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
     /// Never sent.
@@ -59,11 +59,8 @@ impl Shape {
             },
             Self::Union { selector, variants } => {
                 let chosen = cell(*selector);
-                variants
-                    .iter()
-                    .find(|(name, _)| chosen == name)?
-                    .1
-                    .build(cell)
+                let (_, variant) = variants.iter().find(|(name, _)| chosen == name)?;
+                variant.build(cell)
             }
             Self::Array { size, items, .. } => {
                 let items = sent(items, size.map(cell));
@@ -80,8 +77,8 @@ impl Shape {
                     object.extend(field.build(cell).map(|value| (name.clone(), value)));
                 }
                 for (key, value) in sent(entries, size.map(cell)) {
-                    if let (Some(Value::String(key)), Some(value)) =
-                        (key.build(cell), value.build(cell))
+                    if let Some(Value::String(key)) = key.build(cell)
+                        && let Some(value) = value.build(cell)
                     {
                         object.entry(key).or_insert(value);
                     }

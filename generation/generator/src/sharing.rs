@@ -1,5 +1,6 @@
 //! Values that operations share, so that what one call creates a later one can name.
 
+use std::cell::LazyCell;
 use std::collections::HashMap;
 
 use tecton_input::name::folded;
@@ -26,62 +27,28 @@ pub(crate) struct Shared {
 
 impl Shared {
     pub(crate) fn new(spec: &Spec, pool: &Pool, options: &Options) -> Self {
-        let mut shared = Self::default();
         let creates = |it: &&Operation| matches!(it.http_method, Method::Post | Method::Put);
         let mut creators = Vec::from_iter(spec.operations().iter().filter(creates));
-        shared.guesses_ids = options.rounds && !creators.is_empty();
+        let guesses_ids = options.rounds && !creators.is_empty();
         creators.retain(|_| options.shared_values);
-        // What a nested path names was created further up.
-        creators.sort_by_key(|operation| {
-            (
-                operation.http_method != Method::Post,
-                operation.path.matches('/').count(),
-            )
-        });
-        let wanted = spec
-            .operations()
-            .iter()
-            .flat_map(|operation| &operation.components)
-            .filter(|component| takes(component));
-        shared
-            .sent
-            .extend(wanted.map(|component| (folded(&component.name), Vec::new())));
+        // POST comes before PUT, and a short path before the nested ones that refer to it.
+        creators.sort_by_key(|it| (it.http_method != Method::Post, it.path.matches('/').count()));
+        let components = spec.operations().iter().flat_map(|it| &it.components);
+        let wanted = components.filter(|component| is_path_key(component));
+        let mut sent = HashMap::from_iter(wanted.map(|it| (folded(&it.name), Vec::new())));
         for operation in creators {
-            let mut stock = None;
-            for (index, component) in operation
-                .components
-                .iter()
-                .enumerate()
-                .filter(|(_, component)| is_key(component))
-            {
-                let resource = operation
-                    .path
-                    .rsplit('/')
-                    .find(|segment| !segment.is_empty() && !segment.starts_with('{'));
-                let owners = [
-                    Some(""),
-                    component.owner.as_deref(),
-                    resource.map(|plural| plural.trim_end_matches('s')),
-                ];
-                for name in owners
-                    .into_iter()
-                    .flatten()
-                    .map(|owner| folded(&format!("{owner}{}", component.name)))
-                {
-                    if let Some(known) = shared.sent.get_mut(&name).filter(|known| known.is_empty())
-                    {
-                        let stock = stock.get_or_insert_with(|| {
-                            pool.complete(operation, options, &Self::default())
-                        });
-                        let typical = stock.candidates[index]
-                            .iter()
-                            .filter(|candidate| candidate.class == Class::Typical);
+            let stock = LazyCell::new(|| pool.complete(operation, options, &Self::default()));
+            for (index, component) in operation.components.iter().enumerate() {
+                for name in key_names(operation, component) {
+                    if let Some(known) = sent.get_mut(&name).filter(|known| known.is_empty()) {
+                        let candidates = stock.candidates[index].iter();
+                        let typical = candidates.filter(|it| it.class == Class::Typical);
                         known.extend(typical.take(MAX_SHARED).cloned());
                     }
                 }
             }
         }
-        shared
+        Self { sent, guesses_ids }
     }
 
     /// What other operations create under this component's name, where it fits, and the ids
@@ -92,7 +59,7 @@ impl Shared {
         component: &Component,
         own: &[Candidate],
     ) -> Vec<Candidate> {
-        if self.sent.is_empty() || !takes(component) {
+        if self.sent.is_empty() || !is_path_key(component) {
             return Vec::new();
         }
         let sent = self.sent.get(&folded(&component.name));
@@ -112,14 +79,25 @@ impl Shared {
     }
 }
 
-fn is_key(component: &Component) -> bool {
-    component.is_open()
-        && matches!(
-            component.primitive(),
-            Some(Primitive::String | Primitive::Integer)
-        )
+/// The names that a path parameter may have for a key that `operation` creates. For the `id` of a
+/// `Book` in `POST /items` they are `id`, `bookid` and `itemid`. What is no key has none.
+fn key_names(operation: &Operation, component: &Component) -> Vec<String> {
+    if !is_key(component) {
+        return Vec::new();
+    }
+    let is_fixed = |segment: &&str| !segment.is_empty() && !segment.starts_with('{');
+    let resource = operation.path.rsplit('/').find(is_fixed);
+    let singular = resource.map(|plural| plural.trim_end_matches('s'));
+    let owners = [Some(""), component.owner.as_deref(), singular];
+    let name = |owner: &str| folded(&format!("{owner}{}", component.name));
+    owners.into_iter().flatten().map(name).collect()
 }
 
-fn takes(component: &Component) -> bool {
+fn is_key(component: &Component) -> bool {
+    let primitive = component.primitive();
+    component.is_open() && matches!(primitive, Some(Primitive::String | Primitive::Integer))
+}
+
+fn is_path_key(component: &Component) -> bool {
     component.location == Location::Path && is_key(component)
 }

@@ -9,28 +9,24 @@ use crate::shape::Shape;
 use crate::{Condition, Kind};
 
 /// The paper's bound on the size of a collection.
-pub(super) const USUAL_SIZE: usize = 3;
+pub(super) const TYPICAL_SIZE: usize = 3;
 
 impl<'a> Walk<'a> {
     pub(super) fn array(&mut self, merged: &Merged<'a>, site: Site<'a>) -> Step {
         let first = self.components.len();
         let unique = merged.iter().any(|part| part.unique);
-        let prefix = merged
-            .iter()
-            .map(|part| part.prefix.len())
-            .max()
-            .unwrap_or(0);
+        let prefix = merged.prefix_len();
         let contains = merged.iter().find_map(|part| part.contains);
         let mut span = merged.span(|part| part.size);
         span.min = span.min.max(contains.map_or(0, |(_, span)| span.min));
-        if site.solid && span.max != Some(0) {
+        if site.needs_item && span.max != Some(0) {
             span.min = span.min.max(1);
         }
         let rest = merged.item(prefix);
         let mut wanted = match prefix {
-            0 => USUAL_SIZE,
+            0 => TYPICAL_SIZE,
             _ if rest.is_empty() => prefix,
-            _ => USUAL_SIZE.max(prefix + 1),
+            _ => TYPICAL_SIZE.max(prefix + 1),
         };
         if unique && prefix == 0 {
             let item = Merged::new(self.schemas, &rest);
@@ -40,21 +36,15 @@ impl<'a> Walk<'a> {
         }
         let (size, items) = self.collection(&site, span, wanted, |walk, index, mut item| {
             // An example that is no list stands for one item.
-            let inner = |example: &&'a Value| {
-                if example.is_array() {
-                    example.get(index)
-                } else {
-                    Some(*example)
-                }
+            let inner = |&example: &&'a Value| match example {
+                Value::Array(items) => items.get(index),
+                single => Some(single),
             };
             item.examples = site.examples.iter().filter_map(inner).collect();
-            item.solid = !site.medium.is_json();
+            item.needs_item = !site.medium.is_json();
             let mut ids = merged.item(index);
-            ids.extend(
-                contains
-                    .filter(|(_, span)| index < span.min)
-                    .map(|(id, _)| id),
-            );
+            let contained = contains.filter(|(_, span)| index < span.min);
+            ids.extend(contained.map(|(id, _)| id));
             walk.slot(&ids, item, true)
         })?;
         Ok(Shape::Array {
@@ -77,7 +67,7 @@ impl<'a> Walk<'a> {
         if !span.holds(span.min) {
             return Err(Stop::Impossible);
         }
-        if span.min > USUAL_SIZE {
+        if span.min > TYPICAL_SIZE {
             wanted = wanted.max(span.min.saturating_add(1));
         }
         if wanted > span.min && !self.reaches(site) {

@@ -24,27 +24,20 @@ impl<'a> Walk<'a> {
             };
             parameters.push((parameter.clone(), shape));
         }
-        let body = outline
-            .body
-            .as_ref()
-            .map(|body| self.body(body))
-            .transpose()?;
+        let body = outline.body.as_ref().map(|body| self.body(body));
         Ok(Layout {
             template: outline.template.clone(),
             parameters,
-            body,
+            body: body.transpose()?,
         })
     }
 
     fn parameter(&mut self, parameter: &'a Parameter) -> Result<Shape, Stop> {
-        let Parameter {
-            input, location, ..
-        } = parameter;
-        let medium = parameter.medium();
-        let mut site = self.descend(&Site::new(input, *location, medium), &input.name);
+        let (input, location, medium) = (&parameter.input, parameter.location, parameter.medium());
+        let mut site = self.descend(&Site::new(input, location, medium), &input.name);
         site.examples = parameter.examples.iter().collect();
         if !medium.is_json() {
-            site.solid = input.required || *location == Location::Header;
+            site.needs_item = input.required || location == Location::Header;
             let is_list = Merged::new(self.schemas, &[parameter.schema]).is_composite();
             site.delimiter = parameter.serialisation.separator().filter(|_| is_list);
         }
@@ -56,12 +49,8 @@ impl<'a> Walk<'a> {
         let mut site = Site::new(&body.input, Location::Body, Medium::Json);
         let first = self.components.len();
         let presence = (!required && !name.is_empty()).then(|| {
-            self.choice(
-                &site,
-                "present",
-                Kind::Presence,
-                vec![true.into(), false.into()],
-            )
+            let options = vec![true.into(), false.into()];
+            self.choice(&site, "present", Kind::Presence, options)
         });
         if let Some(presence) = presence {
             site = site.guarded(presence, Condition::Present);
@@ -71,35 +60,23 @@ impl<'a> Walk<'a> {
         // JSON and XML of one schema share their components, and so do both kinds of form.
         let mut groups = IndexMap::<(SchemaId, bool), Vec<&Media>>::new();
         for media in &body.media {
-            groups
-                .entry((media.schema, media.syntax == Syntax::Raw))
-                .or_default()
-                .push(media);
+            let key = (media.schema, media.syntax == Syntax::Raw);
+            groups.entry(key).or_default().push(media);
         }
         let mut shaped = Vec::new();
         for (index, (&(schema, _), group)) in groups.iter().enumerate() {
-            let lead = group
-                .iter()
-                .find(|media| media.syntax == Syntax::Json)
-                .unwrap_or(&group[0]);
-            let mut site = if index == 0 {
-                site.clone()
-            } else {
-                site.named(lead.syntax.label())
+            let json = group.iter().find(|media| media.syntax == Syntax::Json);
+            let lead = json.unwrap_or(&group[0]);
+            let mut site = match index {
+                0 => site.clone(),
+                _ => site.named(lead.syntax.label()),
             };
             if let Some(selector) = selector.filter(|_| groups.len() > 1) {
-                site = site.guarded(
-                    selector,
-                    Condition::OneOf(
-                        group
-                            .iter()
-                            .map(|media| media.content_type.clone())
-                            .collect(),
-                    ),
-                );
+                let names = group.iter().map(|media| media.content_type.clone());
+                site = site.guarded(selector, Condition::OneOf(names.collect()));
             }
             site.medium = lead.syntax.medium();
-            site.solid = lead.syntax == Syntax::Lines;
+            site.needs_item = lead.syntax == Syntax::Lines;
             site.examples = group.iter().flat_map(|media| &media.examples).collect();
             self.form = Some(&lead.fields);
             if let Some(shape) = self.attempt(|walk| walk.slot(&[schema], site, true))? {
@@ -111,26 +88,14 @@ impl<'a> Walk<'a> {
                 return Err(Stop::Impossible);
             }
             self.components.truncate(first);
-            return Ok(BodyLayout {
-                required: *required,
-                presence: None,
-                selector: None,
-                media: shaped,
-            });
-        }
-        if let Some(selector) = selector {
-            self.restrict(
-                selector,
-                shaped
-                    .iter()
-                    .map(|(media, _)| Value::from(media.content_type.as_str()))
-                    .collect(),
-            );
+        } else if let Some(selector) = selector {
+            let names = shaped.iter().map(|(media, _)| media.content_type.as_str());
+            self.restrict(selector, names.map(Value::from).collect());
         }
         Ok(BodyLayout {
             required: *required,
-            presence,
-            selector,
+            presence: presence.filter(|_| !shaped.is_empty()),
+            selector: selector.filter(|_| !shaped.is_empty()),
             media: shaped,
         })
     }
@@ -142,13 +107,10 @@ pub(super) fn keep_writable(schemas: &Schemas, outline: &mut Outline) -> Option<
     outline.body.as_mut()?.media.retain_mut(|media| {
         let merged = Merged::new(schemas, &[media.schema]);
         if media.open && merged.only_type() == Some(Type::String) {
-            let is_binary = merged.format() == Some("binary");
-            media.content_type = if is_binary {
-                "application/octet-stream"
-            } else {
-                "text/plain"
-            }
-            .to_owned();
+            media.content_type = match merged.format() {
+                Some("binary") => "application/octet-stream".to_owned(),
+                _ => "text/plain".to_owned(),
+            };
             media.syntax = Syntax::Raw;
         }
         let writable = match media.syntax {
@@ -165,35 +127,18 @@ pub(super) fn keep_writable(schemas: &Schemas, outline: &mut Outline) -> Option<
 /// The inputs in the manner of TypeSpec.
 pub(super) fn signature(schemas: &Schemas, outline: &Outline) -> String {
     let written = |location: Location, input: &Input, schema: SchemaId| {
-        let name = if input.name.is_empty() {
-            "body"
-        } else {
-            &input.name
-        };
-        let mark = if input.required || input.name.is_empty() {
-            ""
-        } else {
-            "?"
-        };
+        let is_optional = !input.required && !input.name.is_empty();
+        let (name, mark) = (input.label(), if is_optional { "?" } else { "" });
         format!("@{location} {name}{mark}: {}", schemas.type_text(schema))
     };
-    let parameters = outline
-        .parameters
-        .iter()
-        .map(|p| written(p.location, &p.input, p.schema));
-    let body = outline.body.iter().filter_map(|body| {
-        Some(written(
-            Location::Body,
-            &body.input,
-            body.media.first()?.schema,
-        ))
-    });
-    let name = outline
-        .id
-        .clone()
-        .unwrap_or_else(|| outline.method.as_str().to_lowercase());
-    format!(
-        "op {name}({})",
-        Vec::from_iter(parameters.chain(body)).join(", ")
-    )
+    let parameter = |it: &Parameter| written(it.location, &it.input, it.schema);
+    let mut inputs = Vec::from_iter(outline.parameters.iter().map(parameter));
+    if let Some(body) = &outline.body
+        && let Some(media) = body.media.first()
+    {
+        inputs.push(written(Location::Body, &body.input, media.schema));
+    }
+    let method = outline.method.as_str().to_lowercase();
+    let name = outline.id.as_ref().unwrap_or(&method);
+    format!("op {name}({})", inputs.join(", "))
 }

@@ -21,7 +21,7 @@ pub(crate) const MAX_SPEC_COMPONENTS: usize = 600_000;
 /// The most components that an operation's required and top-level fields may have.
 const MAX_COMPONENTS: usize = 10_000;
 /// The number of components at which an operation's deeper optional fields are left out.
-const USUAL_COMPONENTS: usize = 600;
+const TYPICAL_COMPONENTS: usize = 600;
 /// The schemas that may be visited for each component that is allowed.
 const STEPS_PER_COMPONENT: usize = 8;
 
@@ -30,7 +30,7 @@ const STEPS_PER_COMPONENT: usize = 8;
 pub(crate) struct Provenance {
     pub(crate) schemas: Box<[SchemaId]>,
     pub(crate) medium: Medium,
-    /// What stands between it and its neighbours, and so cannot be part of its value.
+    /// The separator of the list that it is sent in, such as `,`, which its value cannot hold.
     pub(crate) delimiter: Option<char>,
     /// The named types on the way to it.
     pub(crate) types: Arc<[SchemaId]>,
@@ -61,7 +61,7 @@ struct Parts {
     layout: Layout,
     components: Vec<Component>,
     cut: Option<String>,
-    /// Whether a longer reach would give more.
+    /// Whether optional fields were left out for lying too deep.
     has_more: bool,
 }
 
@@ -76,7 +76,7 @@ impl Decomposer {
         }
     }
 
-    /// Whether the spec has passed its limit.
+    /// Whether the spec has passed its limit on components, or on the work to find them.
     pub(crate) fn is_spent(&self) -> bool {
         self.components > MAX_SPEC_COMPONENTS
             || self.steps > MAX_SPEC_COMPONENTS * STEPS_PER_COMPONENT
@@ -94,11 +94,8 @@ impl Decomposer {
                 media,
                 place: place.clone(),
             };
-            if outline
-                .body
-                .take_if(|body| body.media.is_empty())
-                .is_some_and(|body| body.input.required)
-            {
+            let unwritable = outline.body.take_if(|body| body.media.is_empty());
+            if unwritable.is_some_and(|body| body.input.required) {
                 return Err(error);
             }
             warnings.push(format!("{name}: {error}"));
@@ -112,18 +109,13 @@ impl Decomposer {
             }
             other => other,
         };
-        let Parts {
-            layout,
-            mut components,
-            cut,
-            ..
-        } = parts.map_err(|stop| match stop {
+        let mut parts = parts.map_err(|stop| match stop {
             Stop::Overflow => DecomposeError::TooLarge { place },
             Stop::Impossible => DecomposeError::Impossible { place },
         })?;
-        make_paths_unique(&mut components);
-        components.shrink_to_fit();
-        self.components += components.len();
+        make_paths_unique(&mut parts.components);
+        parts.components.shrink_to_fit();
+        self.components += parts.components.len();
         Ok(Operation {
             name,
             signature: inputs::signature(&self.schemas, &outline),
@@ -132,25 +124,24 @@ impl Decomposer {
             path: outline.path,
             id: outline.id,
             doc: outline.doc,
-            components,
-            cut,
-            layout,
+            components: parts.components,
+            cut: parts.cut,
+            layout: parts.layout,
             schemas: self.schemas.clone(),
         })
     }
 
-    /// Everything if that fits, and otherwise as many levels as do, so shallow components come first.
+    /// Walks all the inputs. If that gives too many components, optional fields are kept only down
+    /// to the deepest level that fits.
     fn widest(&mut self, outline: &Outline, lenient: bool) -> Result<Parts, Stop> {
         let mut attempt = |reach, limit| {
-            let mut walk = Walk::new(
-                &self.schemas,
-                Bounds {
-                    depth: self.depth,
-                    reach,
-                    limit,
-                    lenient,
-                },
-            );
+            let bounds = Bounds {
+                depth: self.depth,
+                reach,
+                limit,
+                lenient,
+            };
+            let mut walk = Walk::new(&self.schemas, bounds);
             let layout = walk.inputs(outline);
             self.steps += walk.steps;
             Ok(Parts {
@@ -160,27 +151,26 @@ impl Decomposer {
                 components: walk.components,
             })
         };
-        match attempt(None, USUAL_COMPONENTS) {
+        match attempt(None, TYPICAL_COMPONENTS) {
             Err(Stop::Overflow) => {}
             other => return other,
         }
         let Ok(mut best) = attempt(Some(1), MAX_COMPONENTS) else {
             return attempt(Some(0), MAX_COMPONENTS);
         };
-        for reach in 2.. {
-            match best
-                .has_more
-                .then(|| attempt(Some(reach), USUAL_COMPONENTS))
-            {
-                Some(Ok(parts)) => best = parts,
-                _ => break,
-            }
+        let mut reach = 2;
+        while best.has_more
+            && let Ok(parts) = attempt(Some(reach), TYPICAL_COMPONENTS)
+        {
+            best = parts;
+            reach += 1;
         }
         Ok(best)
     }
 }
 
-/// A property may be called `size` or `present`, or have a dot in its name.
+/// Adds `'` to a path that is taken. Paths can clash, since a property may be called `size` or
+/// `present`, or have a dot in its name.
 fn make_paths_unique(components: &mut [Component]) {
     let mut taken = HashSet::new();
     for component in components {

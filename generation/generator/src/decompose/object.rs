@@ -1,14 +1,16 @@
 //! Objects: their fields, and the entries of a map.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::array::USUAL_SIZE;
+use super::array::TYPICAL_SIZE;
 use super::site::Site;
 use super::walk::{Step, Stop, Walk};
 use crate::Primitive;
 use crate::request::Medium;
-use crate::schema::{Merged, SchemaId, Span};
+use crate::schema::{Merged, Schema, SchemaId, Span};
 use crate::shape::Shape;
 
 /// A property that a request may have.
@@ -21,10 +23,9 @@ impl<'a> Walk<'a> {
     pub(super) fn object(&mut self, merged: &Merged<'a>, site: Site<'a>) -> Step {
         let first = self.components.len();
         let tags = IndexMap::<_, _>::from_iter(merged.tags());
-        let mut fields = Vec::from_iter(
-            tags.iter()
-                .map(|(&name, &tag)| (name.to_owned(), Shape::Fixed(tag.clone()))),
-        );
+        let fixed = |(&name, &tag): (&&str, &&Value)| (name.to_owned(), Shape::Fixed(tag.clone()));
+        let mut fields = Vec::from_iter(tags.iter().map(fixed));
+        // The fields that are always sent, and so count towards `maxProperties`.
         let mut certain = tags.len();
         for (name, Property { schemas, required }) in properties(merged) {
             if tags.contains_key(name) {
@@ -47,8 +48,8 @@ impl<'a> Walk<'a> {
             max: max.map(|max| max.saturating_sub(certain)),
         };
         let kinds = entry_kinds(merged, span.min > 0);
-        // Beside declared fields, further entries are the exception.
-        let wanted = if fields.is_empty() { USUAL_SIZE } else { 1 };
+        // An object with declared fields gets one further entry, and a pure map several.
+        let wanted = if fields.is_empty() { TYPICAL_SIZE } else { 1 };
         let (size, entries) = match kinds.is_empty() {
             true => (None, Vec::new()),
             false => self.collection(&site, span, wanted, |walk, index, inner| {
@@ -79,22 +80,13 @@ impl<'a> Walk<'a> {
             inner.level += 1;
         }
         inner.enveloped = false;
-        inner.examples = site
-            .examples
-            .iter()
-            .filter_map(|example| example.get(name))
-            .collect();
-        inner.solid = required && !site.medium.is_json();
-        if let Some(field) = self
-            .form
-            .filter(|_| site.level == 0)
-            .and_then(|form| form.get(name))
-        {
+        inner.examples = site.examples.iter().filter_map(|it| it.get(name)).collect();
+        inner.needs_item = required && !site.medium.is_json();
+        let form = self.form.filter(|_| site.level == 0);
+        if let Some(field) = form.and_then(|form| form.get(name)) {
             let is_list = Merged::new(self.schemas, &merged.property(name)).is_composite();
-            inner.delimiter = field
-                .serialisation
-                .filter(|_| is_list)
-                .and_then(|style| style.separator());
+            let serialisation = field.serialisation.filter(|_| is_list);
+            inner.delimiter = serialisation.and_then(|style| style.separator());
         }
         inner
     }
@@ -109,24 +101,18 @@ impl<'a> Walk<'a> {
         let example = |example: &&'a Value| example.as_object()?.iter().nth(index);
         let examples = Vec::from_iter(site.examples.iter().filter_map(example));
         value.examples = examples.iter().map(|(_, value)| *value).collect();
-        value.solid = !site.medium.is_json();
+        value.needs_item = !site.medium.is_json();
         key.examples.clear();
         // A key is text even in JSON, and is never empty.
-        key.medium = if site.medium == Medium::Header {
-            Medium::Header
-        } else {
-            Medium::Filled
+        key.medium = match site.medium {
+            Medium::Header => Medium::Header,
+            _ => Medium::Filled,
         };
-        let key = self.leaf(
-            &Merged::new(self.schemas, &kind.key),
-            Primitive::String,
-            &key,
-        );
+        let key_schema = Merged::new(self.schemas, &kind.key);
+        let key = self.leaf(&key_schema, Primitive::String, &key);
         if let Some(key) = self.components.last_mut().filter(|_| !examples.is_empty()) {
             let names = examples.iter().map(|(name, _)| Value::from(name.as_str()));
-            std::sync::Arc::make_mut(&mut key.constraints)
-                .examples
-                .extend(names);
+            Arc::make_mut(&mut key.constraints).examples.extend(names);
         }
         Ok((key, self.slot(&kind.value, value, true)?))
     }
@@ -135,38 +121,28 @@ impl<'a> Walk<'a> {
 /// The properties of all parts, those of a base first, without the read-only ones.
 pub(super) fn properties<'a>(merged: &Merged<'a>) -> IndexMap<&'a str, Property> {
     let mut found = IndexMap::<&str, Property>::new();
-    let property = |name: &str| Property {
-        schemas: merged.property(name),
+    let optional = |schemas| Property {
+        schemas,
         required: false,
     };
-    let (bases, own): (Vec<_>, Vec<_>) = merged
-        .iter()
-        .partition(|part| part.name.is_some() && part.name.as_ref() != merged.name());
-    for name in bases
-        .into_iter()
-        .chain(own)
-        .flat_map(|part| part.properties.keys())
-    {
+    let property = |name: &str| optional(merged.property(name));
+    let is_base = |part: &&Schema| part.name.is_some() && part.name.as_ref() != merged.name();
+    let (bases, own): (Vec<_>, Vec<_>) = merged.iter().partition(is_base);
+    for name in bases.iter().chain(&own).flat_map(|it| it.properties.keys()) {
         found.entry(name).or_insert_with(|| property(name));
     }
     for name in merged.iter().flat_map(|part| &part.required) {
         found.entry(name).or_insert_with(|| property(name)).required = true;
     }
-    // A property that only some requests need must be there to be chosen.
+    // A property that only `then`, `else` or a dependent schema requires is an optional one.
     for part in merged.iter() {
-        let branches = part
-            .condition
-            .iter()
-            .flat_map(|&(_, then, otherwise)| [then, otherwise])
-            .flatten();
-        for id in branches.chain(part.dependents.iter().map(|(_, id)| *id)) {
+        let branches = part.condition.map(|(_, then, otherwise)| [then, otherwise]);
+        let dependents = part.dependents.iter().map(|(_, id)| *id);
+        for id in branches.into_iter().flatten().flatten().chain(dependents) {
             let branch = Merged::new(merged.schemas, &[id]);
             for name in branch.iter().flat_map(|part| &part.required) {
                 let schemas = [merged.property(name), branch.property(name)].concat();
-                found.entry(name).or_insert(Property {
-                    schemas,
-                    required: false,
-                });
+                found.entry(name).or_insert(optional(schemas));
             }
         }
     }
@@ -180,7 +156,8 @@ struct EntryKind {
     value: Vec<SchemaId>,
 }
 
-/// The entries that the spec invites. Those that it merely tolerates count only if `needed`.
+/// The kinds of entries that the spec describes, as with `additionalProperties`. An object that
+/// describes none gets entries of any kind only if they are `needed` to reach `minProperties`.
 fn entry_kinds(merged: &Merged<'_>, needed: bool) -> Vec<EntryKind> {
     let keys = Vec::from_iter(merged.iter().filter_map(|part| part.keys));
     let patterned = merged.iter().flat_map(|part| &part.patterned);
@@ -188,14 +165,9 @@ fn entry_kinds(merged: &Merged<'_>, needed: bool) -> Vec<EntryKind> {
         key: [&[key], &keys[..]].concat(),
         value: vec![value],
     }));
-    let value = Vec::from_iter(
-        merged
-            .iter()
-            .filter_map(|part| part.additional.or(part.unevaluated)),
-    );
-    let is_closed = Merged::new(merged.schemas, &value)
-        .types()
-        .is_some_and(|types| types.is_empty());
+    let additional = |part: &Schema| part.additional.or(part.unevaluated);
+    let value = Vec::from_iter(merged.iter().filter_map(additional));
+    let is_closed = Merged::new(merged.schemas, &value).types() == Some(Vec::new());
     if !is_closed && (!value.is_empty() || (kinds.is_empty() && (needed || !keys.is_empty()))) {
         kinds.push(EntryKind { key: keys, value });
     }

@@ -29,8 +29,9 @@ pub(super) struct Site<'a> {
     pub(super) trail: Vec<SchemaId>,
     /// 1 for a parameter or a field of the body, and one more for each step inside.
     pub(super) level: usize,
-    /// True where an empty array would leave no trace of something that must be sent.
-    pub(super) solid: bool,
+    /// True where an array needs an item, since an empty one would not be sent at all, as with a
+    /// required query parameter.
+    pub(super) needs_item: bool,
     /// True inside the wrapper of a tagged union, whose one field adds nothing to the path.
     pub(super) enveloped: bool,
 }
@@ -40,11 +41,7 @@ impl<'a> Site<'a> {
         Self {
             path: String::new(),
             family: String::new(),
-            name: if input.name.is_empty() {
-                "body"
-            } else {
-                &input.name
-            },
+            name: input.label(),
             location,
             medium,
             delimiter: None,
@@ -55,7 +52,7 @@ impl<'a> Site<'a> {
             types: Arc::default(),
             trail: Vec::new(),
             level: usize::from(location != Location::Body),
-            solid: false,
+            needs_item: false,
             enveloped: false,
         }
     }
@@ -86,7 +83,7 @@ impl<'a> Site<'a> {
         }
     }
 
-    /// With a path even at the root of a body.
+    /// With the path `body` at the root of a body, where the path is otherwise empty.
     pub(super) fn rooted(&self) -> Self {
         match self.path.is_empty() {
             true => self.named("body"),
@@ -104,13 +101,11 @@ impl<'a> Site<'a> {
         site
     }
 
-    pub(super) fn guarded(self, component: usize, condition: Condition) -> Self {
-        Self {
-            guard: Some(Guard {
-                component,
-                condition,
-            }),
-            ..self
-        }
+    pub(super) fn guarded(mut self, component: usize, condition: Condition) -> Self {
+        self.guard = Some(Guard {
+            component,
+            condition,
+        });
+        self
     }
 }

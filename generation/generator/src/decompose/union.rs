@@ -19,21 +19,12 @@ impl<'a> Walk<'a> {
         if self.unions >= MAX_NESTING {
             return Err(Stop::Impossible);
         }
-        let mut open = Vec::from_iter(
-            variants
-                .iter()
-                .map(|variant| (variant, merged.choosing(variant))),
-        );
-        // Null is a matter of presence.
-        open.retain(|(_, chosen)| {
-            chosen
-                .types()
-                .is_none_or(|types| types.iter().any(|&only| only != Type::Null))
-        });
-        let (labels, enveloped): (Vec<_>, Vec<_>) = open
-            .iter()
-            .map(|(variant, chosen)| self.label(variant, chosen))
-            .unzip();
+        let mut open = Vec::from_iter(variants.iter().map(|it| (it, merged.choosing(it))));
+        // A variant that allows only null is left to the presence component.
+        let has_value = |types: Vec<Type>| types.iter().any(|&only| only != Type::Null);
+        open.retain(|(_, chosen)| chosen.types().is_none_or(has_value));
+        let label = |(variant, chosen): &(&Variant<'a>, Merged<'a>)| self.label(variant, chosen);
+        let (labels, enveloped): (Vec<_>, Vec<_>) = open.iter().map(label).unzip();
         self.unions += 1;
         let shape = self.select(labels, site, |walk, index, mut site| {
             let (variant, chosen) = &open[index];
@@ -78,25 +69,18 @@ impl<'a> Walk<'a> {
             if variants.iter().any(|(known, _)| *known == label) {
                 label = format!("{label}{}", index + 1);
             }
-            let inner = self
-                .descend(&site, &label)
-                .guarded(selector, Condition::OneOf(vec![label.clone()]));
+            let condition = Condition::OneOf(vec![label.clone()]);
+            let inner = self.descend(&site, &label).guarded(selector, condition);
             self.steps += 1;
-            variants.extend(
-                self.attempt(|walk| variant(walk, index, inner))?
-                    .map(|shape| (label, shape)),
-            );
+            if let Some(shape) = self.attempt(|walk| variant(walk, index, inner))? {
+                variants.push((label, shape));
+            }
         }
         if variants.is_empty() {
             return Err(Stop::Impossible);
         }
-        self.restrict(
-            selector,
-            variants
-                .iter()
-                .map(|(label, _)| Value::from(label.as_str()))
-                .collect(),
-        );
+        let labels = variants.iter().map(|(label, _)| label.as_str());
+        self.restrict(selector, labels.map(Value::from).collect());
         Ok(Shape::Union { selector, variants })
     }
 
@@ -106,24 +90,18 @@ impl<'a> Walk<'a> {
         let own = Merged::new(self.schemas, &[variant.id]);
         let Some(name) = own.name() else {
             let tag = variant.tag.and_then(Value::as_str);
-            return (
-                tag.or(chosen.only_type().map(Type::name))
-                    .unwrap_or("any")
-                    .to_owned(),
-                false,
-            );
+            let label = tag.or(chosen.only_type().map(Type::name)).unwrap_or("any");
+            return (label.to_owned(), false);
         };
         let union = &self.schemas[variant.union];
         let wrapped = || {
-            let rest = name
-                .strip_prefix(&**union.name.as_ref()?)
-                .filter(|rest| !rest.is_empty())?;
+            let rest = name.strip_prefix(union.name.as_deref()?)?;
             let mut fields = properties(chosen);
             fields.shift_remove(union.discriminator.as_ref()?.property.as_str())?;
-            let (_, only) = fields
-                .pop()
-                .filter(|_| fields.is_empty() && !union.one_of.is_empty())?;
-            let inner = Merged::new(self.schemas, &only.schemas);
+            if rest.is_empty() || fields.len() != 1 || union.one_of.is_empty() {
+                return None;
+            }
+            let inner = Merged::new(self.schemas, &fields[0].schemas);
             Some(inner.name().map_or(rest, |name| name).to_owned())
         };
         wrapped().map_or((name.to_string(), false), |name| (name, true))

@@ -35,7 +35,7 @@ pub(super) struct Bounds {
 /// Why a walk gave no shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stop {
-    /// No value fits within the bounds. Whatever encloses it may do without.
+    /// No value fits within the bounds. An optional field, item or variant is then left out.
     Impossible,
     /// There are too many components. The whole walk is given up.
     Overflow,
@@ -49,7 +49,7 @@ pub(super) struct Walk<'a> {
     pub(super) components: Vec<Component>,
     pub(super) steps: usize,
     pub(super) has_more: bool,
-    /// The unions that are being decided.
+    /// How many unions enclose the current site.
     pub(super) unions: usize,
     /// The first words of paths, with the part of the request that has each.
     pub(super) words: HashMap<String, Location>,
@@ -85,17 +85,14 @@ impl<'a> Walk<'a> {
         let mut notes = Vec::new();
         if !self.recursive.is_empty() {
             let names = Vec::from_iter(self.recursive.iter().map(AsRef::as_ref)).join(", ");
-            notes.push(format!(
-                "recursion of {names} past depth {}",
-                self.bounds.depth
-            ));
+            let depth = self.bounds.depth;
+            notes.push(format!("recursion of {names} past depth {depth}"));
         }
         let reach = self.bounds.reach.filter(|_| self.has_more);
         notes.extend(reach.map(|reach| format!("optional fields below level {reach}")));
-        notes.extend(
-            self.narrowed
-                .then(|| "all but the first item of nested arrays".to_owned()),
-        );
+        if self.narrowed {
+            notes.push("all but the first item of nested arrays".to_owned());
+        }
         (!notes.is_empty()).then(|| notes.join("; "))
     }
 
@@ -129,27 +126,22 @@ impl<'a> Walk<'a> {
         let presence = self.choice(&site, "present", Kind::Presence, options);
         let inner =
             self.attempt(|walk| walk.value(&merged, site.guarded(presence, Condition::Present)))?;
-        match (inner, &others[..]) {
-            (Some(inner), _) => Ok(Shape::Optional {
-                presence,
-                inner: Box::new(inner),
-            }),
+        let inner = Box::new(match (inner, &others[..]) {
+            (Some(inner), _) => inner,
+            // No value fits, so the slot can only be absent or null.
             (None, [only]) => {
                 self.components.truncate(presence);
-                Ok(if only.is_null() {
-                    Shape::Fixed(Value::Null)
-                } else {
-                    Shape::Absent
-                })
+                return Ok(match only {
+                    Value::Null => Shape::Fixed(Value::Null),
+                    _ => Shape::Absent,
+                });
             }
             (None, _) => {
                 self.restrict(presence, others);
-                Ok(Shape::Optional {
-                    presence,
-                    inner: Box::new(Shape::Absent),
-                })
+                Shape::Absent
             }
-        }
+        });
+        Ok(Shape::Optional { presence, inner })
     }
 
     /// The shape that `step` gives, or `None`, with its components undone, if no value fits.
@@ -170,9 +162,8 @@ impl<'a> Walk<'a> {
     /// A value that is sent, and is not null.
     pub(super) fn value(&mut self, merged: &Merged<'a>, site: Site<'a>) -> Step {
         self.steps += 1 + merged.parts.len() / 16;
-        if self.components.len() > self.bounds.limit
-            || self.steps > self.bounds.limit * STEPS_PER_COMPONENT
-        {
+        let limit = self.bounds.limit;
+        if self.components.len() > limit || self.steps > limit * STEPS_PER_COMPONENT {
             return Err(Stop::Overflow);
         }
         if let Some(mut choices) = merged.choices() {
@@ -209,19 +200,14 @@ impl<'a> Walk<'a> {
         if let Some(primitive) = primitive {
             return Ok(self.leaf(merged, primitive, &site));
         }
-        let named = merged
-            .parts
-            .iter()
-            .find(|&&id| self.schemas[id].name.is_some());
+        // Recursion is counted by the first named type among the parts.
+        let is_named = |id: &&SchemaId| self.schemas[**id].name.is_some();
+        let named = merged.parts.iter().find(is_named);
         let identity = named.or(merged.parts.first()).copied();
-        let seen = site
-            .trail
-            .iter()
-            .filter(|&&id| Some(id) == identity)
-            .count();
-        if seen >= self.bounds.depth || site.trail.len() >= MAX_NESTING {
-            self.recursive
-                .insert(merged.name().cloned().unwrap_or_else(|| site.name.into()));
+        let seen = site.trail.iter().filter(|&&id| Some(id) == identity);
+        if seen.count() >= self.bounds.depth || site.trail.len() >= MAX_NESTING {
+            let name = merged.name().cloned().unwrap_or_else(|| site.name.into());
+            self.recursive.insert(name);
             return Err(Stop::Impossible);
         }
         site.trail.extend(identity);
@@ -234,17 +220,12 @@ impl<'a> Walk<'a> {
     /// An `enum` or a `const`, which is one component whatever its values are.
     fn listed(&mut self, merged: &Merged<'a>, mut site: Site<'a>, choices: &[Value]) -> Step {
         let first = Type::of(choices.first().ok_or(Stop::Impossible)?);
-        if choices
-            .iter()
-            .any(|choice| choice.is_array() || choice.is_object())
-        {
+        if choices.iter().any(|it| it.is_array() || it.is_object()) {
             site.medium = Medium::Json;
             return self.typed(merged, None, site);
         }
         let alike = choices.iter().all(|choice| Type::of(choice) == first);
-        let stated = merged
-            .only_type()
-            .filter(|only| !matches!(only, Type::Object | Type::Array));
+        let stated = merged.only_type().filter(|_| !merged.is_composite());
         self.typed(merged, stated.or(alike.then_some(first)), site)
     }
 
@@ -254,10 +235,8 @@ impl<'a> Walk<'a> {
         primitive: Primitive,
         site: &Site<'a>,
     ) -> Shape {
-        let constraints = self.shared.entry(merged.roots.clone());
-        let mut constraints = constraints
-            .or_insert_with(|| Arc::new(merged.constraints()))
-            .clone();
+        let shared = self.shared.entry(merged.roots.clone());
+        let mut constraints = Arc::clone(shared.or_insert_with(|| merged.constraints().into()));
         for &example in &site.examples {
             let example = primitive.coerce(example.clone());
             let fits = primitive == Primitive::Any || !(example.is_array() || example.is_object());
@@ -289,21 +268,17 @@ impl<'a> Walk<'a> {
         self.components[component].constraints = self.listing(options);
     }
 
+    /// Constraints that allow only `choices`. The commonest lists come early, and are shared.
     fn listing(&mut self, choices: Vec<Value>) -> Arc<Constraints> {
-        let known = self
-            .options
-            .iter()
-            .take(8)
-            .find(|known| known.choices == choices)
-            .cloned();
-        known.unwrap_or_else(|| {
-            let constraints = Arc::new(Constraints {
-                choices,
-                ..Constraints::default()
-            });
-            self.options.push(constraints.clone());
-            constraints
-        })
+        if let Some(known) = self.options.iter().take(8).find(|it| it.choices == choices) {
+            return known.clone();
+        }
+        let constraints = Arc::new(Constraints {
+            choices,
+            ..Constraints::default()
+        });
+        self.options.push(constraints.clone());
+        constraints
     }
 
     fn push(&mut self, site: Site<'a>, kind: Kind, constraints: Arc<Constraints>) -> usize {
@@ -336,7 +311,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// `word` inside `site`. Where two parts of a request use one name, the later says which it is.
+    /// The site named `word` inside `site`. Where two parts of a request use one name, the later
+    /// gets its location too: `id`, and then `body.id`.
     pub(super) fn descend(&mut self, site: &Site<'a>, word: &str) -> Site<'a> {
         let is_taken = site.path.is_empty()
             && *self.words.entry(word.to_owned()).or_insert(site.location) != site.location;
@@ -350,10 +326,9 @@ impl<'a> Walk<'a> {
 /// About how much memory a component's candidates will take.
 fn bulk(constraints: &Constraints) -> usize {
     let listed = constraints.choices.iter().chain(&constraints.examples);
-    let size = |value: &Value| {
-        200 + value
-            .as_str()
-            .map_or_else(|| value.to_string().len(), str::len)
+    let size = |value: &Value| match value {
+        Value::String(text) => 200 + text.len(),
+        other => 200 + other.to_string().len(),
     };
     listed.map(size).sum::<usize>() + 5 * constraints.min_length.unwrap_or(0).min(MAX_LENGTH)
 }

@@ -53,7 +53,7 @@ pub(crate) fn candidates(
     let accepts = |value: &Value| operation.accepts(component, value);
     let mut found = Vec::new();
     if !component.is_open() {
-        let listed = listed(component).into_iter().filter(accepts);
+        let listed = listed(operation, component);
         return listed.map(|value| Candidate::new(value, "spec")).collect();
     }
     let examples = component.constraints.examples.iter().cloned();
@@ -72,7 +72,7 @@ pub(crate) fn candidates(
         let turn = rng.random_range(0..rest.len());
         rest.rotate_left(turn);
     }
-    let mut typical = Vec::from_iter(usual(component).into_iter().filter(accepts));
+    let mut typical = Vec::from_iter(likeliest(component).filter(accepts));
     typical.extend(distinct(operation, component, count, &mut rng));
     for value in typical {
         if found.len() < count - kept && !edges[..kept].contains(&value) {
@@ -81,10 +81,8 @@ pub(crate) fn candidates(
     }
     for value in edges {
         if found.len() < count {
-            push_new(
-                &mut found,
-                Candidate::new(value, DRAWN).classed(Class::Boundary),
-            );
+            let edge = Candidate::new(value, DRAWN).classed(Class::Boundary);
+            push_new(&mut found, edge);
         }
     }
     found
@@ -98,11 +96,7 @@ pub(crate) fn distinct(
     rng: &mut Rng,
 ) -> Vec<Value> {
     if !component.is_open() {
-        let listed = listed(component).into_iter();
-        return listed
-            .filter(|value| operation.accepts(component, value))
-            .take(count)
-            .collect();
+        return listed(operation, component).take(count).collect();
     }
     let merged = Merged::new(&operation.schemas, &component.inner.schemas);
     let mut found = indexmap::IndexSet::new();
@@ -117,29 +111,30 @@ pub(crate) fn distinct(
     found.into_iter().collect()
 }
 
-fn listed(component: &Component) -> Vec<Value> {
+/// The members of an enum, or both booleans, as far as the component accepts them.
+fn listed(operation: &Operation, component: &Component) -> impl Iterator<Item = Value> {
     let constraints = &component.constraints;
     let mut listed = match constraints.choices.is_empty() {
         true => vec![true.into(), false.into()],
         false => constraints.choices.clone(),
     };
-    // A default goes first, where the plainest requests take their values from.
+    // A default goes first, since baseline requests prefer the first value.
     listed.sort_by_key(|value| !constraints.examples.contains(value));
-    listed
+    let accepts = |value: &Value| operation.accepts(component, value);
+    listed.into_iter().filter(accepts)
 }
 
-/// The first row of a table has the id 1, and a body of unknown type is most often an object.
-fn usual(component: &Component) -> Vec<Value> {
-    let constraints = &component.constraints;
-    let is_id = component.name == "id"
-        || ["Id", "ID", "_id", "-id"]
-            .iter()
-            .any(|end| component.name.ends_with(end));
-    match component.primitive() {
-        Some(Primitive::Integer) => vec![json!(1)],
-        Some(Primitive::String) if is_id && constraints.format.is_none() => vec![json!("1")],
-        Some(Primitive::Any) => vec![json!({})],
-        _ => Vec::new(),
+/// The value that a service is likeliest to accept. The first row of a table has the id 1, and a
+/// body of unknown type is most often an object.
+fn likeliest(component: &Component) -> Option<Value> {
+    let (name, format) = (&component.name, &component.constraints.format);
+    let id_endings = ["Id", "ID", "_id", "-id"];
+    let is_id = name == "id" || id_endings.iter().any(|end| name.ends_with(end));
+    match component.primitive()? {
+        Primitive::Integer => Some(json!(1)),
+        Primitive::String if is_id && format.is_none() => Some(json!("1")),
+        Primitive::Any => Some(json!({})),
+        _ => None,
     }
 }
 
@@ -147,16 +142,15 @@ fn edges(operation: &Operation, component: &Component, rng: &mut Rng) -> Vec<Val
     match component.primitive() {
         Some(Primitive::Integer) => number::edges(&component.constraints, true),
         Some(Primitive::Number) => number::edges(&component.constraints, false),
-        Some(Primitive::String) => text::edges(
-            component,
-            &Merged::new(&operation.schemas, &component.inner.schemas),
-            rng,
-        ),
+        Some(Primitive::String) => {
+            let merged = Merged::new(&operation.schemas, &component.inner.schemas);
+            text::edges(component, &merged, rng)
+        }
         _ => vec![json!([]), json!(0), json!("")],
     }
 }
 
-/// One value that is likely to be accepted. After more `failures` it looks further afield.
+/// One value that is likely to be accepted. The more `failures`, the wider the range that it tries.
 fn draw(
     component: &Component,
     merged: &Merged<'_>,

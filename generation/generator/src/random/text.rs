@@ -19,7 +19,7 @@ const MAX_EDGE_LENGTH: usize = 1024;
 /// Letters outside ASCII, a space, and characters that URLs, XML and SQL reserve.
 const AWKWARD: &str = "São 日本 & 'o' <1%>";
 
-/// Letters that can be read aloud.
+/// A pronounceable word: consonants and vowels in turn.
 pub(super) fn word(length: usize, rng: &mut Rng) -> String {
     let letters = [&b"bcdfghklmnprstvz"[..], b"aeiou"];
     (0..length)
@@ -35,32 +35,22 @@ pub(super) fn draw(
     rng: &mut Rng,
 ) -> Option<String> {
     let constraints = &component.constraints;
-    let (min, max) = (
-        constraints.min_length.unwrap_or(0),
-        constraints.max_length.unwrap_or(usize::MAX),
-    );
+    let min = constraints.min_length.unwrap_or(0);
+    let max = constraints.max_length.unwrap_or(usize::MAX);
     if min > max.min(MAX_LENGTH) {
         return None;
     }
     let patterns = Vec::from_iter(merged.iter().filter_map(|part| part.pattern.as_deref()));
     let pattern = patterns.choose(rng);
-    let low = min
-        .max(pattern.map_or(0, |pattern| pattern.drawing.min))
-        .min(max);
+    let low = pattern.map_or(min, |pattern| pattern.drawing.min.clamp(min, max));
     let high = pattern.map_or(max, |pattern| pattern.drawing.max.clamp(low, max));
-    let shortest = if failures < 8 && pattern.is_none_or(|_| high > 16) {
-        4
-    } else {
-        1
-    };
-    let low = low.max(shortest).min(high);
-    let length = rng.random_range(
-        low..=high.min(low.saturating_add(if pattern.is_some() { 12 } else { 5 } + failures / 2)),
-    );
-    let format = constraints
-        .format
-        .as_deref()
-        .or_else(|| hinted(component).filter(|_| failures < 4));
+    // Words of a few letters come first. Shorter and longer ones follow if those are refused.
+    let prefers_word = failures < 8 && (pattern.is_none() || high > 16);
+    let low = low.max(if prefers_word { 4 } else { 1 }).min(high);
+    let spread = if pattern.is_some() { 12 } else { 5 } + failures / 2;
+    let length = rng.random_range(low..=high.min(low.saturating_add(spread)));
+    let format = constraints.format.as_deref();
+    let format = format.or_else(|| hinted(component).filter(|_| failures < 4));
     let formatted = format.filter(|_| pattern.is_none() || failures.is_multiple_of(2));
     if let Some(text) = formatted.and_then(|format| in_format(format, length, failures, rng)) {
         return Some(match format.filter(|_| pattern.is_some()) {
@@ -84,17 +74,12 @@ fn respelt(text: String, format: &str, attempt: usize, rng: &mut Rng) -> String 
                 1 => 3,
                 _ => [0, 6, 0, 9, 7, 1, 2][rng.random_range(0..7)],
             };
-            let mut fraction =
-                String::from_iter((0..digits).map(|_| char::from(rng.random_range(b'0'..=b'9'))));
-            if digits > 0 {
-                fraction.insert(0, '.');
-            }
-            let zone = if attempt % 4 == 1 || rng.random_bool(0.4) {
-                "Z"
-            } else {
-                "+00:00"
-            };
-            format!("{}{fraction}{zone}", text.trim_end_matches('Z'))
+            let digit = |_| char::from(rng.random_range(b'0'..=b'9'));
+            let fraction: String = (0..digits).map(digit).collect();
+            let dot = if digits > 0 { "." } else { "" };
+            let is_z = attempt % 4 == 1 || rng.random_bool(0.4);
+            let zone = if is_z { "Z" } else { "+00:00" };
+            format!("{}{dot}{fraction}{zone}", text.trim_end_matches('Z'))
         }
         _ => text,
     }
@@ -105,23 +90,16 @@ pub(super) fn edges(component: &Component, merged: &Merged<'_>, rng: &mut Rng) -
     let constraints = &component.constraints;
     let pattern = merged.iter().find_map(|part| part.pattern.as_deref());
     let longest = constraints.max_length.filter(|&max| max <= MAX_EDGE_LENGTH);
-    let lengths = [constraints.min_length.unwrap_or(0)]
-        .into_iter()
-        .chain(longest);
-    let mut edges = Vec::from_iter(lengths.filter(|&length| length <= MAX_LENGTH).filter_map(
-        |length| match pattern {
-            Some(pattern) => matching(pattern, length, true, rng),
-            None => Some(word(length, rng)),
-        },
-    ));
+    let shortest = Some(constraints.min_length.unwrap_or(0)).filter(|&min| min <= MAX_LENGTH);
+    let of_length = |length| match pattern {
+        Some(pattern) => matching(pattern, length, true, rng),
+        None => Some(word(length, rng)),
+    };
+    let mut edges = Vec::from_iter(shortest.into_iter().chain(longest).filter_map(of_length));
     match constraints.format.as_deref() {
-        Some("binary")
-            if !component.inner.medium.is_json() && component.inner.medium != Medium::Xml =>
-        {
-            edges.push(format!(
-                "{BYTES_PREFIX}{}",
-                STANDARD.encode(b"\x00\xFF\xFE\r\n\x80")
-            ));
+        Some("binary") if !matches!(component.inner.medium, Medium::Json | Medium::Xml) => {
+            let encoded = STANDARD.encode(b"\x00\xFF\xFE\r\n\x80");
+            edges.push(format!("{BYTES_PREFIX}{encoded}"));
         }
         Some("date") => edges.extend(["1970-01-01", "2024-02-29", "9999-12-31"].map(Into::into)),
         Some("date-time") => {
@@ -160,43 +138,26 @@ fn hinted(component: &Component) -> Option<&'static str> {
         ("password", "password"),
     ];
     let is_key = component.family.ends_with(".*.key");
-    hints
-        .into_iter()
-        .find(|(end, _)| name.ends_with(end) && !is_key)
-        .map(|(_, format)| format)
+    let (_, format) = hints.into_iter().find(|(end, _)| name.ends_with(end))?;
+    (!is_key).then_some(format)
 }
 
 /// Hosts and addresses are those that are set aside for examples, since a service may call them.
 fn in_format(format: &str, length: usize, failures: usize, rng: &mut Rng) -> Option<String> {
     let mut number = |low: u32, high: u32| rng.random_range(low..=high);
-    let date = format!(
-        "{}-{:02}-{:02}",
-        number(1990, 2035),
-        number(1, 12),
-        number(1, 28)
-    );
-    let clock = format!(
-        "{:02}:{:02}:{:02}",
-        number(0, 23),
-        number(0, 59),
-        number(0, 59)
-    );
+    let (year, month, day) = (number(1990, 2035), number(1, 12), number(1, 28));
+    let date = format!("{year}-{month:02}-{day:02}");
+    let (hour, minute, second) = (number(0, 23), number(0, 59), number(0, 59));
+    let clock = format!("{hour:02}:{minute:02}:{second:02}");
     let (small, digits) = (number(1, 99), number(1_000_000, 9_999_999));
-    let host = if failures.is_multiple_of(3) {
-        "example.com"
-    } else {
-        "a.test"
+    let host = match failures % 3 {
+        0 => "example.com",
+        _ => "a.test",
     };
-    // At first a name of a usual length; later one that brings the whole to `length`.
-    let mut name = |around: usize| {
-        word(
-            if failures == 0 {
-                6
-            } else {
-                length.saturating_sub(around).max(1)
-            },
-            rng,
-        )
+    // At first a name of six letters. Later, one that makes `length` with the text `around` it.
+    let mut name = |around: usize| match failures {
+        0 => word(6, rng),
+        _ => word(length.saturating_sub(around).max(1), rng),
     };
     Some(match format {
         "date" => date,
@@ -222,13 +183,12 @@ fn in_format(format: &str, length: usize, failures: usize, rng: &mut Rng) -> Opt
         "base64url" => URL_SAFE_NO_PAD.encode(word(length.div_ceil(4) * 3, rng)),
         "uuid" => {
             let hex = format!("{:032x}", rng.random::<u128>());
+            let (first, second, last) = (&hex[..8], &hex[8..12], &hex[20..]);
+            // The `4` is the version, and the `a` the variant.
             format!(
-                "{}-{}-4{}-a{}-{}",
-                &hex[..8],
-                &hex[8..12],
+                "{first}-{second}-4{}-a{}-{last}",
                 &hex[13..16],
-                &hex[17..20],
-                &hex[20..]
+                &hex[17..20]
             )
         }
         _ => integer_range(format).map(|_| small.to_string())?,

@@ -35,10 +35,8 @@ pub(super) fn write(
         (Syntax::Xml, _) => xml::document(merged(), value)?,
         _ => style::text(value).into_owned(),
     };
-    Some((
-        media.content_type.clone(),
-        in_charset(&media.content_type, text)?,
-    ))
+    let bytes = in_charset(&media.content_type, text)?;
+    Some((media.content_type.clone(), bytes))
 }
 
 fn in_charset(content_type: &str, text: String) -> Option<Vec<u8>> {
@@ -46,14 +44,11 @@ fn in_charset(content_type: &str, text: String) -> Option<Vec<u8>> {
         return Some(text.into_bytes());
     };
     let parameters = parameters.to_lowercase();
-    let label = parameters
-        .split(';')
-        .find_map(|pair| pair.trim().strip_prefix("charset="));
+    let mut pairs = parameters.split(';');
+    let label = pairs.find_map(|pair| pair.trim().strip_prefix("charset="));
     let units = |order: fn(u16) -> [u8; 2], mark: &str| {
-        mark.encode_utf16()
-            .chain(text.encode_utf16())
-            .flat_map(order)
-            .collect()
+        let units = mark.encode_utf16().chain(text.encode_utf16());
+        units.flat_map(order).collect()
     };
     match label.map(|label| label.trim_matches('"')) {
         Some("utf-16") => Some(units(u16::to_be_bytes, "\u{FEFF}")),
@@ -74,22 +69,16 @@ fn is_binary(merged: &Merged<'_>) -> bool {
 
 fn bytes(value: &Value) -> Vec<u8> {
     let text = style::text(value);
-    let decoded = text
-        .strip_prefix(BYTES_PREFIX)
-        .and_then(|rest| STANDARD.decode(rest).ok());
+    let encoded = text.strip_prefix(BYTES_PREFIX);
+    let decoded = encoded.and_then(|rest| STANDARD.decode(rest).ok());
     decoded.unwrap_or_else(|| text.as_bytes().to_vec())
 }
 
 /// Whether a field of a form is written as one JSON text, rather than by a style.
 fn is_json_field(field: Option<&Field>, is_object: bool) -> bool {
-    match field {
-        Some(field) if field.serialisation.is_some() => false,
-        Some(Field {
-            content_type: Some(name),
-            ..
-        }) => Syntax::of(name) == Syntax::Json,
-        _ => is_object,
-    }
+    let has_style = field.is_some_and(|field| field.serialisation.is_some());
+    let stated = field.and_then(|field| field.content_type.as_deref());
+    !has_style && stated.map_or(is_object, |name| Syntax::of(name) == Syntax::Json)
 }
 
 fn form(media: &Media, fields: &Map<String, Value>) -> String {
@@ -119,44 +108,31 @@ fn multipart(
         if schema.only_type() == Some(Type::Array) {
             schema = Merged::new(merged.schemas, &schema.item(0));
         }
-        let items = value
-            .as_array()
-            .map_or(std::slice::from_ref(value), Vec::as_slice);
+        let items = match value {
+            Value::Array(items) => items.as_slice(),
+            single => std::slice::from_ref(single),
+        };
         if schema.format() == Some("binary") {
             let content_type = stated.or(Some("application/octet-stream"));
-            parts.extend(
-                items
-                    .iter()
-                    .map(|item| part(name, true, content_type, bytes(item))),
-            );
+            let file = |item| part(name, true, content_type, &bytes(item));
+            parts.extend(items.iter().map(file));
         } else if let Some(serialisation) = field.and_then(|field| field.serialisation) {
             let pairs = serialisation.pairs(name, value, str::to_owned).into_iter();
-            parts.extend(pairs.map(|(name, text)| part(&name, false, None, text.into())));
+            parts.extend(pairs.map(|(name, text)| part(&name, false, None, text.as_bytes())));
         } else if is_json_field(field, value.is_object()) {
-            parts.push(part(
-                name,
-                false,
-                stated.or(Some("application/json")),
-                value.to_string().into(),
-            ));
+            let (content_type, json) = (stated.or(Some("application/json")), value.to_string());
+            parts.push(part(name, false, content_type, json.as_bytes()));
         } else {
             for item in items {
                 let nested = (item.is_object() || item.is_array()).then_some("application/json");
-                parts.push(part(
-                    name,
-                    false,
-                    stated.or(nested),
-                    style::text(item).as_bytes().into(),
-                ));
+                let text = style::text(item);
+                parts.push(part(name, false, stated.or(nested), text.as_bytes()));
             }
         }
     }
     let mut boundary = boundary.to_owned();
-    let occurs = |part: &Vec<u8>, boundary: &str| {
-        part.windows(boundary.len())
-            .any(|w| w == boundary.as_bytes())
-    };
-    while parts.iter().any(|part| occurs(part, &boundary)) {
+    let contains = |part: &[u8], text: &[u8]| part.windows(text.len()).any(|it| it == text);
+    while parts.iter().any(|it| contains(it, boundary.as_bytes())) {
         boundary = tecton_suite::hash::of_bytes(&boundary);
     }
     let mut body = Vec::new();
@@ -167,17 +143,12 @@ fn multipart(
     if !parts.is_empty() {
         body.extend(format!("--{boundary}--\r\n").into_bytes());
     }
-    let kept = media
-        .content_type
-        .split(';')
-        .filter(|piece| !piece.trim().starts_with("boundary="));
-    (
-        format!("{}; boundary={boundary}", Vec::from_iter(kept).join(";")),
-        body,
-    )
+    let mut kept = Vec::from_iter(media.content_type.split(';'));
+    kept.retain(|piece| !piece.trim().starts_with("boundary="));
+    (format!("{}; boundary={boundary}", kept.join(";")), body)
 }
 
-fn part(name: &str, is_file: bool, content_type: Option<&str>, content: Vec<u8>) -> Vec<u8> {
+fn part(name: &str, is_file: bool, content_type: Option<&str>, content: &[u8]) -> Vec<u8> {
     let name = name
         .replace('"', "%22")
         .replace('\r', "%0D")
@@ -189,5 +160,5 @@ fn part(name: &str, is_file: bool, content_type: Option<&str>, content: Vec<u8>)
     if let Some(content_type) = content_type {
         head += &format!("\r\nContent-Type: {content_type}");
     }
-    [head.as_bytes(), b"\r\n\r\n", &content].concat()
+    [head.as_bytes(), b"\r\n\r\n", content].concat()
 }

@@ -40,18 +40,14 @@ fn keeping(text: &str, kept: &str) -> String {
 
 /// Whether `text` can be a header's name.
 pub(crate) fn is_token(text: &str) -> bool {
-    !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c))
+    let is_legal = |c: char| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c);
+    !text.is_empty() && text.chars().all(is_legal)
 }
 
 /// Whether `text` reaches a service unchanged as a header's value.
 pub(crate) fn is_header_value(text: &str) -> bool {
-    text.trim() == text
-        && text
-            .chars()
-            .all(|c| c.is_ascii_graphic() || c == ' ' || c == '\t')
+    let is_legal = |c: char| c.is_ascii_graphic() || c == ' ' || c == '\t';
+    text.trim() == text && text.chars().all(is_legal)
 }
 
 /// JSON text in ASCII alone, as a header needs it.

@@ -43,12 +43,22 @@ pub(crate) enum Piece {
 }
 
 /// What parameters and bodies have in common.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Input {
     /// Empty for a body that only gathers Swagger 2's form parameters.
     pub(crate) name: String,
     pub(crate) required: bool,
     pub(crate) doc: Option<Arc<str>>,
+}
+
+impl Input {
+    /// Its name, or `body` if it has none.
+    pub(crate) fn label(&self) -> &str {
+        match self.name.as_str() {
+            "" => "body",
+            name => name,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -114,12 +124,8 @@ pub(crate) enum Syntax {
 
 impl Syntax {
     pub(crate) fn of(content_type: &str) -> Self {
-        let essence = content_type
-            .split(';')
-            .next()
-            .unwrap_or_default()
-            .trim()
-            .to_lowercase();
+        let essence = content_type.split(';').next().unwrap_or_default();
+        let essence = essence.trim().to_lowercase();
         match essence.rsplit(['/', '+']).next().unwrap_or_default() {
             _ if essence.starts_with("multipart/") => Self::Multipart,
             _ if essence.starts_with("image/") => Self::Raw,
@@ -133,7 +139,7 @@ impl Syntax {
         }
     }
 
-    /// How the primitives of such a body travel.
+    /// How the primitives of such a body are written.
     pub(crate) fn medium(self) -> Medium {
         match self {
             Self::Json | Self::Lines => Medium::Json,

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use super::{encoding, xml};
 
-/// How a primitive travels.
+/// How a primitive is written in a request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Medium {
     /// In JSON, with its type.
@@ -24,7 +24,8 @@ impl Medium {
         self == Self::Json
     }
 
-    /// Whether `value` can be sent here at all, to the operation that is meant.
+    /// Whether `value` can be sent here at all. An empty path value cannot, since the request would
+    /// reach another operation.
     pub(crate) fn carries(self, value: &Value) -> bool {
         match (self, value) {
             (Self::Json, _) | (_, Value::Bool(_) | Value::Number(_)) => true,

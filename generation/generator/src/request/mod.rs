@@ -33,9 +33,7 @@ pub(crate) struct Inputs {
 /// The test, without an id, or `None` if no request can carry the values to this operation.
 /// It is valid if the values satisfy their schemas and nothing required vanished in writing.
 pub(crate) fn write(operation: &Operation, inputs: &Inputs, boundary: &str) -> Option<Test> {
-    let Operation {
-        layout, schemas, ..
-    } = operation;
+    let (layout, schemas) = (&operation.layout, &operation.schemas);
     let mut test = Test {
         id: String::new(),
         operation: operation.name.clone(),
@@ -50,41 +48,33 @@ pub(crate) fn write(operation: &Operation, inputs: &Inputs, boundary: &str) -> O
     let (mut segments, mut query, mut cookies) =
         (Vec::new(), layout.template.query.clone(), Vec::new());
     for ((parameter, _), value) in layout.parameters.iter().zip(&inputs.parameters) {
-        let Parameter {
-            input,
-            serialisation,
-            ..
-        } = parameter;
+        let (input, serialisation) = (&parameter.input, parameter.serialisation);
         let Some(value) = value else {
             test.valid &= !input.required;
             continue;
         };
         test.valid &= schemas.accepts(&[parameter.schema], value);
-        let json = parameter
-            .medium()
-            .is_json()
-            .then(|| encoding::ascii_json(&value.to_string()).into());
+        let is_json = parameter.medium().is_json();
+        let json = is_json.then(|| encoding::ascii_json(&value.to_string()).into());
         let (name, value) = (&input.name, json.as_ref().unwrap_or(value));
         match parameter.location {
             Location::Path => {
                 segments.push((name, serialisation.inline(name, value, encoding::strict)))
             }
             Location::Header => {
-                let text = Some(serialisation.inline(name, value, str::to_owned));
-                test.headers.insert(
-                    name.to_lowercase(),
-                    text.filter(|text| encoding::is_header_value(text))?,
-                );
+                let text = serialisation.inline(name, value, str::to_owned);
+                if !encoding::is_header_value(&text) {
+                    return None;
+                }
+                test.headers.insert(name.to_lowercase(), text);
             }
             location => {
-                let pairs = serialisation.pairs(name, value, escape(*serialisation));
+                let pairs = serialisation.pairs(name, value, escape(serialisation));
                 test.valid &= !(input.required && pairs.is_empty());
-                let list = if location == Location::Cookie {
-                    &mut cookies
-                } else {
-                    &mut query
-                };
-                list.extend(pairs.into_iter().map(pair));
+                match location {
+                    Location::Cookie => cookies.extend(pairs.into_iter().map(pair)),
+                    _ => query.extend(pairs.into_iter().map(pair)),
+                }
             }
         }
     }

@@ -50,7 +50,7 @@ impl Serialisation {
         }
     }
 
-    /// What a reader splits a list at, and so what an item cannot hold.
+    /// The character that a server splits a list at, which an item therefore cannot hold.
     pub(crate) fn separator(self) -> Option<char> {
         match (self.style, self.explode) {
             (Style::Label, true) => Some('.'),
@@ -76,11 +76,8 @@ impl Serialisation {
         match self.style {
             Style::Label => format!(".{}", exploded(".")),
             Style::Matrix => {
-                let pairs = self.pairs(name, value, escape);
-                pairs
-                    .iter()
-                    .map(|(name, value)| format!(";{}={value}", escape(name)))
-                    .collect()
+                let pair = |(name, value): &(String, String)| format!(";{}={value}", escape(name));
+                self.pairs(name, value, escape).iter().map(pair).collect()
             }
             _ => exploded(","),
         }
@@ -121,11 +118,10 @@ impl Serialisation {
     fn joined(self, value: &Value, escape: Escape) -> String {
         let items = match value {
             Value::Array(items) => Vec::from_iter(items.iter().map(|item| self.item(item, escape))),
-            Value::Object(fields) => Vec::from_iter(
-                fields
-                    .iter()
-                    .flat_map(|(key, field)| [escape(key), self.item(field, escape)]),
-            ),
+            Value::Object(fields) => {
+                let pair = |(key, field): (&String, _)| [escape(key), self.item(field, escape)];
+                fields.iter().flat_map(pair).collect()
+            }
             _ => return escape(&text(value)),
         };
         items.join(&separator(self.delimiter, escape))

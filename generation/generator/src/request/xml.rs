@@ -8,20 +8,14 @@ use crate::schema::{Merged, Xml};
 /// `None` if the value has a character that XML cannot hold.
 pub(super) fn document(merged: Merged<'_>, value: &Value) -> Option<String> {
     // A string that is markup is the document itself.
-    if let Some(markup) = value
-        .as_str()
-        .filter(|text| text.trim_start().starts_with('<'))
+    if let Value::String(markup) = value
+        && markup.trim_start().starts_with('<')
     {
-        return Some(markup.to_owned());
+        return Some(markup.clone());
     }
     let mut out = String::new();
-    element(
-        &merged,
-        merged.name().map_or("root", |name| name),
-        value,
-        true,
-        &mut out,
-    );
+    let name = merged.name().map_or("root", |name| name);
+    element(&merged, name, value, true, &mut out);
     out.chars().all(is_legal).then_some(out)
 }
 
@@ -42,33 +36,33 @@ fn rules(merged: &Merged<'_>) -> Xml {
 }
 
 /// The qualified name, and the declaration of its namespace. A prefix needs one.
-fn qualified(rules: &Xml, usual: &str) -> (String, String) {
-    let name = legal(rules.name.as_deref().unwrap_or(usual));
-    match (
-        rules.prefix.as_deref().map(legal),
-        rules.namespace.as_deref().map(escape),
-    ) {
-        (Some(prefix), Some(uri)) => (
-            format!("{prefix}:{name}"),
-            format!(" xmlns:{prefix}=\"{uri}\""),
-        ),
+fn qualified(rules: &Xml, default: &str) -> (String, String) {
+    let name = legal(rules.name.as_deref().unwrap_or(default));
+    let namespace = rules.namespace.as_deref().map(escape);
+    match (rules.prefix.as_deref().map(legal), namespace) {
+        (Some(prefix), Some(uri)) => {
+            let declaration = format!(" xmlns:{prefix}=\"{uri}\"");
+            (format!("{prefix}:{name}"), declaration)
+        }
         (None, Some(uri)) if !rules.attribute => (name, format!(" xmlns=\"{uri}\"")),
         _ => (name, String::new()),
     }
 }
 
-fn element(merged: &Merged<'_>, usual: &str, value: &Value, alone: bool, out: &mut String) {
+/// Writes `value` under the name `default`, unless its schema gives another. An array that stands
+/// `alone`, as the root or inside another array, is always wrapped in an element.
+fn element(merged: &Merged<'_>, default: &str, value: &Value, alone: bool, out: &mut String) {
     let own = rules(merged);
-    let (name, mut attributes) = qualified(&own, usual);
+    let (name, mut attributes) = qualified(&own, default);
     let mut content = String::new();
     let wrapped = own.wrapped || alone;
     match value {
         Value::Array(items) => {
-            let usual = own.name.as_deref().filter(|_| wrapped).unwrap_or(usual);
+            let default = own.name.as_deref().filter(|_| wrapped).unwrap_or(default);
             for (index, item) in items.iter().enumerate() {
                 let inner = Merged::new(merged.schemas, &merged.item(index)).describing(item);
-                let usual = inner.name().filter(|_| alone).map_or(usual, |name| name);
-                element(&inner, usual, item, item.is_array(), &mut content);
+                let default = inner.name().filter(|_| alone).map_or(default, |name| name);
+                element(&inner, default, item, item.is_array(), &mut content);
             }
             if !wrapped {
                 return out.push_str(&content);
@@ -98,10 +92,8 @@ fn element(merged: &Merged<'_>, usual: &str, value: &Value, alone: bool, out: &m
 }
 
 fn legal(name: &str) -> String {
-    let name = name.replace(
-        |c: char| !c.is_alphabetic() && !c.is_ascii_digit() && !"-_.".contains(c),
-        "_",
-    );
+    let is_legal = |c: char| c.is_alphabetic() || c.is_ascii_digit() || "-_.".contains(c);
+    let name = name.replace(|c| !is_legal(c), "_");
     match name.starts_with(|c: char| c.is_alphabetic() || c == '_') {
         true => name,
         false => format!("_{name}"),

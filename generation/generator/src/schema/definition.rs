@@ -28,11 +28,8 @@ impl Schemas {
             let bases = Vec::from_iter(bases.iter().map(|&base| self.type_text(base)));
             let extends = if bases.is_empty() { "" } else { " extends " };
             let fields: String = fields.iter().map(|field| format!(" {field}")).collect();
-            write!(
-                text,
-                "model {name}{extends}{} {{{fields} }}",
-                bases.join(", ")
-            )
+            let bases = bases.join(", ");
+            write!(text, "model {name}{extends}{bases} {{{fields} }}")
         } else if is_union || schema.choices.is_some() || schema.items.is_some() {
             write!(text, "alias {name} = {};", self.spelt_out(schema, 0))
         } else {
@@ -91,32 +88,23 @@ impl Schemas {
     }
 
     fn fields(&self, schema: &Schema, depth: usize) -> Vec<String> {
-        let sent = schema
-            .properties
-            .iter()
-            .filter(|(_, id)| !self[**id].read_only);
-        sent.map(|(name, &id)| {
-            let mark = if schema.required.contains(name) {
-                ""
-            } else {
-                "?"
-            };
-            let (doc, decorators) = (doc(&self[id], " "), decorators(&self[id]));
-            format!(
-                "{doc}{decorators}{name}{mark}: {};",
-                self.mention(id, depth)
-            )
-        })
-        .collect()
+        let mut fields = Vec::new();
+        for (name, &id) in &schema.properties {
+            if !self[id].read_only {
+                let is_required = schema.required.contains(name);
+                let mark = if is_required { "" } else { "?" };
+                let (doc, decorators) = (doc(&self[id], " "), decorators(&self[id]));
+                let type_text = self.mention(id, depth);
+                fields.push(format!("{doc}{decorators}{name}{mark}: {type_text};"));
+            }
+        }
+        fields
     }
 }
 
 fn doc(schema: &Schema, end: &str) -> String {
-    let words = schema
-        .doc
-        .as_ref()
-        .map(|doc| Vec::from_iter(doc.split_whitespace()));
-    words.map_or(String::new(), |words| {
+    schema.doc.as_ref().map_or(String::new(), |doc| {
+        let words = Vec::from_iter(doc.split_whitespace());
         format!("/** {} */{end}", words.join(" "))
     })
 }
@@ -126,20 +114,14 @@ fn decorators(schema: &Schema) -> String {
     let mut add = |name: &str, argument: &dyn std::fmt::Display| {
         let _ = write!(text, "@{name}({argument}) ");
     };
-    let is_text = schema
-        .types
-        .iter()
-        .flatten()
-        .any(|&only| only == Type::String);
+    let is_text = schema.types.iter().any(|it| it.contains(&Type::String));
     if let Some(format) = schema.format.as_deref().filter(|_| is_text) {
         add("format", &Value::from(format));
     }
     for (name, bound) in [("minValue", &schema.minimum), ("maxValue", &schema.maximum)] {
         if let Some(bound) = bound {
-            add(
-                &format!("{name}{}", if bound.exclusive { "Exclusive" } else { "" }),
-                &bound.value,
-            );
+            let suffix = if bound.exclusive { "Exclusive" } else { "" };
+            add(&format!("{name}{suffix}"), &bound.value);
         }
     }
     if let Some(step) = &schema.multiple_of {

@@ -18,10 +18,8 @@ impl Lowering {
         place: &Place,
     ) -> Option<Discriminator> {
         let given = node.get("discriminator")?;
-        let property = given
-            .as_str()
-            .or(given["propertyName"].as_str())?
-            .to_owned();
+        let property = given.as_str().or(given["propertyName"].as_str())?;
+        let property = property.to_owned();
         let mut tagged = Vec::new();
         for (tag, target) in given["mapping"].as_object().into_iter().flatten() {
             let target = target.as_str().unwrap_or_default();
@@ -29,29 +27,20 @@ impl Lowering {
             let found = self.documents.resolve(place, &named);
             match found.or_else(|_| self.documents.resolve(place, target)) {
                 Ok(target) => tagged.push((Value::from(tag.as_str()), target)),
-                Err(error) => self
-                    .documents
-                    .warn(place, format!("{error}, so `{tag}` is left out")),
+                Err(error) => self.warn(place, format!("{error}, so `{tag}` is left out")),
             }
         }
-        let members = match ["oneOf", "anyOf"]
-            .into_iter()
-            .find(|key| node[key].is_array())
-        {
+        let is_list = |key: &&str| node[key].is_array();
+        let members = match ["oneOf", "anyOf"].into_iter().find(is_list) {
             Some(key) => self.members(&node[key], &place.child(key)),
             None => self.descendants(place),
         };
         for member in members {
             if tagged.iter().all(|(_, known)| *known != member) {
                 let document = self.documents.tree(&member);
-                let stated = member
-                    .in_tree(&document)
-                    .get("x-discriminator-value")
-                    .cloned();
-                tagged.push((
-                    stated.unwrap_or(self.documents.type_name(&member).into()),
-                    member,
-                ));
+                let stated = member.in_tree(&document).get("x-discriminator-value");
+                let name = self.documents.type_name(&member);
+                tagged.push((stated.cloned().unwrap_or(name.into()), member));
             }
         }
         let variants = Vec::from_iter(tagged.into_iter().map(|(tag, at)| (tag, self.schema(at))));
@@ -61,56 +50,51 @@ impl Lowering {
 
     /// The places of a list's schemas, with a reference replaced by its target.
     fn members(&mut self, list: &Value, place: &Place) -> Vec<Place> {
-        let members = list.as_array().into_iter().flatten().enumerate();
-        members
-            .map(|(index, member)| {
-                let at = place.child(&index.to_string());
-                let target = member["$ref"]
-                    .as_str()
-                    .map(|to| self.documents.resolve(&at, to));
-                target.and_then(Result::ok).unwrap_or(at)
-            })
-            .collect()
+        let mut places = Vec::new();
+        for (index, member) in list.as_array().into_iter().flatten().enumerate() {
+            let at = place.child(&index.to_string());
+            places.push(match member["$ref"].as_str() {
+                Some(reference) => self.documents.resolve(&at, reference).unwrap_or(at),
+                None => at,
+            });
+        }
+        places
     }
 
+    /// The named schemas that extend `base`, directly or through others.
     fn descendants(&mut self, base: &Place) -> Vec<Place> {
         let documents = IndexSet::from([0, base.document]);
         for &document in &documents {
-            if !self.heirs.contains_key(&document) {
-                let heirs = self.heirs_in(document);
-                self.heirs.insert(document, heirs);
+            if !self.subtypes.contains_key(&document) {
+                let subtypes = self.subtypes_in(document);
+                self.subtypes.insert(document, subtypes);
             }
         }
         let mut found = IndexSet::from([base.clone()]);
         let mut next = 0;
         while let Some(parent) = found.get_index(next).cloned() {
-            let heirs = documents
-                .iter()
-                .filter_map(|document| self.heirs[document].get(&parent));
-            found.extend(heirs.flatten().cloned());
+            let subtypes_of_parent = |document| self.subtypes[document].get(&parent);
+            let subtypes = documents.iter().filter_map(subtypes_of_parent);
+            found.extend(subtypes.flatten().cloned());
             next += 1;
         }
         found.into_iter().skip(1).collect()
     }
 
-    fn heirs_in(&mut self, document: usize) -> HashMap<Place, Vec<Place>> {
+    fn subtypes_in(&mut self, document: usize) -> HashMap<Place, Vec<Place>> {
         let root = Place::root(document);
         let tree = self.documents.tree(&root);
-        let mut heirs = HashMap::<_, Vec<_>>::new();
-        let sections = [
-            root.child("components").child("schemas"),
-            root.child("definitions"),
-            root,
-        ];
-        for section in sections {
+        let mut subtypes = HashMap::<_, Vec<_>>::new();
+        let components = root.child("components").child("schemas");
+        for section in [components, root.child("definitions"), root] {
             for (name, node) in section.in_tree(&tree).as_object().into_iter().flatten() {
-                let heir = section.child(name);
-                for parent in self.members(&node["allOf"], &heir.child("allOf")) {
-                    heirs.entry(parent).or_default().push(heir.clone());
+                let subtype = section.child(name);
+                for parent in self.members(&node["allOf"], &subtype.child("allOf")) {
+                    subtypes.entry(parent).or_default().push(subtype.clone());
                 }
             }
         }
-        heirs
+        subtypes
     }
 
     /// A variant's own `enum` or `const` for the property outranks a tag that it does not allow.
@@ -121,22 +105,22 @@ impl Lowering {
             else {
                 continue;
             };
-            let checked: Option<Vec<_>> = (variants.into_iter())
-                .map(|(tag, variant)| {
-                    Some((self.allowed_tag(tag, &property, [variant, id])?, variant))
-                })
-                .collect();
+            let check =
+                |(tag, variant)| Some((self.allowed_tag(tag, &property, [variant, id])?, variant));
+            let checked: Option<Vec<_>> = variants.into_iter().map(check).collect();
             if checked.is_none() {
                 let message = format!(
                     "`{property}` allows no tag for some variant, so the discriminator is ignored"
                 );
-                self.documents.warn(&place, message);
+                self.warn(&place, message);
             }
             self.schemas.0[id.0].discriminator =
                 checked.map(|variants| Discriminator { property, variants });
         }
     }
 
+    /// `tag` if the property's schema allows it. Otherwise the schema's only choice, or the one
+    /// that differs from `tag` in spelling alone, as `big_cat` does from `BigCat`.
     fn allowed_tag(&self, tag: Value, property: &str, ids: [SchemaId; 2]) -> Option<Value> {
         let declared = Merged::new(&self.schemas, &ids).property(property);
         let allows = |tag: &Value| !tag.is_null() && self.schemas.accepts(&declared, tag);
@@ -146,9 +130,9 @@ impl Lowering {
         let mut choices = Merged::new(&self.schemas, &declared).choices()?;
         choices.retain(allows);
         let spelling = |tag: &Value| tecton_input::name::folded(&tag.to_string());
-        let only = choices.len() == 1;
-        choices
-            .into_iter()
-            .find(|choice| only || spelling(choice) == spelling(&tag))
+        if choices.len() > 1 {
+            choices.retain(|choice| spelling(choice) == spelling(&tag));
+        }
+        choices.into_iter().next()
     }
 }

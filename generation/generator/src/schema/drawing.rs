@@ -19,7 +19,7 @@ enum Part {
     Text(String),
     /// The letters and digits of a class, and its printable characters.
     Class {
-        plain: Vec<char>,
+        letters: Vec<char>,
         printable: Vec<char>,
     },
     Sequence(Vec<Drawing>),
@@ -46,32 +46,22 @@ impl Drawing {
                 let parts = all(trees);
                 let sum =
                     |of: fn(&Self) -> usize| parts.iter().map(of).fold(0, usize::saturating_add);
-                (
-                    sum(|part| part.min),
-                    sum(|part| part.max),
-                    Part::Sequence(parts),
-                )
+                let (min, max) = (sum(|part| part.min), sum(|part| part.max));
+                (min, max, Part::Sequence(parts))
             }
             HirKind::Alternation(trees) => {
                 let parts = all(trees);
                 let min = parts.iter().map(|part| part.min).min().unwrap_or(0);
-                (
-                    min,
-                    parts.iter().map(|part| part.max).max().unwrap_or(0),
-                    Part::Choice(parts),
-                )
+                let max = parts.iter().map(|part| part.max).max().unwrap_or(0);
+                (min, max, Part::Choice(parts))
             }
             HirKind::Repetition(repeat) => {
                 let inner = Box::new(Self::new(&repeat.sub));
-                let (least, most) = (
-                    repeat.min as usize,
-                    repeat.max.map_or(usize::MAX, |max| max as usize),
-                );
-                (
-                    inner.min.saturating_mul(least),
-                    inner.max.saturating_mul(most),
-                    Part::Repeat { least, most, inner },
-                )
+                let least = repeat.min as usize;
+                let most = repeat.max.map_or(usize::MAX, |max| max as usize);
+                let min = inner.min.saturating_mul(least);
+                let max = inner.max.saturating_mul(most);
+                (min, max, Part::Repeat { least, most, inner })
             }
         };
         Self { min, max, part }
@@ -82,26 +72,14 @@ impl Drawing {
         let length = length.clamp(self.min, self.max);
         match &self.part {
             Part::Text(text) => out.push_str(text),
-            Part::Class {
-                plain: letters,
-                printable,
-            } => {
-                out.extend(
-                    if plain && !letters.is_empty() {
-                        letters
-                    } else {
-                        printable
-                    }
-                    .choose(rng),
-                );
+            Part::Class { letters, .. } if plain && !letters.is_empty() => {
+                out.extend(letters.choose(rng))
             }
+            Part::Class { printable, .. } => out.extend(printable.choose(rng)),
             Part::Sequence(parts) => spread(&Vec::from_iter(parts), length, plain, rng, out),
             Part::Choice(parts) => {
-                let fitting = Vec::from_iter(
-                    parts
-                        .iter()
-                        .filter(|part| (part.min..=part.max).contains(&length)),
-                );
+                let fits = |part: &&Self| (part.min..=part.max).contains(&length);
+                let fitting = Vec::from_iter(parts.iter().filter(fits));
                 if let Some(part) = fitting.choose(rng).copied().or_else(|| parts.choose(rng)) {
                     part.draw(length, plain, rng, out);
                 }
@@ -120,6 +98,7 @@ impl Drawing {
 
 /// Shares `length` among `parts`. What one of them misses by is passed on to the rest.
 fn spread(parts: &[&Drawing], length: usize, plain: bool, rng: &mut Rng, out: &mut String) {
+    // From each part on: the fewest and the most characters, and how many parts vary in length.
     let mut after = vec![(0_usize, 0_usize, 0_usize); parts.len() + 1];
     for (index, part) in parts.iter().enumerate().rev() {
         let (min, max, elastic) = after[index + 1];
@@ -143,25 +122,17 @@ fn spread(parts: &[&Drawing], length: usize, plain: bool, rng: &mut Rng, out: &m
 /// ASCII where the class has any, and otherwise the first few of each of its ranges.
 fn characters(class: &Class) -> Part {
     let ranges: Vec<_> = match class {
-        Class::Unicode(class) => class
-            .iter()
-            .map(|range| range.start()..=range.end())
-            .collect(),
-        Class::Bytes(class) => class
-            .iter()
-            .map(|range| range.start().into()..=range.end().into())
-            .collect(),
+        Class::Unicode(class) => class.iter().map(|it| it.start()..=it.end()).collect(),
+        Class::Bytes(class) => {
+            Vec::from_iter(class.iter().map(|it| it.start().into()..=it.end().into()))
+        }
     };
-    let mut printable = Vec::from_iter(
-        (' '..='~').filter(|c| ranges.iter().take(128).any(|range| range.contains(c))),
-    );
+    let in_class = |c: &char| ranges.iter().take(128).any(|range| range.contains(c));
+    let mut printable = Vec::from_iter((' '..='~').filter(in_class));
     if printable.is_empty() {
         printable.extend(ranges.into_iter().take(8).flat_map(|range| range.take(32)));
     }
-    let plain = printable
-        .iter()
-        .copied()
-        .filter(|c| c.is_alphanumeric())
-        .collect();
-    Part::Class { plain, printable }
+    let mut letters = printable.clone();
+    letters.retain(|c| c.is_alphanumeric());
+    Part::Class { letters, printable }
 }

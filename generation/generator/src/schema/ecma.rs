@@ -2,8 +2,11 @@
 
 const SPACE: &str = r"\t-\r \xA0\u1680\u2000-\u200A\u2028\u2029\u202F\u205F\u3000\uFEFF";
 const WORD: &str = "0-9A-Za-z_";
+const LOOK_AROUND: [&str; 4] = ["?=", "?!", "?<=", "?<!"];
+/// The letters that stand for a set of characters after a backslash.
+const SETS: [char; 8] = ['d', 'D', 'w', 'W', 's', 'S', 'p', 'P'];
 
-/// One pattern, twice.
+/// A pattern in two forms: one to check strings with, and one to draw them from.
 pub(super) struct Translation {
     /// What matches the same strings.
     pub(super) exact: String,
@@ -31,9 +34,7 @@ pub(super) fn translate(source: &str) -> Translation {
             '[' => class(&mut rest),
             '.' => r"[^\n\r\u2028\u2029]".to_owned(),
             '(' => {
-                let around = ["?=", "?!", "?<=", "?<!"]
-                    .iter()
-                    .any(|mark| rest.starts_with(mark));
+                let around = LOOK_AROUND.iter().any(|mark| rest.starts_with(mark));
                 groups.push(around);
                 hidden |= around;
                 next.to_string()
@@ -71,9 +72,7 @@ fn escape(rest: &mut &str) -> (String, bool) {
         return (r"\".to_owned(), false);
     };
     let not = if letter.is_ascii_uppercase() { "^" } else { "" };
-    let braced = rest
-        .strip_prefix('{')
-        .and_then(|inner| inner.split_once('}'));
+    let braced = rest.strip_prefix('{').and_then(|it| it.split_once('}'));
     match (letter, braced) {
         ('d' | 'D', _) => (format!("[{not}0-9]"), true),
         ('w' | 'W', _) => (format!("[{not}{WORD}]"), true),
@@ -114,12 +113,8 @@ fn class(rest: &mut &str) -> String {
     *rest = &rest[usize::from(negated)..];
     let (mut inside, mut can_start_range, mut in_range) = (String::new(), false, false);
     loop {
-        let set_follows = ["d", "D", "w", "W", "s", "S", "p", "P"]
-            .iter()
-            .any(|letter| {
-                rest.strip_prefix(r"-\")
-                    .is_some_and(|after| after.starts_with(letter))
-            });
+        let escaped = rest.strip_prefix(r"-\");
+        let set_follows = escaped.is_some_and(|after| after.starts_with(SETS));
         let (piece, is_set) = match take(rest) {
             None => return format!("[{inside}"),
             Some(']') => break,

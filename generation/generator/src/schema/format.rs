@@ -52,10 +52,7 @@ pub(super) fn allows_text(format: &str, text: &str) -> bool {
         "idn-email" => text.contains('@'),
         "json-pointer" => {
             (text.is_empty() || text.starts_with('/'))
-                && text
-                    .split('~')
-                    .skip(1)
-                    .all(|rest| rest.starts_with(['0', '1']))
+                && text.split('~').skip(1).all(|it| it.starts_with(['0', '1']))
         }
         "byte" | "base64" => STANDARD.decode(text).is_ok(),
         "base64url" => URL_SAFE.decode(text).is_ok() || URL_SAFE_NO_PAD.decode(text).is_ok(),
@@ -64,17 +61,14 @@ pub(super) fn allows_text(format: &str, text: &str) -> bool {
     }
 }
 
-/// Whether `text` has a digit for each `9` of `layout`, a hex digit for each `x`, and the rest.
+/// Whether `text` matches `layout`, in which `9` stands for a digit and `x` for a hex digit.
 fn has_layout(text: &str, layout: &str) -> bool {
-    text.len() == layout.len()
-        && text
-            .bytes()
-            .zip(layout.bytes())
-            .all(|(byte, wanted)| match wanted {
-                b'9' => byte.is_ascii_digit(),
-                b'x' => byte.is_ascii_hexdigit(),
-                _ => byte == wanted,
-            })
+    let fits = |(byte, wanted): (u8, u8)| match wanted {
+        b'9' => byte.is_ascii_digit(),
+        b'x' => byte.is_ascii_hexdigit(),
+        _ => byte == wanted,
+    };
+    text.len() == layout.len() && text.bytes().zip(layout.bytes()).all(fits)
 }
 
 fn is_date(text: &str) -> bool {
@@ -107,14 +101,13 @@ fn is_duration(text: &str) -> bool {
 }
 
 fn is_hostname(text: &str) -> bool {
-    text.len() <= 253
-        && text.split('.').all(|label| {
-            (1..=63).contains(&label.len())
-                && label.trim_matches('-') == label
-                && label
-                    .bytes()
-                    .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
-        })
+    let is_legal = |c: char| c.is_ascii_alphanumeric() || c == '-';
+    let is_label = |label: &str| {
+        (1..=63).contains(&label.len())
+            && label.trim_matches('-') == label
+            && label.chars().all(is_legal)
+    };
+    text.len() <= 253 && text.split('.').all(is_label)
 }
 
 fn is_email(text: &str) -> bool {
@@ -127,7 +120,6 @@ fn is_email(text: &str) -> bool {
 
 fn is_uri_text(text: &str) -> bool {
     let is_escape = |rest: &str| rest.get(..2).is_some_and(|pair| has_layout(pair, "xx"));
-    text.chars()
-        .all(|c| c.is_ascii_graphic() && !"\"<>\\^`{|}".contains(c))
-        && text.split('%').skip(1).all(is_escape)
+    let is_legal = |c: char| c.is_ascii_graphic() && !"\"<>\\^`{|}".contains(c);
+    text.chars().all(is_legal) && text.split('%').skip(1).all(is_escape)
 }

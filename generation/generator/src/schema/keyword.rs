@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use serde::Deserialize;
 use serde_json::{Number, Value};
 
 use super::{Schema, Span, Type, number};
@@ -18,44 +19,32 @@ pub(super) const KNOWN: &str = "$ref $id $schema $anchor $defs $comment $dynamic
     anyOf oneOf not if then else discriminator id name in schema collectionFormat allowEmptyValue \
     style explode";
 
+/// The keywords that take a number.
+const NUMERIC: &str = "minimum maximum multipleOf minLength maxLength minItems maxItems";
+
 /// A flag, also where it is given as text, or in YAML 1.1's words.
 pub(crate) fn flag(value: &Value) -> bool {
-    let is_yes = |text: &str| {
-        ["true", "yes", "on"]
-            .iter()
-            .any(|yes| text.eq_ignore_ascii_case(yes))
-    };
+    let is_yes = |text: &str| matches!(&*text.to_ascii_lowercase(), "true" | "yes" | "on");
     *value == true || value.as_str().is_some_and(is_yes)
 }
 
 fn numeric(value: &Value) -> Option<Number> {
-    let number = value.as_number().cloned();
-    number
-        .or_else(|| number::parse(value.as_str()?))
-        .map(number::tidy)
+    match value {
+        Value::Number(number) => Some(number::tidy(number.clone())),
+        _ => number::parse(value.as_str()?).map(number::tidy),
+    }
 }
 
 /// The keywords of `node` that need a number and have something else.
 pub(super) fn not_numeric(node: &Value) -> impl Iterator<Item = &'static str> {
-    let keys = [
-        "minimum",
-        "maximum",
-        "multipleOf",
-        "minLength",
-        "maxLength",
-        "minItems",
-        "maxItems",
-    ];
-    keys.into_iter()
-        .filter(|key| !node[key].is_null() && numeric(&node[key]).is_none())
+    let is_wrong = |value: &Value| !value.is_null() && numeric(value).is_none();
+    NUMERIC.split(' ').filter(move |key| is_wrong(&node[key]))
 }
 
 pub(super) fn span(node: &Value, min: &str, max: &str) -> Span {
     let count = |key: &str| {
-        let count = numeric(&node[key])?
-            .as_f64()
-            .filter(|count| *count >= 0.0)?;
-        Some(count as usize)
+        let count = numeric(&node[key])?.as_f64()?;
+        (count >= 0.0).then_some(count as usize)
     };
     Span {
         min: count(min).unwrap_or(0),
@@ -63,35 +52,26 @@ pub(super) fn span(node: &Value, min: &str, max: &str) -> Span {
     }
 }
 
-pub(super) fn strings(value: &Value) -> Vec<String> {
+/// The strings in a list. Anything else is passed over.
+pub(crate) fn strings(value: &Value) -> Vec<String> {
     let items = value.as_array().into_iter().flatten();
-    items
-        .filter_map(|item| Some(item.as_str()?.to_owned()))
-        .collect()
+    items.filter_map(Value::as_str).map(str::to_owned).collect()
 }
 
-/// The keywords that say what a schema is for, and count even beside a `$ref`.
+/// The keywords that describe a schema and constrain nothing. They count even beside a `$ref`.
 pub(super) fn annotations(node: &Value) -> Schema {
-    let doc = ["description", "title"]
-        .into_iter()
-        .find_map(|key| node[key].as_str());
+    let doc = node["description"].as_str().or(node["title"].as_str());
     let single = ["default", "example", "x-example"].map(|key| &node[key]);
     let listed = node["examples"].as_array().into_iter().flatten();
+    let examples = single.into_iter().chain(listed);
     Schema {
         doc: doc
             .map(str::trim)
-            .filter(|doc| !doc.is_empty())
+            .filter(|it| !it.is_empty())
             .map(Into::into),
-        examples: single
-            .into_iter()
-            .chain(listed)
-            .filter(|v| !v.is_null())
-            .cloned()
-            .collect(),
+        examples: examples.filter(|it| !it.is_null()).cloned().collect(),
         read_only: flag(&node["readOnly"]),
-        xml: node
-            .get("xml")
-            .and_then(|xml| serde::Deserialize::deserialize(xml).ok()),
+        xml: node.get("xml").and_then(|xml| Box::deserialize(xml).ok()),
         ..Schema::default()
     }
 }
@@ -161,11 +141,8 @@ fn choices(node: &Value, types: Option<&[Type]>) -> Option<Vec<Value>> {
 
 /// The choices that an array lists for itself, and that can only be meant for its items.
 pub(super) fn item_choices(node: &Value) -> Option<Vec<Value>> {
-    if node["type"] != "array"
-        || listed(node)?
-            .iter()
-            .any(|one| one.is_array() || one.is_null())
-    {
+    let is_for_array = |choice: &Value| choice.is_array() || choice.is_null();
+    if node["type"] != "array" || listed(node)?.iter().any(is_for_array) {
         return None;
     }
     let item = node["items"]["type"].as_str().and_then(type_named);
@@ -174,15 +151,10 @@ pub(super) fn item_choices(node: &Value) -> Option<Vec<Value>> {
 
 /// What to tell the author where the `choices` that were read are not those that `node` lists.
 pub(super) fn choice_warning(node: &Value, choices: &[Value]) -> Option<&'static str> {
-    let changed = listed(node)?
-        .iter()
-        .zip(choices)
-        .filter(|(written, read)| written != read);
-    let changed = Vec::from_iter(changed);
-    if changed
-        .iter()
-        .any(|(written, read)| written.is_f64() && read.is_string())
-    {
+    let pairs = listed(node)?.iter().zip(choices);
+    let changed = Vec::from_iter(pairs.filter(|(written, read)| written != read));
+    let loses_zeros = |(written, read): &(&Value, &Value)| written.is_f64() && read.is_string();
+    if changed.iter().any(loses_zeros) {
         return Some(
             "a string's choice is written as a number, so `1.10` would be sent as `1.1`: quote it",
         );
@@ -195,24 +167,15 @@ pub(super) fn choice_warning(node: &Value, choices: &[Value]) -> Option<&'static
 fn listed(node: &Value) -> Option<&[Value]> {
     match node.get("const") {
         Some(only) => Some(std::slice::from_ref(only)),
-        None => node["enum"]
-            .as_array()
-            .map(Vec::as_slice)
-            .filter(|listed| !listed.is_empty()),
+        None => Some(node["enum"].as_array()?.as_slice()).filter(|listed| !listed.is_empty()),
     }
 }
 
 /// An exclusive bound is a flag beside the bound up to OpenAPI 3.0, and a number after it.
 fn bound(node: &Value, key: &str, exclusive_key: &str, tighter: Ordering) -> Option<Bound> {
-    let plain = numeric(&node[key]).map(|value| Bound {
-        value,
-        exclusive: flag(&node[exclusive_key]),
-    });
-    let exclusive = numeric(&node[exclusive_key]).map(|value| Bound {
-        value,
-        exclusive: true,
-    });
-    tightest(plain.into_iter().chain(exclusive), tighter)
+    let read = |key: &str, exclusive| numeric(&node[key]).map(|value| Bound { value, exclusive });
+    let plain = read(key, flag(&node[exclusive_key]));
+    tightest(plain.into_iter().chain(read(exclusive_key, true)), tighter)
 }
 
 pub(super) fn tightest(bounds: impl Iterator<Item = Bound>, tighter: Ordering) -> Option<Bound> {

@@ -21,7 +21,8 @@ pub(crate) struct Lowering {
     queue: Vec<(SchemaId, Place)>,
     patterns: HashMap<String, Arc<Pattern>>,
     /// For each document that was searched, the named schemas that extend each schema.
-    pub(super) heirs: HashMap<usize, HashMap<Place, Vec<Place>>>,
+    pub(super) subtypes: HashMap<usize, HashMap<Place, Vec<Place>>>,
+    /// The schemas with a discriminator, whose tags are checked once all schemas are read.
     pub(super) discriminated: Vec<(SchemaId, Place)>,
 }
 
@@ -34,7 +35,7 @@ impl Lowering {
             ids: HashMap::new(),
             queue: Vec::new(),
             patterns: HashMap::new(),
-            heirs: HashMap::new(),
+            subtypes: HashMap::new(),
             discriminated: Vec::new(),
         }
     }
@@ -78,54 +79,41 @@ impl Lowering {
         match node {
             Value::Bool(false) => schema.types = Some(Vec::new()),
             Value::Object(_) | Value::Bool(true) | Value::Null => {}
-            _ => self
-                .documents
-                .warn(place, "this is not a schema, so it stands for any value"),
+            _ => self.warn(place, "this is not a schema, so it stands for any value"),
         }
         self.documents.check_keys(node, place, keyword::KNOWN);
         if let Some(reference) = node["$ref"].as_str().or(node["$dynamicRef"].as_str()) {
             match self.documents.resolve(place, reference) {
                 Ok(target) => schema.reference = Some(self.schema(target)),
-                Err(error) => {
-                    self.documents
-                        .warn(place, format!("{error}, so it stands for any value"));
-                }
+                Err(error) => self.warn(place, format!("{error}, so it stands for any value")),
             }
             if !self.modern {
                 return schema;
             }
         }
         for name in keyword::constraints(node, !self.modern, &mut schema) {
-            self.documents.warn(
-                place,
-                format!("the type `{name}` is unknown, and is ignored"),
-            );
+            let message = format!("the type `{name}` is unknown, and is ignored");
+            self.warn(place, message);
         }
         let choices = schema.choices.as_deref().unwrap_or_default();
         if let Some(warning) = keyword::choice_warning(node, choices) {
-            self.documents.warn(place, warning);
+            self.warn(place, warning);
         }
         for key in keyword::not_numeric(node) {
-            self.documents.warn(
-                &place.child(key),
-                format!("`{key}` is no number, and is ignored"),
-            );
+            let message = format!("`{key}` is no number, and is ignored");
+            self.warn(&place.child(key), message);
         }
-        schema.pattern = node["pattern"]
-            .as_str()
-            .and_then(|source| self.pattern(source, place));
+        let pattern = node["pattern"].as_str();
+        schema.pattern = pattern.and_then(|source| self.pattern(source, place));
         self.array(node, place, &mut schema);
         self.object(node, place, &mut schema);
         schema.all_of = self.list(node, place, "allOf");
         schema.any_of = self.list(node, place, "anyOf");
         schema.one_of = self.list(node, place, "oneOf");
         schema.not = self.child(node, place, "not");
-        schema.condition = (self.child(node, place, "if")).map(|test| {
-            (
-                test,
-                self.child(node, place, "then"),
-                self.child(node, place, "else"),
-            )
+        schema.condition = self.child(node, place, "if").map(|test| {
+            let then = self.child(node, place, "then");
+            (test, then, self.child(node, place, "else"))
         });
         schema.discriminator = self.discriminator(id, node, place);
         schema
@@ -139,10 +127,8 @@ impl Lowering {
         schema.prefix = self.list(node, place, prefix);
         schema.items = self.child(node, place, rest);
         if let choices @ Some(_) = keyword::item_choices(node) {
-            self.documents.warn(
-                &place.child("enum"),
-                "this `enum` belongs in `items`, and is read as if it were there",
-            );
+            let message = "this `enum` belongs in `items`, and is read as if it were there";
+            self.warn(&place.child("enum"), message);
             schema.items = Some(self.add(Schema {
                 reference: schema.items,
                 choices,
@@ -164,7 +150,9 @@ impl Lowering {
         };
         for (name, member, at) in members("properties") {
             if keyword::flag(&member["required"]) && !schema.required.contains(name) {
-                self.documents.warn(&at.child("required"), "a property belongs in its object's `required` list, and is read as if it were there");
+                let message = "a property belongs in its object's `required` list, \
+                               and is read as if it were there";
+                self.warn(&at.child("required"), message);
                 schema.required.push(name.clone());
             }
             schema.properties.insert(name.clone(), self.schema(at));
@@ -209,10 +197,14 @@ impl Lowering {
         if !self.patterns.contains_key(source) {
             match Pattern::new(source) {
                 Ok(pattern) => drop(self.patterns.insert(source.to_owned(), Arc::new(pattern))),
-                Err(error) => self.documents.warn(place, error.to_string()),
+                Err(error) => self.warn(place, error.to_string()),
             }
         }
         self.patterns.get(source).cloned()
+    }
+
+    pub(super) fn warn(&mut self, place: &Place, message: impl Into<String>) {
+        self.documents.warn(place, message);
     }
 
     /// A schema that allows only one type, and whatever `also` allows.

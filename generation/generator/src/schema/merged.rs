@@ -57,6 +57,7 @@ impl<'a> Merged<'a> {
     pub(crate) fn union(&self) -> Option<Vec<Variant<'a>>> {
         self.parts.iter().find_map(|&union| {
             let part = &self.schemas[union];
+            let variant = |id, tag| Variant { union, id, tag };
             let is_part = |id: &SchemaId| *id != union && self.parts.contains(id);
             if let Some(discriminator) = &part.discriminator {
                 let variants = discriminator.variants.iter();
@@ -64,32 +65,18 @@ impl<'a> Merged<'a> {
                     !self.decided.contains(&union) && !variants.clone().any(|v| is_part(&v.1));
                 let mut seen = IndexSet::new();
                 let distinct = variants.filter(|(_, id)| seen.insert(*id));
-                let variant = |(tag, id): &'a (Value, SchemaId)| Variant {
-                    union,
-                    id: *id,
-                    tag: Some(tag),
-                };
-                return open.then(|| distinct.map(variant).collect());
+                return open.then(|| distinct.map(|(tag, id)| variant(*id, Some(tag))).collect());
             }
             let chosen = |id: &SchemaId| {
                 self.parts.contains(id) || self.schemas[*id].reference.as_ref().is_some_and(is_part)
             };
-            let lists = [&part.one_of, &part.any_of].into_iter();
-            let open = lists
-                .filter(|list| !list.is_empty())
-                .find(|list| !list.iter().any(chosen))?;
-            Some(
-                open.iter()
-                    .map(|&id| Variant {
-                        union,
-                        id,
-                        tag: None,
-                    })
-                    .collect(),
-            )
+            let is_open = |list: &&Vec<SchemaId>| !list.is_empty() && !list.iter().any(chosen);
+            let open = [&part.one_of, &part.any_of].into_iter().find(is_open)?;
+            Some(open.iter().map(|&id| variant(id, None)).collect())
         })
     }
 
+    /// With one union decided for `variant`.
     pub(crate) fn choosing(&self, variant: &Variant<'_>) -> Self {
         Self {
             decided: [&self.decided[..], &[variant.union]].concat(),
@@ -97,15 +84,13 @@ impl<'a> Merged<'a> {
         }
     }
 
-    /// With each union decided as `value` decides it.
+    /// With each union decided for the first variant that `value` fits.
     pub(crate) fn describing(mut self, value: &Value) -> Self {
         while let Some(variants) = self.union() {
             let fits = |variant: &&Variant<'_>| {
+                let is_given = |(property, tag): (&str, &Value)| value[property] == *tag;
                 self.schemas.accepts(&[variant.id], value)
-                    && self
-                        .choosing(variant)
-                        .tags()
-                        .all(|(property, tag)| value[property] == *tag)
+                    && self.choosing(variant).tags().all(is_given)
             };
             match variants.iter().find(fits) {
                 Some(variant) => self = self.choosing(variant),
@@ -121,10 +106,8 @@ impl<'a> Merged<'a> {
         discriminators.filter_map(|discriminator| {
             let variants = discriminator.variants.iter();
             let ranked = variants.filter_map(|(tag, id)| Some((self.parts.get_index_of(id)?, tag)));
-            Some((
-                discriminator.property.as_str(),
-                ranked.min_by_key(|(rank, _)| *rank)?.1,
-            ))
+            let (_, tag) = ranked.min_by_key(|(rank, _)| *rank)?;
+            Some((discriminator.property.as_str(), tag))
         })
     }
 
@@ -197,20 +180,14 @@ impl<'a> Merged<'a> {
         let minima = self.iter().filter_map(|part| part.minimum.clone());
         let maxima = self.iter().filter_map(|part| part.maximum.clone());
         let patterns = self.iter().filter_map(|part| part.pattern.as_ref());
+        let steps = self.iter().filter_map(|part| part.multiple_of.clone());
+        let choices = self.choices().into_iter().flatten();
         Constraints {
             format: self.format().map(str::to_owned),
-            choices: self
-                .choices()
-                .into_iter()
-                .flatten()
-                .filter(|v| !v.is_null())
-                .collect(),
+            choices: choices.filter(|choice| !choice.is_null()).collect(),
             minimum: keyword::tightest(minima, Ordering::Greater),
             maximum: keyword::tightest(maxima, Ordering::Less),
-            multiple_of: self
-                .iter()
-                .filter_map(|part| part.multiple_of.clone())
-                .collect(),
+            multiple_of: steps.collect(),
             min_length: Some(length.min).filter(|&min| min > 0),
             max_length: length.max,
             patterns: patterns.map(|pattern| pattern.source.clone()).collect(),
@@ -244,11 +221,16 @@ impl<'a> Merged<'a> {
         }
     }
 
+    /// How many of an array's first items have a schema of their own, as in a tuple.
+    pub(crate) fn prefix_len(&self) -> usize {
+        self.iter().map(|part| part.prefix.len()).max().unwrap_or(0)
+    }
+
     pub(crate) fn is_composite(&self) -> bool {
         matches!(self.only_type(), Some(Type::Array | Type::Object))
     }
 
-    /// Whether null is allowed in so many words. A schema that merely names no type is not nullable.
+    /// Whether null is explicitly allowed. A schema that merely names no type is not nullable.
     pub(crate) fn is_nullable(&self) -> bool {
         let names_null = |part: &Schema| {
             part.types.iter().flatten().any(|&only| only == Type::Null)
@@ -256,7 +238,7 @@ impl<'a> Merged<'a> {
         };
         let mut variants = self
             .iter()
-            .flat_map(|part| part.any_of.iter().chain(&part.one_of));
+            .flat_map(|it| it.any_of.iter().chain(&it.one_of));
         (self.iter().any(names_null)
             || variants.any(|&id| Self::new(self.schemas, &[id]).iter().any(names_null)))
             && self.schemas.accepts(&self.roots, &Value::Null)

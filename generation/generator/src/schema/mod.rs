@@ -18,7 +18,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde_json::{Number, Value};
 
-pub(crate) use keyword::flag;
+pub(crate) use keyword::{flag, strings};
 pub(crate) use lowering::{Lowering, MAX_SCHEMAS};
 pub(crate) use merged::{Merged, Variant};
 pub(crate) use pattern::Pattern;
@@ -165,9 +165,7 @@ impl Schema {
 
     /// The schemas that always apply to the same value as this one.
     fn conjuncts(&self) -> impl DoubleEndedIterator<Item = SchemaId> {
-        self.reference
-            .into_iter()
-            .chain(self.all_of.iter().copied())
+        self.reference.iter().chain(&self.all_of).copied()
     }
 }
 

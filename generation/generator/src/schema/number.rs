@@ -38,22 +38,23 @@ pub(crate) struct Decimal {
 }
 
 impl Decimal {
+    pub(crate) const ONE: Self = Self::new(1, 0);
+
+    pub(crate) const fn new(digits: i128, exponent: i32) -> Self {
+        Self { digits, exponent }
+    }
+
     /// The shortest decimal that reads back as `number`, which is what its author wrote.
     pub(crate) fn of(number: &Number) -> Self {
         if let Some(digits) = number.as_i128() {
-            return Self {
-                digits,
-                exponent: 0,
-            };
+            return Self::new(digits, 0);
         }
         let text = format!("{:e}", number.as_f64().unwrap_or_default());
         let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-        let places = digits
-            .split_once('.')
-            .map_or(0, |(_, fraction)| fraction.len());
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
         Self {
-            digits: digits.replace('.', "").parse().unwrap_or_default(),
-            exponent: exponent.parse::<i32>().unwrap_or_default() - places as i32,
+            digits: format!("{whole}{fraction}").parse().unwrap_or_default(),
+            exponent: exponent.parse::<i32>().unwrap_or_default() - fraction.len() as i32,
         }
     }
 
@@ -90,18 +91,10 @@ impl Decimal {
 
     /// This, `count` times.
     pub(crate) fn times(self, count: i128) -> Option<Number> {
-        let product = Self {
-            digits: self.digits.checked_mul(count)?,
-            ..self
-        };
+        let product = Self::new(self.digits.checked_mul(count)?, self.exponent);
         match product.divide(Self::ONE) {
             (whole, true) if Number::from_i128(whole).is_some() => Number::from_i128(whole),
             _ => parse(&format!("{}e{}", product.digits, product.exponent)),
         }
     }
-
-    pub(crate) const ONE: Self = Self {
-        digits: 1,
-        exponent: 0,
-    };
 }

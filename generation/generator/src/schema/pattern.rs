@@ -52,18 +52,14 @@ impl Pattern {
         let ecma::Translation { exact, plain } = ecma::translate(source);
         let tree = regex_syntax::parse(&plain).map_err(|error| refused(&error))?;
         let engine = if exact == plain {
-            let built = regex::RegexBuilder::new(&exact)
-                .size_limit(MAX_PROGRAM_BYTES)
-                .build();
+            let mut builder = regex::RegexBuilder::new(&exact);
+            let built = builder.size_limit(MAX_PROGRAM_BYTES).build();
             Engine::Linear(built.map_err(|error| refused(&error))?)
         } else {
             // This engine knows word boundaries only in their Unicode meaning.
-            let exact = exact
-                .replace(r"(?-u:\b)", r"\b")
-                .replace(r"(?-u:\B)", r"\B");
-            let built = fancy_regex::RegexBuilder::new(&exact)
-                .backtrack_limit(20_000)
-                .build();
+            let exact = exact.replace(r"(?-u:\b)", r"\b");
+            let mut builder = fancy_regex::RegexBuilder::new(&exact.replace(r"(?-u:\B)", r"\B"));
+            let built = builder.backtrack_limit(20_000).build();
             Engine::Backtracking(Box::new(built.map_err(|error| refused(&error))?))
         };
         Ok(Self {

@@ -20,9 +20,8 @@ pub(crate) fn equal(a: &Value, b: &Value) -> bool {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| equal(a, b))
         }
         (Value::Object(a), Value::Object(b)) => {
-            a.len() == b.len()
-                && a.iter()
-                    .all(|(key, a)| b.get(key).is_some_and(|b| equal(a, b)))
+            let is_in_b = |(key, a): (&String, _)| b.get(key).is_some_and(|b| equal(a, b));
+            a.len() == b.len() && a.iter().all(is_in_b)
         }
         _ => a == b,
     }
@@ -57,7 +56,7 @@ struct Check<'a> {
 }
 
 impl Check<'_> {
-    /// Checks a value inside the current one.
+    /// Checks an item, a property or a key of the current value.
     fn inner(&mut self, id: SchemaId, value: &Value) -> bool {
         let outer = std::mem::replace(&mut self.start, self.stack.len());
         let valid = self.same(id, value);
@@ -70,24 +69,17 @@ impl Check<'_> {
         if self.stack[self.start..].contains(&id) {
             return true;
         }
-        self.steps += if self.stack.len() < MAX_NESTING {
-            1
-        } else {
-            MAX_STEPS
-        };
+        let is_too_deep = self.stack.len() >= MAX_NESTING;
+        self.steps += if is_too_deep { MAX_STEPS } else { 1 };
         if self.steps > MAX_STEPS {
             return false;
         }
         let schema = &self.schemas[id];
         self.stack.push(id);
-        let valid = schema
-            .types
-            .as_ref()
-            .is_none_or(|types| Type::of(value).is_in(types))
-            && schema
-                .choices
-                .as_ref()
-                .is_none_or(|list| list.iter().any(|c| equal(c, value)))
+        let has_type = |types: &[Type]| Type::of(value).is_in(types);
+        let is_listed = |choices: &[Value]| choices.iter().any(|choice| equal(choice, value));
+        let valid = schema.types.as_deref().is_none_or(has_type)
+            && schema.choices.as_deref().is_none_or(is_listed)
             && match value {
                 Value::Number(number) => fits_number(schema, number),
                 Value::String(text) => fits_text(schema, text),
@@ -114,22 +106,18 @@ impl Check<'_> {
             }
             && schema.not.is_none_or(|not| !self.same(not, value))
             && schema.condition.is_none_or(|(test, then, otherwise)| {
-                let branch = if self.same(test, value) {
-                    then
-                } else {
-                    otherwise
-                };
+                let holds = self.same(test, value);
+                let branch = if holds { then } else { otherwise };
                 branch.is_none_or(|branch| self.same(branch, value))
             })
     }
 
-    /// The tag picks the variant. A subtype that led here must be that variant, or a base of it.
+    /// The tag picks the variant. If a subtype's `allOf` led to this `base`, that subtype must be
+    /// the variant or a base of it: a `Cat` with the tag `Dog` is invalid.
     fn tagged(&mut self, base: SchemaId, discriminator: &Discriminator, value: &Value) -> bool {
         let Discriminator { property, variants } = discriminator;
-        let Some(&(_, chosen)) = variants
-            .iter()
-            .find(|(tag, _)| equal(tag, &value[property]))
-        else {
+        let tag = &value[property];
+        let Some(&(_, chosen)) = variants.iter().find(|(known, _)| equal(known, tag)) else {
             return false;
         };
         let lineage = Merged::new(self.schemas, &[chosen, base]).parts;
@@ -151,11 +139,7 @@ impl Check<'_> {
             })
             && schema.unevaluated_items.is_none_or(|rest| {
                 let merged = Merged::new(self.schemas, &[id]);
-                let prefix = merged
-                    .iter()
-                    .map(|part| part.prefix.len())
-                    .max()
-                    .unwrap_or(0);
+                let prefix = merged.prefix_len();
                 merged.iter().any(|part| part.items.is_some())
                     || items.iter().skip(prefix).all(|item| self.inner(rest, item))
             })
@@ -163,18 +147,12 @@ impl Check<'_> {
 
     fn object(&mut self, id: SchemaId, fields: &Map<String, Value>, value: &Value) -> bool {
         let schema = &self.schemas[id];
+        let is_met = |name: &String| fields.contains_key(name) || self.is_read_only(name);
+        let mut dependents = schema.dependents.iter();
         schema.entries.holds(fields.len())
-            && schema
-                .required
-                .iter()
-                .all(|name| fields.contains_key(name) || self.is_read_only(name))
-            && fields
-                .iter()
-                .all(|(name, field)| self.field(schema, name, field))
-            && schema
-                .dependents
-                .iter()
-                .all(|(name, id)| !fields.contains_key(name) || self.same(*id, value))
+            && schema.required.iter().all(is_met)
+            && fields.iter().all(|(name, it)| self.field(schema, name, it))
+            && dependents.all(|(name, id)| !fields.contains_key(name) || self.same(*id, value))
             && schema.unevaluated.is_none_or(|rest| {
                 let parts = self.applying(id, value);
                 fields.iter().all(|(name, field)| {
@@ -193,17 +171,11 @@ impl Check<'_> {
     fn field(&mut self, schema: &Schema, name: &str, field: &Value) -> bool {
         let own = schema.properties.get(name).copied();
         let patterned = self.schemas.patterned(schema, name);
-        let other = schema
-            .additional
-            .filter(|_| own.is_none() && patterned.is_empty());
-        schema
-            .keys
-            .is_none_or(|keys| self.inner(keys, &name.into()))
-            && own
-                .into_iter()
-                .chain(patterned)
-                .chain(other)
-                .all(|id| self.inner(id, field))
+        let is_additional = own.is_none() && patterned.is_empty();
+        let additional = schema.additional.filter(|_| is_additional);
+        let mut ids = own.into_iter().chain(patterned).chain(additional);
+        let is_legal_name = schema.keys.is_none_or(|id| self.inner(id, &name.into()));
+        is_legal_name && ids.all(|id| self.inner(id, field))
     }
 
     /// The schemas under `id` that apply to `value` itself, and so evaluate its properties.
@@ -216,18 +188,16 @@ impl Check<'_> {
             let alternatives = schema.any_of.iter().chain(&schema.one_of);
             found.extend(alternatives.filter(|&&id| self.same(id, value)));
             if let Some((test, then, otherwise)) = schema.condition {
-                let taken = if self.same(test, value) {
-                    [Some(test), then]
-                } else {
-                    [otherwise, None]
-                };
-                found.extend(taken.into_iter().flatten());
+                match self.same(test, value) {
+                    true => found.extend([test].into_iter().chain(then)),
+                    false => found.extend(otherwise),
+                }
             }
-            let dependents = schema
-                .dependents
-                .iter()
-                .filter(|(name, _)| value.get(name).is_some());
-            found.extend(dependents.map(|(_, id)| *id));
+            for (name, dependent) in &schema.dependents {
+                if value.get(name).is_some() {
+                    found.insert(*dependent);
+                }
+            }
             next += 1;
         }
         found.into_iter().collect()
@@ -241,31 +211,23 @@ impl Check<'_> {
 }
 
 fn fits_number(schema: &Schema, value: &Number) -> bool {
-    let within = |bound: &Option<Bound>, inside: Ordering| {
-        bound
-            .as_ref()
-            .is_none_or(|bound| match number::compare(value, &bound.value) {
-                Ordering::Equal => !bound.exclusive,
-                side => side == inside,
-            })
+    let within = |bound: &Bound, inside: Ordering| match number::compare(value, &bound.value) {
+        Ordering::Equal => !bound.exclusive,
+        side => side == inside,
     };
-    within(&schema.minimum, Ordering::Greater)
-        && within(&schema.maximum, Ordering::Less)
-        && (schema.multiple_of.as_ref())
-            .is_none_or(|step| Decimal::of(value).divide(Decimal::of(step)).1)
-        && schema
-            .format
-            .as_ref()
-            .is_none_or(|format| format::allows_number(format, value))
+    let divides = |step: &Number| Decimal::of(value).divide(Decimal::of(step)).1;
+    let has_format = |format: &str| format::allows_number(format, value);
+    let (minimum, maximum) = (schema.minimum.as_ref(), schema.maximum.as_ref());
+    minimum.is_none_or(|bound| within(bound, Ordering::Greater))
+        && maximum.is_none_or(|bound| within(bound, Ordering::Less))
+        && schema.multiple_of.as_ref().is_none_or(divides)
+        && schema.format.as_deref().is_none_or(has_format)
 }
 
 fn fits_text(schema: &Schema, text: &str) -> bool {
     // An enum's members are valid whatever format is stated beside them.
     let format = schema.format.as_ref().filter(|_| schema.choices.is_none());
     schema.length.holds(text.chars().count())
-        && schema
-            .pattern
-            .as_ref()
-            .is_none_or(|pattern| pattern.matches(text))
+        && schema.pattern.as_ref().is_none_or(|it| it.matches(text))
         && format.is_none_or(|format| format::allows_text(format, text))
 }

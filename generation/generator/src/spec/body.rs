@@ -1,12 +1,14 @@
 //! Request bodies, from either family of specs.
 
 use indexmap::IndexMap;
+use serde_json::Value;
 
 use super::parameter::Declared;
 use super::paths::{Node, Reader, Skip};
 use crate::Location;
-use crate::request::{Body, Field, Input, Media, Syntax, encoding};
-use crate::schema::{Schema, SchemaId, Type, flag};
+use crate::request::encoding::is_header_value;
+use crate::request::{Body, Field, Input, Media, Syntax};
+use crate::schema::{Schema, SchemaId, Type, strings};
 
 const KEYS: &str = "description content required";
 const MEDIA_KEYS: &str = "schema example examples encoding itemSchema";
@@ -25,22 +27,13 @@ impl Reader<'_> {
             return self.request_body(&stated);
         }
         let located = |wanted: &str| {
-            Vec::from_iter(
-                declared
-                    .iter()
-                    .filter(|((at, _), _)| at == wanted)
-                    .map(|(_, node)| node),
-            )
+            let found = declared.iter().filter(|((at, _), _)| at == wanted);
+            Vec::from_iter(found.map(|(_, node)| node))
         };
-        let consumes = [operation, &self.root]
-            .into_iter()
-            .find_map(|n| n.value()["consumes"].as_array());
-        let consumes = Vec::from_iter(
-            consumes
-                .into_iter()
-                .flatten()
-                .filter_map(|t| Some(t.as_str()?.to_owned())),
-        );
+        let mut consumes = match &operation.value()["consumes"] {
+            own @ Value::Array(_) => strings(own),
+            _ => strings(&self.root.value()["consumes"]),
+        };
         let (bodies, fields) = (located("body"), located("formdata"));
         if !fields.is_empty() {
             if let Some(body) = bodies.first() {
@@ -49,27 +42,21 @@ impl Reader<'_> {
             return Ok(Some(self.form(&fields, consumes)));
         }
         // Frameworks list what they inject, such as the caller's identity, as further bodies.
-        let known = bodies
-            .iter()
-            .find(|body| self.follow(&body.child("schema")).is_ok());
-        let Some(&node) = known.or(bodies.first()) else {
+        let has_schema = |body: &&&Node| self.follow(&body.child("schema")).is_ok();
+        let Some(&node) = bodies.iter().find(has_schema).or(bodies.first()) else {
             return Ok(None);
         };
         if bodies.len() > 1 {
             self.warn(operation, "only one of several body parameters is sent");
         }
         let schema = self.lowering.schema(node.place.child("schema"));
-        let names = if consumes.is_empty() {
-            vec![JSON.to_owned()]
-        } else {
-            consumes
-        };
+        if consumes.is_empty() {
+            consumes.push(JSON.to_owned());
+        }
+        let media = consumes.iter().map(|name| self.media(node, name, schema));
         Ok(Some(Body {
             input: input(node),
-            media: names
-                .iter()
-                .map(|name| self.media(node, name, schema))
-                .collect(),
+            media: media.collect(),
         }))
     }
 
@@ -83,27 +70,14 @@ impl Reader<'_> {
             let entry = self.follow(&entry)?;
             self.check_keys(&entry, MEDIA_KEYS);
             let stated = entry.child("schema");
-            let same = seen
-                .iter()
-                .find(|(other, _)| other.value() == stated.value());
-            let schema =
-                same.map_or_else(|| self.lowering.schema(stated.place.clone()), |same| same.1);
+            let schema = match seen.iter().find(|(it, _)| it.value() == stated.value()) {
+                Some(&(_, same)) => same,
+                None => self.lowering.schema(stated.place.clone()),
+            };
             seen.push((stated, schema));
             let mut next = self.media(&entry, name, schema);
             for (field, rule) in entry.child("encoding").members() {
-                let styled = ["style", "explode", "allowReserved"]
-                    .iter()
-                    .any(|key| rule.value().get(key).is_some());
-                let named = rule
-                    .text("contentType")
-                    .and_then(|list| list.split(',').next());
-                let rule = Field {
-                    serialisation: styled.then(|| self.serialisation(&rule, Location::Body)),
-                    content_type: named
-                        .map(concrete)
-                        .filter(|name| encoding::is_header_value(name)),
-                };
-                next.fields.insert(field.to_owned(), rule);
+                next.fields.insert(field.to_owned(), self.field(&rule));
             }
             media.push(next);
         }
@@ -116,16 +90,23 @@ impl Reader<'_> {
         }
     }
 
+    /// One entry of a media type's `encoding`.
+    fn field(&mut self, rule: &Node) -> Field {
+        let is_stated = |key| rule.value().get(key).is_some();
+        let has_style = is_stated("style") || is_stated("explode") || is_stated("allowReserved");
+        let first = rule.text("contentType").and_then(|it| it.split(',').next());
+        Field {
+            serialisation: has_style.then(|| self.serialisation(rule, Location::Body)),
+            content_type: first.map(concrete).filter(|it| is_header_value(it)),
+        }
+    }
+
     fn media(&mut self, node: &Node, name: &str, schema: SchemaId) -> Media {
         let mut content_type = concrete(name);
-        if !content_type.contains('/') || !encoding::is_header_value(&content_type) {
-            self.warn(
-                node,
-                format!(
-                    "`{}` is no media type, and is taken as JSON",
-                    name.escape_debug()
-                ),
-            );
+        if !content_type.contains('/') || !is_header_value(&content_type) {
+            let name = name.escape_debug();
+            let message = format!("`{name}` is no media type, and is taken as JSON");
+            self.warn(node, message);
             content_type = JSON.to_owned();
         }
         let syntax = Syntax::of(&content_type);
@@ -152,25 +133,17 @@ impl Reader<'_> {
                 Some(_) => node.place.child("schema"),
                 None => node.place.clone(),
             };
-            object
-                .properties
-                .insert(name.clone(), self.lowering.schema(place));
+            let schema = self.lowering.schema(place);
+            object.properties.insert(name.clone(), schema);
             object.required.extend(required.then(|| name.clone()));
-            let serialisation = Some(self.serialisation(node, Location::Body));
-            fields.insert(
-                name,
-                Field {
-                    serialisation,
-                    content_type: None,
-                },
-            );
+            let field = Field {
+                serialisation: Some(self.serialisation(node, Location::Body)),
+                content_type: None,
+            };
+            fields.insert(name, field);
         }
-        let is_file = |node: &&Node| {
-            [node.value(), &node.value()["items"]]
-                .iter()
-                .any(|n| n["type"] == "file")
-        };
-        let has_file = nodes.iter().any(is_file);
+        let is_file = |node: &Value| node["type"] == "file" || node["items"]["type"] == "file";
+        let has_file = nodes.iter().any(|node| is_file(node.value()));
         let is_multipart = |name: &String| Syntax::of(name) == Syntax::Multipart;
         let needs_parts = has_file && consumes.iter().any(is_multipart);
         consumes.retain(|name| {
@@ -187,12 +160,8 @@ impl Reader<'_> {
             ..self.media(nodes[0], name, schema)
         });
         Body {
-            // The fields say what is required; an empty form is a form too.
-            input: Input {
-                name: String::new(),
-                required: false,
-                doc: None,
-            },
+            // The form itself is optional, since it may be empty. Its fields say what is required.
+            input: Input::default(),
             media: media.collect(),
         }
     }
@@ -201,7 +170,7 @@ impl Reader<'_> {
 fn input(node: &Node) -> Input {
     Input {
         name: node.text("name").unwrap_or("body").to_owned(),
-        required: flag(&node.value()["required"]),
+        required: node.flag("required"),
         doc: node.text("description").map(Into::into),
     }
 }

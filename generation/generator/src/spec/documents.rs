@@ -6,7 +6,6 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 use tecton_input::{Diagnostic, Document, MAX_BYTES, MAX_NODES, Source, nearest};
 use url::Url;
 
@@ -15,6 +14,7 @@ use super::{Place, download};
 const MAX_DOCUMENTS: usize = 10_000;
 /// Finding a key's line parses its file again, so only the first few warnings get one.
 const MAX_LOCATED: usize = 20;
+const ANCHORS: [&str; 2] = ["$anchor", "$dynamicAnchor"];
 
 /// Why a reference cannot be followed.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -41,6 +41,7 @@ struct Loaded {
     tree: Arc<Value>,
 }
 
+#[derive(Default)]
 pub(crate) struct Documents {
     loaded: Vec<Loaded>,
     /// What each URL stands for: documents, and schemas with an `$id` or an `$anchor`.
@@ -58,13 +59,8 @@ impl Documents {
     /// A spec without a `url` can refer to no other file.
     pub(crate) fn new(root: Document, url: Option<Url>, remote: bool) -> Self {
         let mut documents = Self {
-            loaded: Vec::new(),
-            known: HashMap::new(),
-            bases: HashMap::new(),
             remote,
-            bytes: 0,
-            nodes: 0,
-            warnings: IndexMap::new(),
+            ..Self::default()
         };
         let url = url.unwrap_or_else(|| Url::parse("text:/spec").expect("a constant URL"));
         // Joining resolves `..`, so that a file that refers back to the spec finds this copy.
@@ -79,34 +75,29 @@ impl Documents {
         self.bytes += source.text().len();
         self.nodes += count_nodes(&tree);
         self.known.insert(url.clone(), Ok(root.clone()));
-        if ["$id", "$anchor", "$dynamicAnchor"]
-            .iter()
-            .any(|key| source.text().contains(key))
-        {
+        let mentions = |key: &str| source.text().contains(key);
+        if mentions("$id") || ANCHORS.into_iter().any(mentions) {
             self.index(&tree, &root, &url);
         }
         self.loaded.push(Loaded { url, source, tree });
         root
     }
 
+    /// Records each `$id` and anchor in `node`, so that references can name them.
     fn index(&mut self, node: &Value, place: &Place, base: &Url) {
-        let id = node["$id"]
-            .as_str()
-            .and_then(|id| base.join(id.trim_end_matches('#')).ok());
+        let id = node["$id"].as_str();
+        let id = id.and_then(|id| base.join(id.trim_end_matches('#')).ok());
         if let Some(id) = &id {
             self.known.entry(id.clone()).or_insert(Ok(place.clone()));
-            self.bases
-                .extend(id.fragment().is_none().then(|| (place.clone(), id.clone())));
+            if id.fragment().is_none() {
+                self.bases.insert(place.clone(), id.clone());
+            }
         }
         let base = id.as_ref().unwrap_or(base);
-        for anchor in ["$anchor", "$dynamicAnchor"]
-            .iter()
-            .filter_map(|key| node[key].as_str())
-        {
-            self.known.extend(
-                base.join(&format!("#{anchor}"))
-                    .map(|url| (url, Ok(place.clone()))),
-            );
+        for anchor in ANCHORS.iter().filter_map(|key| node[key].as_str()) {
+            if let Ok(url) = base.join(&format!("#{anchor}")) {
+                self.known.insert(url, Ok(place.clone()));
+            }
         }
         for (key, child) in node.as_object().into_iter().flatten() {
             self.index(child, &place.child(key), base);
@@ -127,15 +118,14 @@ impl Documents {
         from: &Place,
         reference: &str,
     ) -> Result<Place, ReferenceError> {
-        let own = self.loaded[from.document].url.clone();
-        // Authors who give a schema an `$id` mostly still mean the file by `#/components/...`.
-        match self
-            .base(from)
-            .map(|base| self.resolve_against(&base, from, reference))
+        if let Some(base) = self.base(from)
+            && let Ok(place) = self.resolve_against(&base, from, reference)
         {
-            Some(Ok(place)) => Ok(place),
-            _ => self.resolve_against(&own, from, reference),
+            return Ok(place);
         }
+        // Authors who give a schema an `$id` mostly still mean the file by `#/components/...`.
+        let own = self.loaded[from.document].url.clone();
+        self.resolve_against(&own, from, reference)
     }
 
     fn base(&self, place: &Place) -> Option<Url> {
@@ -163,25 +153,18 @@ impl Documents {
             self.known.entry(url.clone()).or_insert(loaded);
         }
         let root = self.known[&url].clone()?;
-        let fragment = reference
-            .split_once('#')
-            .map_or("", |(_, fragment)| fragment);
+        let (_, fragment) = reference.split_once('#').unwrap_or_default();
         // A name with a bare `%` in it should have been encoded, but often is not.
-        let spellings = [
-            percent_decode_str(fragment).decode_utf8_lossy(),
-            fragment.into(),
-        ];
-        let mut places = spellings
-            .iter()
-            .filter(|f| f.is_empty() || f.starts_with('/'))
-            .map(|pointer| Place {
-                document: root.document,
-                pointer: format!("{}{pointer}", root.pointer),
-            });
-        let found = places.find(|place| !place.in_tree(&self.loaded[root.document].tree).is_null());
-        found
-            .or_else(|| self.known.get(&anchored)?.clone().ok())
-            .ok_or_else(nowhere)
+        for pointer in [&*percent_decode_str(fragment).decode_utf8_lossy(), fragment] {
+            let mut place = root.clone();
+            place.pointer += pointer;
+            let is_pointer = pointer.is_empty() || pointer.starts_with('/');
+            if is_pointer && !place.in_tree(&self.loaded[root.document].tree).is_null() {
+                return Ok(place);
+            }
+        }
+        let anchor = self.known.get(&anchored).cloned();
+        anchor.and_then(Result::ok).ok_or_else(nowhere)
     }
 
     fn load(&mut self, url: &Url, from: &Place) -> Result<Place, ReferenceError> {
@@ -190,10 +173,8 @@ impl Documents {
             file: file.clone(),
             cause: Vec::from_iter(cause.to_string().lines().take(2).map(str::trim)).join(" "),
         };
-        if self.loaded.len() >= MAX_DOCUMENTS
-            || self.bytes > MAX_BYTES
-            || self.nodes > MAX_NODES / 2
-        {
+        let is_too_large = self.bytes > MAX_BYTES || self.nodes > MAX_NODES / 2;
+        if is_too_large || self.loaded.len() >= MAX_DOCUMENTS {
             return Err(ReferenceError::TooMuch { file });
         }
         let source = match url.scheme() {
@@ -201,9 +182,8 @@ impl Documents {
                 download::source(url).map_err(|error| unreadable(&error))?.0
             }
             "http" | "https" => {
-                return Err(ReferenceError::Remote {
-                    url: url.to_string(),
-                });
+                let url = url.to_string();
+                return Err(ReferenceError::Remote { url });
             }
             "file" if self.loaded[from.document].url.scheme() == "file" => {
                 // A pipe or a device would never end.
@@ -247,10 +227,8 @@ impl Documents {
                 Some(name.to_owned())
             }
             [] if place.document > 0 => {
-                let file = self.loaded[place.document]
-                    .url
-                    .path_segments()?
-                    .next_back()?;
+                let url = &self.loaded[place.document].url;
+                let file = url.path_segments()?.next_back()?;
                 file.split('.').next().map(str::to_owned)
             }
             _ => None,
@@ -258,19 +236,14 @@ impl Documents {
     }
 
     fn relative(&self, url: &Url) -> String {
-        self.loaded[0]
-            .url
-            .make_relative(url)
-            .unwrap_or_else(|| url.to_string())
+        let relative = self.loaded[0].url.make_relative(url);
+        relative.unwrap_or_else(|| url.to_string())
     }
 
     /// A place as a reference from the spec would name it, which is the same on every machine.
     pub(crate) fn describe(&self, place: &Place) -> String {
-        format!(
-            "{}#{}",
-            self.relative(&self.loaded[place.document].url),
-            place.pointer
-        )
+        let file = self.relative(&self.loaded[place.document].url);
+        format!("{file}#{}", place.pointer)
     }
 
     pub(crate) fn warn(&mut self, place: &Place, message: impl Into<String>) {
@@ -283,19 +256,16 @@ impl Documents {
         if let Some(Diagnostic { title, line, .. }) = repeat {
             let cause = title.split_once(": ").map_or(&*title, |(_, cause)| cause);
             let line = line.map_or(String::new(), |line| format!(" on line {line}"));
-            self.warn(
-                root,
-                format!("{cause}{line}; of a repeated key the last counts"),
-            );
+            let message = format!("{cause}{line}; of a repeated key the last counts");
+            self.warn(root, message);
         }
     }
 
     /// Warns of each key of `node` that is nearly, but not quite, one of the words in `known`.
     pub(crate) fn check_keys(&mut self, node: &Value, place: &Place, known: &str) {
         let keys = node.as_object().into_iter().flat_map(|node| node.keys());
-        for key in
-            keys.filter(|key| !key.starts_with("x-") && known.split(' ').all(|right| right != *key))
-        {
+        let is_known = |key: &str| key.starts_with("x-") || known.split(' ').any(|it| it == key);
+        for key in keys.filter(|key| !is_known(key)) {
             let absent = known.split(' ').filter(|right| node.get(right).is_none());
             if let Some(right) = nearest(key, absent) {
                 let message = format!("unknown key `{key}`; did you mean `{right}`?");
@@ -306,50 +276,41 @@ impl Documents {
 
     /// The hash of all the documents, and the warnings.
     pub(crate) fn finish(self) -> (String, Vec<String>) {
-        let mut hasher = Sha256::new();
-        self.loaded
-            .iter()
-            .for_each(|loaded| hasher.update(loaded.source.text()));
-        let hash = hasher
-            .finalize()
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
         let mut parsed = HashMap::new();
-        let warnings = self
-            .warnings
-            .iter()
-            .enumerate()
-            .map(|(index, (message, (place, more)))| {
-                let source = &self.loaded[place.document].source;
-                let line =
-                    (index < MAX_LOCATED && source.text().len() < MAX_BYTES / 4).then(|| {
-                        let parse =
-                            || Some(Document::json_or_yaml_leniently(source.clone()).ok()?.0);
-                        let document = parsed
-                            .entry(place.document)
-                            .or_insert_with(parse)
-                            .as_ref()?;
-                        document.error_at(&place.keys(), "", None).line
-                    });
-                let line = line
-                    .flatten()
-                    .map_or(String::new(), |line| format!(" (line {line})"));
-                let more = match more {
-                    0 => String::new(),
-                    more => format!(" and {more} more"),
-                };
-                format!("{message}: at {}{line}{more}", self.describe(place))
-            });
-        (hash, warnings.collect())
+        let mut line_of = |place: &Place| {
+            let source = &self.loaded[place.document].source;
+            if source.text().len() >= MAX_BYTES / 4 {
+                return None;
+            }
+            let parse = || Document::json_or_yaml_leniently(source.clone()).ok();
+            let (document, _) = parsed
+                .entry(place.document)
+                .or_insert_with(parse)
+                .as_ref()?;
+            document.error_at(&place.keys(), "", None).line
+        };
+        let mut warnings = Vec::new();
+        for (message, (place, more)) in &self.warnings {
+            let mut warning = format!("{message}: at {}", self.describe(place));
+            if warnings.len() < MAX_LOCATED
+                && let Some(line) = line_of(place)
+            {
+                warning += &format!(" (line {line})");
+            }
+            if *more > 0 {
+                warning += &format!(" and {more} more");
+            }
+            warnings.push(warning);
+        }
+        let texts: String = self.loaded.iter().map(|it| it.source.text()).collect();
+        (tecton_suite::hash::of_bytes(texts), warnings)
     }
 }
 
 fn count_nodes(node: &Value) -> usize {
-    let items = node.as_array().into_iter().flatten();
-    let fields = node
-        .as_object()
-        .into_iter()
-        .flat_map(|fields| fields.values());
-    1 + items.chain(fields).map(count_nodes).sum::<usize>()
+    1 + match node {
+        Value::Array(items) => items.iter().map(count_nodes).sum(),
+        Value::Object(fields) => fields.values().map(count_nodes).sum(),
+        _ => 0,
+    }
 }

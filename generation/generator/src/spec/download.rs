@@ -27,25 +27,20 @@ pub(super) fn source(url: &Url) -> Result<(Source, Url), DownloadError> {
             client = client.no_proxy();
         }
         let response = client.build()?.get(url.clone()).timeout(DEADLINE).send()?;
-        let response = response
-            .error_for_status()
-            .map_err(reqwest::Error::without_url)?;
+        let response = response.error_for_status().map_err(|it| it.without_url())?;
         let (url, mut bytes) = (response.url().clone(), Vec::new());
-        response
-            .take(MAX_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)?;
+        let mut limited = response.take(MAX_BYTES as u64 + 1);
+        limited.read_to_end(&mut bytes)?;
         Ok((Source::from_bytes(shown.as_str(), &bytes)?, url))
     };
     // The blocking client may not run on a thread of the caller's async runtime.
     let fetched = std::thread::scope(|scope| scope.spawn(fetch).join());
-    fetched
-        .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        .map_err(|error| {
-            let causes =
-                std::iter::successors(Some(&*error as &dyn Error), |&error| error.source());
-            DownloadError {
-                url: shown.to_string(),
-                cause: causes.last().map(ToString::to_string).unwrap_or_default(),
-            }
-        })
+    let fetched = fetched.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    fetched.map_err(|error| {
+        let causes = std::iter::successors(Some(&*error as &dyn Error), |&error| error.source());
+        DownloadError {
+            url: shown.to_string(),
+            cause: causes.last().map(ToString::to_string).unwrap_or_default(),
+        }
+    })
 }

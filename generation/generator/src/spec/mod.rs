@@ -113,11 +113,8 @@ impl Spec {
         let url = path.to_str().and_then(|text| Url::parse(text).ok());
         if let Some(url) = url.filter(|url| matches!(url.scheme(), "http" | "https")) {
             let (source, url) = download::source(&url)?;
-            return Self::read(
-                Document::json_or_yaml_leniently(source)?,
-                Some(url),
-                loading,
-            );
+            let document = Document::json_or_yaml_leniently(source)?;
+            return Self::read(document, Some(url), loading);
         }
         if path.join("main.tsp").is_file() {
             path.push("main.tsp");
@@ -132,19 +129,15 @@ impl Spec {
             other => other?,
         };
         drop(source);
-        let url = std::path::absolute(&path)
-            .ok()
-            .and_then(|p| Url::from_file_path(p).ok());
+        let absolute = std::path::absolute(&path).ok();
+        let url = absolute.and_then(|path| Url::from_file_path(path).ok());
         Self::read(document, url, loading)
     }
 
     /// Reads Swagger 2.0 or OpenAPI 3 from text that refers to no other file.
     pub fn parse(source: Source) -> Result<Self, SpecError> {
-        Self::read(
-            Document::json_or_yaml_leniently(source)?,
-            None,
-            &Loading::default(),
-        )
+        let document = Document::json_or_yaml_leniently(source)?;
+        Self::read(document, None, &Loading::default())
     }
 
     /// A spec with one operation for each JSON Schema, `POST /name`, whose body is that schema.
@@ -184,28 +177,24 @@ impl Spec {
         let base_path = server::base_path(&document);
         let mut lowering = Lowering::new(documents, version == Version::Modern);
         let outlines = paths::Reader::new(&mut lowering, version).operations(&base_path);
-        let (schemas, documents) = lowering
-            .finish()
-            .ok_or_else(|| too_large("schemas", MAX_SCHEMAS))?;
+        let lowered = lowering.finish();
+        let (schemas, documents) = lowered.ok_or_else(|| too_large("schemas", MAX_SCHEMAS))?;
         let (hash, mut warnings) = documents.finish();
 
         let mut decomposer = Decomposer::new(Arc::new(schemas), loading.depth.max(1));
         let (mut operations, mut skipped) = (Vec::new(), Vec::new());
         for (operation, outline) in outlines {
             let unsupported = matches!(outline, Err(paths::Skip::Method));
-            let decomposed = outline
-                .map_err(|skip| skip.to_string())
-                .and_then(|outline| {
-                    decomposer
-                        .operation(outline, &mut warnings)
-                        .map_err(|error| error.to_string())
-                });
+            let decomposed = match outline.map(|it| decomposer.operation(it, &mut warnings)) {
+                Ok(decomposed) => decomposed.map_err(|error| error.to_string()),
+                Err(skip) => Err(skip.to_string()),
+            };
             match decomposed {
                 Ok(operation) => operations.push(operation),
                 Err(reason) => {
-                    warnings.extend(
-                        (!unsupported).then(|| format!("{operation} is skipped: {reason}")),
-                    );
+                    if !unsupported {
+                        warnings.push(format!("{operation} is skipped: {reason}"));
+                    }
                     skipped.push(Skipped { operation, reason });
                 }
             }
@@ -271,10 +260,11 @@ enum Version {
     Modern,
 }
 
+const VERSION_KEYS: [&str; 2] = ["openapi", "swagger"];
+
 fn stated_version(root: &Value) -> Option<(&'static str, String)> {
-    let (key, value) = ["openapi", "swagger"]
-        .into_iter()
-        .find_map(|k| Some((k, root.get(k)?)))?;
+    let entry = |key| Some((key, root.get(key)?));
+    let (key, value) = VERSION_KEYS.into_iter().find_map(entry)?;
     // YAML reads an unquoted `2.0` as a number.
     Some((key, value.as_str().map_or(value.to_string(), str::to_owned)))
 }
@@ -283,16 +273,9 @@ impl Version {
     fn of(document: &Document) -> Result<Self, InputError> {
         let hint = Some("tecton reads Swagger 2.0, OpenAPI 3.0 and 3.1, and TypeSpec");
         let Some((key, version)) = stated_version(document.value()) else {
-            let keys = document
-                .value()
-                .as_object()
-                .into_iter()
-                .flat_map(|root| root.keys());
-            let misspelt = ["openapi", "swagger"].into_iter().find_map(|right| {
-                Some((
-                    tecton_input::nearest(right, keys.clone().map(String::as_str))?,
-                    right,
-                ))
+            let misspelt = VERSION_KEYS.into_iter().find_map(|right| {
+                let keys = document.value().as_object()?.keys().map(String::as_str);
+                Some((tecton_input::nearest(right, keys)?, right))
             });
             return Err(InputError::Invalid(match misspelt {
                 Some((key, right)) => {

@@ -1,6 +1,6 @@
 //! Parameters, from either family of specs.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::Version;
@@ -14,8 +14,9 @@ const KEYS: &str = "name in description required deprecated allowEmptyValue styl
     minimum maximum exclusiveMinimum exclusiveMaximum minLength maxLength pattern minItems maxItems \
     uniqueItems multipleOf";
 
-/// OpenAPI says to ignore the first three, and the rest belong to the transport.
-const NOT_OURS: [&str; 7] = [
+/// Header parameters that are not sent. OpenAPI says to ignore the first three, and the HTTP client
+/// sets the rest.
+const IGNORED_HEADERS: [&str; 7] = [
     "accept",
     "content-type",
     "authorization",
@@ -50,25 +51,21 @@ impl Reader<'_> {
                 };
                 self.check_keys(&node, KEYS);
                 if let Some(text) = node.text("required") {
-                    let read = flag(&node.value()["required"]);
-                    self.warn(
-                        &node.child("required"),
-                        format!("`required` is the text `{text}`, and is read as {read}"),
-                    );
+                    let read = node.flag("required");
+                    let message = format!("`required` is the text `{text}`, and is read as {read}");
+                    self.warn(&node.child("required"), message);
                 }
                 let location = node.text("in").unwrap_or_default().to_lowercase();
                 let name = match (location.as_str(), node.text("name")) {
                     ("body", name) => name.unwrap_or("body").to_owned(),
                     ("header", Some(name)) => name.to_lowercase(),
                     ("path" | "query" | "cookie" | "formdata", Some(name)) => name.to_owned(),
-                    _ if flag(&node.value()["required"]) => {
+                    _ if node.flag("required") => {
                         return Err(self.misshapen(&node, "a `name`, and an `in` such as `query`"));
                     }
                     _ => {
-                        self.warn(
-                            &node,
-                            "a parameter with no `name` or no known `in` is left out",
-                        );
+                        let message = "a parameter with no `name` or no known `in` is left out";
+                        self.warn(&node, message);
                         continue;
                     }
                 };
@@ -84,42 +81,36 @@ impl Reader<'_> {
         declared: &Declared,
         template: &Template,
     ) -> Vec<Parameter> {
-        let mut in_path = indexmap::IndexSet::<_>::from_iter(template.pieces.iter().filter_map(
-            |piece| match piece {
-                Piece::Parameter(name) => Some(name),
-                Piece::Text(_) => None,
-            },
-        ));
+        let names = template.pieces.iter().filter_map(|piece| match piece {
+            Piece::Parameter(name) => Some(name),
+            Piece::Text(_) => None,
+        });
+        let mut in_path: IndexSet<_> = names.collect();
         let mut parameters = Vec::new();
         for ((location, name), node) in declared {
             let location = match location.as_str() {
                 "path" if in_path.shift_remove(name) => Location::Path,
                 "path" => {
-                    self.warn(
-                        node,
-                        format!("the path has no `{{{name}}}`, so the parameter is left out"),
-                    );
+                    let message =
+                        format!("the path has no `{{{name}}}`, so the parameter is left out");
+                    self.warn(node, message);
                     continue;
                 }
                 "query" => Location::Query,
                 "cookie" => Location::Cookie,
                 "header" if !encoding::is_token(name) => {
-                    self.warn(
-                        node,
-                        format!("`{name}` is no legal header name, and is left out"),
-                    );
+                    let message = format!("`{name}` is no legal header name, and is left out");
+                    self.warn(node, message);
                     continue;
                 }
-                "header" if !NOT_OURS.contains(&name.as_str()) => Location::Header,
+                "header" if !IGNORED_HEADERS.contains(&name.as_str()) => Location::Header,
                 _ => continue,
             };
             parameters.push(self.parameter(node, location));
         }
         for name in in_path {
-            self.warn(
-                operation,
-                format!("`{{{name}}}` is not declared, and is taken as a string"),
-            );
+            let message = format!("`{{{name}}}` is not declared, and is taken as a string");
+            self.warn(operation, message);
             parameters.push(Parameter {
                 input: Input {
                     name: name.clone(),
@@ -151,7 +142,7 @@ impl Reader<'_> {
         Parameter {
             input: Input {
                 name: node.text("name").unwrap_or_default().to_owned(),
-                required: location == Location::Path || flag(&node.value()["required"]),
+                required: location == Location::Path || node.flag("required"),
                 doc: node.text("description").map(Into::into),
             },
             location,
@@ -159,13 +150,13 @@ impl Reader<'_> {
             examples,
             serialisation: self.serialisation(node, location),
             syntax: media.map(|(name, _)| Syntax::of(name)),
-            allow_empty: flag(&node.value()["allowEmptyValue"]),
+            allow_empty: node.flag("allowEmptyValue"),
         }
     }
 
     /// Reads `collectionFormat`, or `style` and `explode`, of a parameter or of a form's field.
     pub(super) fn serialisation(&mut self, node: &Node, location: Location) -> Serialisation {
-        let usual = match location {
+        let default = match location {
             Location::Path | Location::Header => Style::Simple,
             _ => Style::Form,
         };
@@ -174,36 +165,32 @@ impl Reader<'_> {
             _ => node.text("style"),
         };
         let (style, delimiter) = match (stated, location) {
-            (Some("ssv" | "spaceDelimited"), _) => (usual, ' '),
-            (Some("pipes" | "pipeDelimited"), _) => (usual, '|'),
-            (Some("tsv"), _) => (usual, '\t'),
+            (Some("ssv" | "spaceDelimited"), _) => (default, ' '),
+            (Some("pipes" | "pipeDelimited"), _) => (default, '|'),
+            (Some("tsv"), _) => (default, '\t'),
             (Some("label"), Location::Path) => (Style::Label, ','),
             (Some("matrix"), Location::Path) => (Style::Matrix, ','),
             (Some("deepObject"), Location::Query | Location::Body) => (Style::DeepObject, ','),
-            (None | Some("csv" | "multi" | "simple" | "form" | "cookie"), _) => (usual, ','),
+            (None | Some("csv" | "multi" | "simple" | "form" | "cookie"), _) => (default, ','),
             (Some(other), _) => {
-                self.warn(
-                    node,
-                    format!("`{other}` is no style for a {location} parameter, and is ignored"),
-                );
-                (usual, ',')
+                let message =
+                    format!("`{other}` is no style for a {location} parameter, and is ignored");
+                self.warn(node, message);
+                (default, ',')
             }
         };
-        let inner =
-            Some(node.child("items")).filter(|items| items.text("collectionFormat").is_some());
+        let items = node.child("items");
+        let explodes =
+            style == Style::Form && matches!(stated, None | Some("form" | "cookie" | "multi"));
         Serialisation {
             style,
             delimiter,
-            inner_delimiter: inner
-                .map_or(',', |items| self.serialisation(&items, location).delimiter),
-            explode: match node.value().get("explode") {
-                Some(explode) => flag(explode),
-                None => {
-                    style == Style::Form
-                        && matches!(stated, None | Some("form" | "cookie" | "multi"))
-                }
+            inner_delimiter: match items.text("collectionFormat") {
+                Some(_) => self.serialisation(&items, location).delimiter,
+                None => ',',
             },
-            allow_reserved: flag(&node.value()["allowReserved"]),
+            explode: node.value().get("explode").map_or(explodes, flag),
+            allow_reserved: node.flag("allowReserved"),
         }
     }
 
@@ -212,10 +199,9 @@ impl Reader<'_> {
         let mut examples =
             Vec::from_iter(["example", "x-example"].map(|key| node.value()[key].clone()));
         for (_, example) in node.child("examples").members() {
-            examples.extend(
-                self.follow(&example)
-                    .map(|example| example.value()["value"].clone()),
-            );
+            if let Ok(example) = self.follow(&example) {
+                examples.push(example.value()["value"].clone());
+            }
         }
         examples.retain(|example| !example.is_null());
         examples

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 use tecton_suite::Method;
 
@@ -10,7 +10,7 @@ use super::documents::ReferenceError;
 use super::template::{self, TemplateError};
 use super::{Place, Version, server};
 use crate::request::{Body, Parameter, Template};
-use crate::schema::Lowering;
+use crate::schema::{Lowering, flag};
 
 const TESTED: [Method; 5] = [
     Method::Get,
@@ -78,19 +78,16 @@ impl Node {
     }
 
     pub(super) fn members(&self) -> impl Iterator<Item = (&str, Self)> {
-        let keys = self
-            .value()
-            .as_object()
-            .into_iter()
-            .flat_map(|node| node.keys());
-        keys.map(|key| (key.as_str(), self.child(key)))
+        let members = self.value().as_object().into_iter().flatten();
+        members.map(|(key, _)| (key.as_str(), self.child(key)))
     }
 
     pub(super) fn text(&self, key: &str) -> Option<&str> {
-        self.value()[key]
-            .as_str()
-            .map(str::trim)
-            .filter(|text| !text.is_empty())
+        Some(self.value()[key].as_str()?.trim()).filter(|text| !text.is_empty())
+    }
+
+    pub(super) fn flag(&self, key: &str) -> bool {
+        flag(&self.value()[key])
     }
 }
 
@@ -158,13 +155,10 @@ impl<'a> Reader<'a> {
         let place = self.lowering.documents.describe(&node.place);
         let mut owners = Vec::from_iter(items.iter().rev());
         owners.push(&node);
-        let server = owners
-            .iter()
-            .rev()
-            .find_map(|owner| server::server_path(owner.value()));
-        let below = server
-            .as_deref()
-            .map_or(Some(""), |server| server.strip_prefix(base_path));
+        let mut innermost_first = owners.iter().rev();
+        let server = innermost_first.find_map(|owner| server::server_path(owner.value()));
+        let server = server.as_deref().unwrap_or(base_path);
+        let below = server.strip_prefix(base_path);
         let prefix = below.filter(|below| below.is_empty() || below.starts_with('/'));
         if prefix.is_none() {
             self.warn(&node, "a server outside the spec's base path is ignored");
@@ -175,11 +169,8 @@ impl<'a> Reader<'a> {
             place: place.clone(),
         })?;
         let declared = self.declared(&owners)?;
-        let docs = indexmap::IndexSet::<_>::from_iter(
-            ["summary", "description"]
-                .iter()
-                .filter_map(|key| node.text(key)),
-        );
+        let docs = [node.text("summary"), node.text("description")];
+        let docs: IndexSet<_> = docs.into_iter().flatten().collect();
         Ok(Outline {
             method,
             path: path.to_owned(),
@@ -217,8 +208,7 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn check_keys(&mut self, node: &Node, known: &str) {
-        self.lowering
-            .documents
-            .check_keys(node.value(), &node.place, known);
+        let documents = &mut self.lowering.documents;
+        documents.check_keys(node.value(), &node.place, known);
     }
 }

@@ -29,8 +29,7 @@ pub(super) fn server_path(node: &Value) -> Option<String> {
 }
 
 fn tidy(path: &str) -> String {
-    let segments = path
-        .split('/')
-        .filter(|segment| !matches!(*segment, "" | "." | ".."));
+    let is_name = |segment: &&str| !matches!(*segment, "" | "." | "..");
+    let segments = path.split('/').filter(is_name);
     segments.map(|segment| format!("/{segment}")).collect()
 }

@@ -24,9 +24,8 @@ pub(super) fn parse(path: &str) -> Result<Template, TemplateError> {
             Some('?') => {
                 let pairs = tail[1..].split('#').next().unwrap_or_default().split('&');
                 let fixed = pairs.filter(|pair| !pair.is_empty() && !pair.contains('{'));
-                template.query = fixed
-                    .map(|pair| encoding::fixed(pair).replace('\'', "%27"))
-                    .collect();
+                let encode = |pair| encoding::fixed(pair).replace('\'', "%27");
+                template.query = fixed.map(encode).collect();
                 return Ok(template);
             }
             _ => return Ok(template),
@@ -39,9 +38,8 @@ pub(super) fn parse(path: &str) -> Result<Template, TemplateError> {
         let end = end.filter(|&end| end > 1).ok_or(TemplateError)?;
         let name = tail[1..end].split(':').next().unwrap_or_default();
         if !name.starts_with(['?', '&']) {
-            template.pieces.push(Piece::Parameter(
-                name.trim_matches([' ', '*', '+']).to_owned(),
-            ));
+            let name = name.trim_matches([' ', '*', '+']);
+            template.pieces.push(Piece::Parameter(name.to_owned()));
         }
         rest = &tail[end + 1..];
     }

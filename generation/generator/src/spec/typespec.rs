@@ -65,10 +65,8 @@ pub(super) fn recognises(path: &Path, text: &str) -> bool {
         "@service",
         "@route(",
     ];
-    path.extension().is_some_and(|extension| extension == "tsp")
-        || text
-            .lines()
-            .any(|line| starts.iter().any(|start| line.starts_with(start)))
+    let is_statement = |line: &str| starts.iter().any(|start| line.starts_with(start));
+    path.extension().is_some_and(|extension| extension == "tsp") || text.lines().any(is_statement)
 }
 
 pub(super) fn compile(path: &Path, source: &Source) -> Result<Document, SpecError> {
@@ -96,7 +94,8 @@ fn run_compiler(path: &Path, source: &Source) -> Result<String, TypeSpecError> {
     }
 }
 
-/// The folder with the compiler. It appears whole or not at all, and one process makes it.
+/// The folder with the compiler. One process installs it under a lock and renames it into place,
+/// so that no other sees half of it.
 fn install() -> Result<PathBuf, TypeSpecError> {
     let parent = cache_dir().join("typespec");
     let folder = parent.join(VERSION);
@@ -111,8 +110,8 @@ fn install() -> Result<PathBuf, TypeSpecError> {
         let draft = tempfile::tempdir_in(&parent)?;
         fs_err::write(draft.path().join("package.json"), r#"{"private": true}"#)?;
         let mut npm = Command::new("npm");
+        npm.arg("install");
         npm.args([
-            "install",
             "--save-exact",
             "--ignore-scripts",
             "--no-audit",
@@ -129,9 +128,8 @@ fn install() -> Result<PathBuf, TypeSpecError> {
 }
 
 fn run(program: &'static str, command: &mut Command) -> Result<Output, TypeSpecError> {
-    command
-        .output()
-        .map_err(|cause| TypeSpecError::Missing { program, cause })
+    let missing = |cause| TypeSpecError::Missing { program, cause };
+    command.output().map_err(missing)
 }
 
 fn failed(program: &'static str, output: &Output) -> TypeSpecError {

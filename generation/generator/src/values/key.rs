@@ -5,11 +5,8 @@ use crate::{Component, Operation};
 /// The keys that name `operation`, the most specific first.
 pub(super) fn of_operation(operation: &Operation, base_path: &str) -> [String; 3] {
     let Operation { method, path, .. } = operation;
-    [
-        operation.name.clone(),
-        format!("{method} {base_path}{path}"),
-        "*".to_owned(),
-    ]
+    let with_base_path = format!("{method} {base_path}{path}");
+    [operation.name.clone(), with_base_path, "*".to_owned()]
 }
 
 /// An operation's key as a person may type it, in the form that [`of_operation`] gives.
@@ -37,12 +34,7 @@ pub(super) fn of_component(component: &Component) -> Vec<String> {
     };
     // The items of a nested array go by the array's path.
     keys.extend(component.family.strip_suffix(".*").map(str::to_owned));
-    keys.extend(
-        component
-            .owner
-            .iter()
-            .map(|owner| format!("{owner}.{name}")),
-    );
+    keys.extend(component.owner.iter().map(|it| format!("{it}.{name}")));
     keys.extend([format!("{location}.{name}"), name]);
     // RESTgym has no name for a body that is a primitive, or a list of them.
     keys.extend(matches!(&*component.family, "body" | "body.*").then(String::new));

@@ -16,7 +16,7 @@ use crate::{Class, Reference};
 const FORMAT_VERSION: u64 = 1;
 const VERSION_KEY: &str = "$version";
 const ABOUT_KEY: &str = "$about";
-const JOINTS_KEY: &str = "$together";
+const JOINED_ROWS_KEY: &str = "$together";
 
 /// The content of a values file. See `load`, `from_pool`, `save` and `replay`.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
+use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::Value;
 use tecton_input::{Document, InputError, Source};
 
 use super::{
-    ABOUT_KEY, Entry, FORMAT_VERSION, Item, JOINTS_KEY, Listing, VERSION_KEY, Values, key,
+    ABOUT_KEY, Entry, FORMAT_VERSION, Item, JOINED_ROWS_KEY, Listing, VERSION_KEY, Values, key,
 };
 use crate::{Class, Reference};
 
@@ -84,21 +85,20 @@ impl Reader {
             for (index, item) in list.iter().enumerate() {
                 let index = index.to_string();
                 let at = [operation, name, &index];
-                if name != JOINTS_KEY {
+                if name != JOINED_ROWS_KEY {
                     let entries = into.components.entry(name.trim().to_owned()).or_default();
                     entries.push(self.entry(&at, item)?);
                     continue;
                 }
-                let Some(joint) = item.as_object() else {
+                let Some(fields) = item.as_object() else {
                     return Err(self.misshapen(&at, "an object with components as its keys"));
                 };
-                let joint = joint.iter().map(|(key, item)| {
-                    Ok((
-                        key.clone(),
-                        self.entry(&[operation, name, &index, key], item)?,
-                    ))
-                });
-                into.joints.push(joint.collect::<Result<_, InputError>>()?);
+                let mut row = IndexMap::new();
+                for (key, item) in fields {
+                    let entry = self.entry(&[operation, name, &index, key], item)?;
+                    row.insert(key.clone(), entry);
+                }
+                into.joints.push(row);
             }
         }
         Ok(())
@@ -109,12 +109,8 @@ impl Reader {
             return Ok(Entry::new(Item::Value(item.clone()), Class::Typical));
         };
         let long: Long = self.0.typed_at(at, item)?;
-        let item = match (
-            fields.contains_key("value"),
-            long.table,
-            long.column,
-            long.row,
-        ) {
+        let has_value = fields.contains_key("value");
+        let item = match (has_value, long.table, long.column, long.row) {
             (true, None, None, None) => Item::Value(long.value),
             (false, Some(table), Some(column), row) => {
                 Item::Reference(Reference { table, column, row })

@@ -22,7 +22,8 @@ pub struct Replay<'a> {
     exact: bool,
 }
 
-/// A reference that leads nowhere. Going on would pass off other values as the file's.
+/// A reference that leads nowhere. It is an error, since random values would otherwise be sent in
+/// place of the file's.
 #[derive(Debug, thiserror::Error)]
 enum ReferenceError {
     #[error("{file} refers to `{reference}` in mock data, but there is none: give --source")]
@@ -105,10 +106,8 @@ impl<'a> Replay<'a> {
                     value => vec![value.clone()],
                 };
                 for value in values {
-                    let offered = Candidate {
-                        value: value.clone(),
-                        ..candidate.clone()
-                    };
+                    let mut offered = candidate.clone();
+                    offered.value = value.clone();
                     if pool.add(operation, index, offered).is_none() && self.exact {
                         pool.warn(format!(
                             "{}: {value} is left out, since `{}` of {} cannot take it",
@@ -126,41 +125,31 @@ impl<'a> Replay<'a> {
         Ok(())
     }
 
-    /// The values of `fields` for the components that it names. `keys` has each component's keys.
-    fn joint(
+    /// A joined row: the values of `fields`, for the components that it names. `keys` has each
+    /// component's keys.
+    fn joined_row(
         &self,
         fields: &IndexMap<String, Entry>,
         keys: &[Vec<String>],
     ) -> Result<Joint, ReferenceError> {
-        let mut joint = Joint::new();
-        // A key that is one component's very path does not also name others of that name.
+        let mut row = Joint::new();
+        // A key that is the full path of one component does not also name others of that name.
         let is_path = |key: &String| keys.iter().any(|keys| keys[..key::PATH_KEYS].contains(key));
+        let is_listed_name = |key: &&String| fields.contains_key(*key) && !is_path(key);
         for (index, keys) in keys.iter().enumerate() {
-            let (own, loose) = keys.split_at(key::PATH_KEYS);
-            let mut listed = own.iter().chain(
-                loose
-                    .iter()
-                    .filter(|key| fields.contains_key(*key) && !is_path(key)),
-            );
+            let (paths, names) = keys.split_at(key::PATH_KEYS);
+            let mut listed = paths.iter().chain(names.iter().filter(is_listed_name));
             if let Some(entry) = listed.find_map(|key| fields.get(key)) {
-                joint.extend(
-                    self.candidates(entry)?
-                        .into_iter()
-                        .next()
-                        .map(|c| (index, c)),
-                );
+                let first = self.candidates(entry)?.into_iter().next();
+                row.extend(first.map(|candidate| (index, candidate)));
             }
         }
-        Ok(joint)
+        Ok(row)
     }
 
     /// Warns of each key under `name` that none of `operations` has.
     fn report(&self, name: &str, listing: &Listing, operations: &[&Operation], pool: &mut Pool) {
-        let components = || {
-            operations
-                .iter()
-                .flat_map(|operation| &operation.components)
-        };
+        let components = || operations.iter().flat_map(|it| &it.components);
         let known: HashSet<String> = components().flat_map(key::of_component).collect();
         let joined = listing.joints.iter().flat_map(IndexMap::keys);
         let listed = listing.components.keys().chain(joined);
@@ -184,12 +173,8 @@ impl Provider for Replay<'_> {
             for key in key::of_operation(operation, spec.base_path()) {
                 // With the base path, one operation's key can be the very name of another.
                 let taken = key != operation.name && names.contains(&key);
-                let found = self
-                    .values
-                    .operations
-                    .get_key_value(&key)
-                    .filter(|_| !taken);
-                if let Some((name, listing)) = found {
+                if !taken && let Some((name, listing)) = self.values.operations.get_key_value(&key)
+                {
                     matched.entry(name).or_default().push(operation);
                     listings.push(listing);
                 }
@@ -199,15 +184,14 @@ impl Provider for Replay<'_> {
             }
             let keys = Vec::from_iter(operation.components.iter().map(key::of_component));
             for (index, keys) in keys.iter().enumerate() {
-                let mut lists = listings
-                    .iter()
-                    .flat_map(|listing| keys.iter().filter_map(|key| listing.components.get(key)));
-                if let Some(entries) = lists.next() {
+                let mut lists = listings.iter().map(|listing| &listing.components);
+                let found = lists.find_map(|lists| keys.iter().find_map(|key| lists.get(key)));
+                if let Some(entries) = found {
                     self.give(operation, index, entries, pool)?;
                 }
             }
             for fields in listings.iter().flat_map(|listing| &listing.joints) {
-                pool.add_joint(operation, self.joint(fields, &keys)?);
+                pool.add_joint(operation, self.joined_row(fields, &keys)?);
             }
         }
         for (name, listing) in &self.values.operations {

@@ -6,22 +6,22 @@ use std::path::Path;
 use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
-use super::{ABOUT_KEY, Entry, FORMAT_VERSION, Item, JOINTS_KEY, Listing, VERSION_KEY, Values};
+use super::{
+    ABOUT_KEY, Entry, FORMAT_VERSION, Item, JOINED_ROWS_KEY, Listing, VERSION_KEY, Values,
+};
 use crate::{Candidate, Class, Operation, Pool, Spec};
 
 impl Values {
     /// All that `pool` holds. Items of an array that have the same values are listed once.
     pub fn from_pool(spec: &Spec, pool: &Pool) -> Self {
-        let listings = spec
-            .operations()
-            .iter()
-            .map(|op| (op.name.clone(), listing(op, pool)));
-        Self {
-            operations: listings
-                .filter(|(_, listing)| *listing != Listing::default())
-                .collect(),
-            ..Self::default()
+        let mut values = Self::default();
+        for operation in spec.operations() {
+            let listing = listing(operation, pool);
+            if listing != Listing::default() {
+                values.operations.insert(operation.name.clone(), listing);
+            }
         }
+        values
     }
 
     /// Writes the file, or leaves the old one as it was.
@@ -43,23 +43,16 @@ impl Values {
                     Vec::from_iter(entries.iter().map(|entry| written(entry).to_string()));
                 lines.push(format!("    {}: [{}]", json!(name), entries.join(", ")));
             }
-            let joints = Vec::from_iter(listing.joints.iter().map(|joint| {
-                let fields = joint
-                    .iter()
-                    .map(|(name, entry)| (name.clone(), written(entry)));
+            let rows = Vec::from_iter(listing.joints.iter().map(|row| {
+                let fields = row.iter().map(|(name, entry)| (name, written(entry)));
                 format!("      {}", Value::from_iter(fields))
             }));
-            if !joints.is_empty() {
-                lines.push(format!(
-                    "    \"{JOINTS_KEY}\": [\n{}\n    ]",
-                    joints.join(",\n")
-                ));
+            if !rows.is_empty() {
+                let rows = rows.join(",\n");
+                lines.push(format!("    \"{JOINED_ROWS_KEY}\": [\n{rows}\n    ]"));
             }
-            top.push(format!(
-                "  {}: {{\n{}\n  }}",
-                json!(operation),
-                lines.join(",\n")
-            ));
+            let lines = lines.join(",\n");
+            top.push(format!("  {}: {{\n{lines}\n  }}", json!(operation)));
         }
         format!("{{\n{}\n}}\n", top.join(",\n"))
     }
@@ -78,12 +71,9 @@ fn listing(operation: &Operation, pool: &Pool) -> Listing {
     }
     let mut listing = Listing::default();
     for (family, mut members) in families {
-        let size = operation
-            .components
-            .iter()
-            .filter(|c| c.family == family)
-            .count();
-        if size == members.len() && members.iter().all(|member| member.1 == members[0].1) {
+        let whole_family = operation.components.iter().filter(|it| it.family == family);
+        let is_whole = whole_family.count() == members.len();
+        if is_whole && members.iter().all(|member| member.1 == members[0].1) {
             members = vec![(family, members[0].1)];
         }
         for (key, candidates) in members.into_iter().filter(|member| !member.1.is_empty()) {
@@ -91,11 +81,9 @@ fn listing(operation: &Operation, pool: &Pool) -> Listing {
             listing.components.insert(key.to_owned(), entries);
         }
     }
-    for joint in pool.joints(operation) {
+    for row in pool.joints(operation) {
         let path = |index: usize| operation.components[index].path.clone();
-        let fields = joint
-            .iter()
-            .map(|(index, candidate)| (path(*index), candidate.into()));
+        let fields = row.iter().map(|(index, it)| (path(*index), it.into()));
         listing.joints.push(fields.collect());
     }
     listing
@@ -129,11 +117,8 @@ fn written(entry: &Entry) -> Value {
     if entry.class != Class::Typical {
         fields.insert("class".to_owned(), json!(entry.class));
     }
-    fields.extend(
-        entry
-            .origin
-            .iter()
-            .map(|origin| ("origin".to_owned(), json!(origin))),
-    );
+    if let Some(origin) = &entry.origin {
+        fields.insert("origin".to_owned(), json!(origin));
+    }
     fields.into()
 }
