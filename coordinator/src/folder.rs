@@ -57,6 +57,19 @@ pub fn shard(trial: &Path, index: u32) -> PathBuf {
     shards(trial).join(index.to_string())
 }
 
+/// What a finished round's worker reported. It is written last.
+pub const ROUND_RECORD: &str = "record.json";
+
+/// The folder with the suite of one of a trial's rounds of learning, from 1.
+pub fn round(trial: &Path, number: u32) -> PathBuf {
+    trial.join("rounds").join(number.to_string())
+}
+
+/// The folder with that round's exchanges, probes and log.
+pub fn round_result(trial: &Path, number: u32) -> PathBuf {
+    round(trial, number).join("result")
+}
+
 /// Removes a folder that may not be there.
 pub fn remove(folder: &Path) -> std::io::Result<()> {
     match fs_err::remove_dir_all(folder) {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -9,10 +10,10 @@ use tecton_providers::{Recipe, Session};
 use tecton_suite::suite::TESTS_FILE;
 use tecton_suite::{TrialStatus, hash};
 
-use crate::RunError;
 use crate::dispatch::Dispatch;
 use crate::experiment::Method;
 use crate::shard::{Extract, Shard};
+use crate::{RunError, learning};
 
 /// Generation pauses for a setup while this many of its shards wait, which keeps memory flat.
 const BACKLOG: usize = 1024;
@@ -69,18 +70,43 @@ struct Feeder<'a> {
 
 impl Feeder<'_> {
     fn drain(&self, lane: &Lane) {
-        while let Some(trial) = self.next(lane) {
-            // A bug that one spec brings out must not cost the night's other trials.
-            match catch_unwind(AssertUnwindSafe(|| self.open(trial))) {
-                Ok(Ok(())) => {}
-                // At the spending cap, trials that cost nothing more still run.
-                Ok(Err(stop @ RunError::Generation(_))) => return self.dispatch.wind_down(stop),
-                Ok(Err(error)) => return self.dispatch.abort(error),
-                Err(_) => {
-                    let crash = RunError::Crashed("generation");
-                    self.dispatch
-                        .fail(trial, TrialStatus::GenerationFailed, crash);
+        let stopped = &AtomicBool::new(false);
+        std::thread::scope(|scope| {
+            let mut learners = Vec::new();
+            while !stopped.load(Ordering::Relaxed)
+                && let Some(trial) = self.next(lane)
+            {
+                let plan = &self.dispatch.plan;
+                if plan.arm(&plan.trials[trial]).learning().is_none() {
+                    self.attempt(trial, stopped);
+                    continue;
                 }
+                // A trial that learns mostly waits for its rounds, so it has a thread of its own.
+                // One more than the workers keeps them all busy, and holds no more in memory.
+                learners.push(scope.spawn(move || self.attempt(trial, stopped)));
+                while learners.len() > self.dispatch.workers() && !self.dispatch.over.is_cancelled()
+                {
+                    std::thread::sleep(PAUSE);
+                    learners.retain(|it| !it.is_finished());
+                }
+            }
+        });
+    }
+
+    fn attempt(&self, trial: usize, stopped: &AtomicBool) {
+        // A bug that one spec brings out must not cost the night's other trials.
+        match catch_unwind(AssertUnwindSafe(|| self.open(trial))) {
+            Ok(Ok(())) => {}
+            // At the spending cap, trials that cost nothing more still run.
+            Ok(Err(stop @ RunError::Generation(_))) => {
+                stopped.store(true, Ordering::Relaxed);
+                self.dispatch.wind_down(stop);
+            }
+            Ok(Err(error)) => self.dispatch.abort(error),
+            Err(_) => {
+                let crash = RunError::Crashed("generation");
+                self.dispatch
+                    .fail(trial, TrialStatus::GenerationFailed, crash);
             }
         }
     }
@@ -109,7 +135,7 @@ impl Feeder<'_> {
                 hash: plan.service(planned).peer_spec.clone(),
                 bytes: Vec::new(),
             }],
-            Method::Suite { recipe, shards } => {
+            Method::Suite { recipe, shards, .. } => {
                 if !self.has_suite(trial)? && !self.generate(trial, recipe)? {
                     return Ok(());
                 }
@@ -124,6 +150,7 @@ impl Feeder<'_> {
         let shard = |(index, input)| Shard {
             trial,
             index,
+            round: None,
             setup: planned.setup,
             input,
         };
@@ -146,7 +173,7 @@ impl Feeder<'_> {
         }
         let service = dispatch.plan.service(planned);
         let inputs = service.inputs(planned.seed, planned.repeat);
-        let made = match recipe.generate(&inputs, self.session) {
+        let mut made = match recipe.generate(&inputs, self.session) {
             Ok(made) => made,
             Err(error) if error.stops_run() => return Err(Box::new(error).into()),
             Err(error) => {
@@ -154,6 +181,11 @@ impl Feeder<'_> {
                 return Ok(false);
             }
         };
+        if let Some(settings) = dispatch.plan.arm(planned).learning()
+            && !learning::learn(dispatch, trial, settings, &mut made)?
+        {
+            return Ok(false);
+        }
         for warning in &made.suite.manifest.warnings {
             let warning = format!("{}: {warning}", service.name());
             let mut warned = self.warned.lock().unwrap_or_else(PoisonError::into_inner);

@@ -29,6 +29,7 @@ mod init;
 mod job;
 mod keys;
 mod launcher;
+mod learning;
 mod lease;
 mod plan;
 mod replay;

@@ -1,6 +1,7 @@
 //! Splitting a suite into shards, by the experiment's rule and nothing else.
 
 use std::borrow::Cow;
+use std::collections::{BTreeSet, HashMap};
 use std::io;
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -33,8 +34,20 @@ pub struct Shard {
     /// The trial's place in the plan.
     pub trial: usize,
     pub index: u32,
+    /// The round of learning that it is, if it is no part of the trial's own suite.
+    pub round: Option<u32>,
     pub setup: u32,
     pub input: Extract,
+}
+
+impl Shard {
+    /// `shard 0`, or `round 1`.
+    pub fn name(&self) -> String {
+        (self.round).map_or_else(
+            || format!("shard {}", self.index),
+            |round| format!("round {round}"),
+        )
+    }
 }
 
 /// Some lines of a suite. A shard that waits costs this much memory, however large its tests.
@@ -49,29 +62,51 @@ pub struct Extract {
 struct Keys {
     method: String,
     operation: String,
+    id: String,
+    #[serde(default)]
+    needs: Vec<String>,
+    binds: Option<serde::de::IgnoredAny>,
 }
 
 impl Sharding {
     /// Splits a `suite.jsonl`. Tests keep their order, and shards are in that of their first tests.
+    /// A shard also has the steps of the set-up that its tests need.
     pub fn split(self, suite: &Path) -> io::Result<Vec<Extract>> {
         let suite = fs_err::read(suite)?;
-        let mut shards: IndexMap<String, Vec<Range<usize>>> = IndexMap::new();
-        let mut start = 0;
-        for (number, line) in suite.split_inclusive(|&byte| byte == b'\n').enumerate() {
-            let key = match self {
-                Self::Whole => String::new(),
-                Self::Method => serde_json::from_slice::<Keys>(line)?.method,
-                Self::Operation => serde_json::from_slice::<Keys>(line)?.operation,
-                Self::AtMost(size) => (number / size).to_string(),
-            };
-            let (ranges, end) = (shards.entry(key).or_default(), start + line.len());
-            match ranges.last_mut() {
-                Some(last) if last.end == start => last.end = end,
-                _ => ranges.push(start..end),
+        // Each shard's lines by where they start and end, and for each step those that it brings.
+        let mut shards: IndexMap<String, BTreeSet<(usize, usize)>> = IndexMap::new();
+        let mut steps: HashMap<String, BTreeSet<(usize, usize)>> = HashMap::new();
+        let (mut start, mut tests) = (0, 0);
+        for line in suite.split_inclusive(|&byte| byte == b'\n') {
+            let mut lines = BTreeSet::from([(start, start + line.len())]);
+            start += line.len();
+            if self == Self::Whole {
+                shards.entry(String::new()).or_default().extend(lines);
+                continue;
             }
-            start = end;
+            let keys: Keys = serde_json::from_slice(line)?;
+            lines.extend(
+                keys.needs
+                    .iter()
+                    .filter_map(|step| steps.get(step))
+                    .flatten(),
+            );
+            let key = match self {
+                _ if keys.binds.is_some() => {
+                    steps.insert(keys.id, lines);
+                    continue;
+                }
+                Self::AtMost(size) => (tests / size).to_string(),
+                Self::Method => keys.method,
+                _ => keys.operation,
+            };
+            shards.entry(key).or_default().extend(lines);
+            tests += 1;
         }
-        let extract = |ranges: Vec<Range<usize>>| {
+        let extract = |lines: BTreeSet<(usize, usize)>| {
+            let lines = Vec::from_iter(lines);
+            let runs = lines.chunk_by(|line, next| line.1 == next.0);
+            let ranges = Vec::from_iter(runs.map(|run| run[0].0..run[run.len() - 1].1));
             let lines = Vec::from_iter(ranges.iter().map(|range| &suite[range.clone()]));
             let bytes = ranges.iter().map(|at| at.start as u64..at.end as u64);
             Extract {

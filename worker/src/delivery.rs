@@ -3,20 +3,23 @@
 use std::collections::BTreeSet;
 use std::io;
 use std::path::Path;
+use std::time::UNIX_EPOCH;
 
 use hdrhistogram::Histogram;
 use tecton_suite::trial::Latency;
-use tecton_suite::{Exchange, Test};
+use tecton_suite::{Annotations, Exchange, Test};
 use tokio_util::sync::CancellationToken;
 
 use crate::log::Log;
-use crate::{LoginError, Sender};
+use crate::setup::{Bindings, Next};
+use crate::{Answer, LoginError, Sender};
 
 /// The exchanges with a service that is already up. They stay when sending stops early.
 pub struct Delivery {
     sender: Sender,
     log: Option<Log>,
     exchanges: Vec<Exchange>,
+    setup_failures: Vec<String>,
 }
 
 /// Why not every test was sent.
@@ -53,6 +56,8 @@ pub enum DeliveryError {
 pub struct Tally {
     /// The number of responses with a 1xx, 2xx, 3xx, 4xx, and a 5xx or above.
     pub classes: [u64; 5],
+    /// Tests that were not sent, because their set-up failed.
+    pub not_run: u64,
     /// Tests that got no response.
     pub unanswered: u64,
     /// Operations that were sent a test.
@@ -73,6 +78,7 @@ impl Delivery {
             sender,
             log,
             exchanges: Vec::new(),
+            setup_failures: Vec::new(),
         })
     }
 
@@ -83,38 +89,78 @@ impl Delivery {
         cancel: &CancellationToken,
         progress: impl FnMut(u64),
     ) -> Result<(), DeliveryError> {
-        let sending = cancel.run_until_cancelled(self.send_all(tests, progress));
-        sending.await.unwrap_or(Err(DeliveryError::Cancelled))
+        self.send_annotated(tests, &Annotations::default(), cancel, progress)
+            .await
+    }
+
+    /// As [`send`](Self::send), with each test after the set-up that it needs.
+    pub async fn send_annotated(
+        &mut self,
+        tests: &[Test],
+        annotations: &Annotations,
+        cancel: &CancellationToken,
+        progress: impl FnMut(u64),
+    ) -> Result<(), DeliveryError> {
+        // The service may still have the things that an earlier run made.
+        let salt = UNIX_EPOCH.elapsed().map_or(0, |it| it.as_micros() as u64);
+        let mut bindings = Bindings::new(&annotations.setup, salt);
+        if annotations.observe {
+            self.sender.keep_long_answers();
+        }
+        let ended = cancel
+            .run_until_cancelled(self.send_all(tests, &mut bindings, progress))
+            .await;
+        self.setup_failures.extend(bindings.failures());
+        ended.unwrap_or(Err(DeliveryError::Cancelled))
     }
 
     async fn send_all(
         &mut self,
         tests: &[Test],
+        bindings: &mut Bindings<'_>,
         mut progress: impl FnMut(u64),
     ) -> Result<(), DeliveryError> {
         self.sender.log_in().await?;
-        for test in tests {
-            let sent = self.sender.send_logged(test, self.log.as_mut()).await?;
-            let probe_error = match sent.cut_short {
-                true => Box::pin(self.sender.probe_error()).await,
-                false => None,
-            };
-            self.exchanges.push(sent.exchange);
-            progress(self.exchanges.len() as u64);
-            if let Some(cause) = probe_error {
-                return Err(match &self.exchanges[..] {
-                    [only] if only.response.is_none() => DeliveryError::Unreachable {
-                        url: self.sender.base().to_string(),
-                        cause,
-                    },
-                    _ => DeliveryError::Lost {
-                        test: crate::shard::name(test),
-                        cause,
-                    },
-                });
+        for (sent, test) in (1..).zip(tests) {
+            let mut case = bindings.case(test);
+            while let Some(next) = case.next() {
+                match next {
+                    Next::Step(step) => case.answered(self.send_one(&step).await?.as_ref()),
+                    Next::Test(test) => drop(self.send_one(&test).await?),
+                    Next::NotRun(mut exchange) => {
+                        exchange.start_us = self.sender.elapsed().as_micros() as u64;
+                        self.exchanges.push(*exchange);
+                    }
+                }
             }
+            progress(sent);
         }
         Ok(())
+    }
+
+    async fn send_one(&mut self, test: &Test) -> Result<Option<Answer>, DeliveryError> {
+        let sent = self.sender.send_logged(test, self.log.as_mut()).await?;
+        let silence = match sent.cut_short {
+            true => Box::pin(self.sender.probe_error()).await,
+            false => None,
+        };
+        self.exchanges.push(sent.exchange);
+        match (silence, &self.exchanges[..]) {
+            (None, _) => Ok(sent.answer),
+            (Some(cause), [only]) if only.response.is_none() => Err(DeliveryError::Unreachable {
+                url: self.sender.base().to_string(),
+                cause,
+            }),
+            (Some(cause), _) => Err(DeliveryError::Lost {
+                test: crate::shard::name(test),
+                cause,
+            }),
+        }
+    }
+
+    /// One line for each way in which set-up failed, with the number of tests that it cost.
+    pub fn setup_failures(&self) -> &[String] {
+        &self.setup_failures
     }
 
     /// One exchange for each test that was sent.
@@ -140,7 +186,8 @@ impl Delivery {
         let mut histogram = Histogram::<u64>::new(3).expect("three digits are within its range");
         for exchange in &self.exchanges {
             let Some(status) = exchange.status() else {
-                tally.unanswered += 1;
+                tally.unanswered += u64::from(exchange.was_sent());
+                tally.not_run += u64::from(!exchange.was_sent());
                 continue;
             };
             tally.classes[usize::from(status / 100).clamp(1, 5) - 1] += 1;

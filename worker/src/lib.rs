@@ -12,6 +12,7 @@ mod log;
 pub mod peer;
 pub mod runtime;
 mod sender;
+mod setup;
 mod shard;
 mod stage;
 mod verdict;
@@ -20,5 +21,7 @@ pub use cache::{Cache, CacheError, Draft};
 pub use delivery::{Delivery, DeliveryError, Tally};
 pub use guard::Guard;
 pub use sender::{Answer, BadTest, BadUrl, BaseUrl, LoginError, Sender, Sent, check_tests};
-pub use shard::{Checkpoint, Host, Reply, Shard, ShardError, ShardResult, run_shard};
+pub use shard::{
+    Checkpoint, Host, Reply, Shard, ShardError, ShardResult, run_annotated_shard, run_shard,
+};
 pub use verdict::{Assessment, Target, Untested, Verdict};

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use tecton_fault::{OwnCode, credential_variable, curl, group};
-use tecton_suite::{Fault, Suite, exchanges, fault};
+use tecton_suite::{Annotations, Fault, Suite, exchanges, fault};
 use tecton_worker::{
     Assessment, BaseUrl, Delivery, DeliveryError, Sender, Tally, Target, check_tests,
 };
@@ -58,7 +58,8 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let Suite { manifest, tests } = Suite::read(&args.suite).map_err(Stop::bad_input)?;
+    let (Suite { manifest, tests }, annotations) =
+        Suite::read_annotated(&args.suite).map_err(Stop::bad_input)?;
     if tests.is_empty() {
         return Err(Stop::bad_input(format!(
             "{} has no test",
@@ -84,7 +85,7 @@ pub fn run(args: Args) -> Outcome {
     let users = auth.names();
     let sender = Sender::new(args.url.clone(), auth, args.timeout).map_err(Stop::unfinished)?;
     let mut delivery = Delivery::new(sender, args.log.as_deref()).map_err(Stop::bad_input)?;
-    let ended = deliver(&mut delivery, &tests)?;
+    let ended = deliver(&mut delivery, &tests, &annotations)?;
     // Nothing was sent, so the files of an earlier run are not replaced with empty ones.
     if delivery.exchanges().is_empty() || matches!(ended, Err(DeliveryError::Unreachable { .. })) {
         return ended.map(|()| Verdict::Done).map_err(Stop::unfinished);
@@ -104,7 +105,7 @@ pub fn run(args: Args) -> Outcome {
     }
     saved.map_err(Stop::unfinished)?;
     tracing::info!("exchanges and faults are in {}", out.display());
-    for warning in &assessment.warnings {
+    for warning in delivery.setup_failures().iter().chain(&assessment.warnings) {
         tracing::warn!("{warning}");
     }
     ended.map_err(Stop::unfinished)?;
@@ -118,6 +119,7 @@ pub fn run(args: Args) -> Outcome {
 fn deliver(
     delivery: &mut Delivery,
     tests: &[tecton_suite::Test],
+    annotations: &Annotations,
 ) -> Result<Result<(), DeliveryError>, Stop> {
     let style = ProgressStyle::with_template("{bar:20} {pos} of {len} tests, about {eta} left");
     let bar = ProgressBar::new(tests.len() as u64)
@@ -141,7 +143,9 @@ fn deliver(
         .map_err(Stop::unfinished)?;
     let ended = runtime.block_on(async {
         let cancel = interrupt::token()?;
-        Ok(delivery.send(tests, &cancel, progress).await)
+        Ok(delivery
+            .send_annotated(tests, annotations, &cancel, progress)
+            .await)
     });
     bar.finish_and_clear();
     ended
@@ -158,9 +162,10 @@ fn summary(tally: &Tally, statuses: &[(u16, u64)], faults: usize) -> String {
         .map(|(class, count)| (count, format!("{class}xx")));
     let answers = classes
         .chain([(tally.unanswered, "unanswered".to_owned())])
+        .chain([(tally.not_run, "not run".to_owned())])
         .filter(|(count, _)| *count > 0);
     let answers = Vec::from_iter(answers.map(|(count, kind)| format!("{count} {kind}"))).join(", ");
-    let tests = tally.classes.iter().sum::<u64>() + tally.unanswered;
+    let tests = tally.classes.iter().sum::<u64>() + tally.unanswered + tally.not_run;
     let Tally {
         ops_total,
         ops_2xx,

@@ -25,6 +25,7 @@ use crate::{Experiment, RunError};
 
 /// How many failures `tecton status` shows.
 const FAILURES_SHOWN: usize = 20;
+const ROUND_POLL: Duration = Duration::from_millis(10);
 
 pub struct Dispatch {
     pub plan: Plan,
@@ -134,6 +135,20 @@ impl Dispatch {
         self.work.notify_waiters();
     }
 
+    /// Hands out a round of learning, and blocks until it has ended, well or not, or the run has.
+    pub fn run_round(&self, shard: Shard) {
+        let trial = shard.trial;
+        self.open(trial, 1, vec![shard]);
+        while self.state().open.contains_key(&trial) && !self.over.is_cancelled() {
+            std::thread::sleep(ROUND_POLL);
+        }
+    }
+
+    /// The number of workers that have joined.
+    pub fn workers(&self) -> usize {
+        self.state().leases.workers().count()
+    }
+
     /// Stores how a trial ended, with the number of requests in each of its shards.
     pub fn conclude(&self, trial: usize, outcome: &Outcome, requests: &[u64]) {
         let mut state = self.state();
@@ -224,7 +239,7 @@ impl Dispatch {
 
     fn shard_name(&self, shard: &Shard) -> String {
         let trial = self.plan.name(&self.plan.trials[shard.trial]);
-        format!("{trial}, shard {}", shard.index)
+        format!("{trial}, {}", shard.name())
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

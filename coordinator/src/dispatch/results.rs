@@ -55,6 +55,16 @@ impl Dispatch {
         // replaces.
         let Shard { trial, index, .. } = lease.shard;
         self.keep_files(&lease.shard, files)?;
+        if let Some(round) = lease.shard.round {
+            let place = folder::round_result(&self.folder(trial), round);
+            let record = serde_json::to_vec(&record).map_err(io::Error::from)?;
+            tecton_suite::file::write(&place.join(folder::ROUND_RECORD), record)?;
+            let mut state = self.state();
+            (state.shards_done, state.shards_ended) =
+                (state.shards_done + 1, state.shards_ended + 1);
+            state.open.remove(&trial);
+            return Ok(true);
+        }
         (self.store).add_shard(self.rows[trial].id, index, &record, &offer.machine)?;
         let mut state = self.state();
         state.shards_done += 1;
@@ -79,7 +89,7 @@ impl Dispatch {
         }
         let open = state.open.get_mut(&shard.trial);
         if open.is_some_and(|open| !std::mem::replace(&mut open.failed, true)) {
-            failure.message = format!("shard {} on {worker}: {}", shard.index, failure.message);
+            failure.message = format!("{} on {worker}: {}", shard.name(), failure.message);
             self.record(state, shard.trial, &Outcome::Failed(failure), &[]);
         }
         let withdrawn = match affects_all_shards {
@@ -91,8 +101,11 @@ impl Dispatch {
 
     pub(super) fn keep_files(&self, shard: &Shard, files: &Path) -> io::Result<()> {
         let trial = self.folder(shard.trial);
-        let place = folder::shard(&trial, shard.index);
-        fs_err::create_dir_all(folder::shards(&trial))?;
+        let place = match shard.round {
+            Some(round) => folder::round_result(&trial, round),
+            None => folder::shard(&trial, shard.index),
+        };
+        fs_err::create_dir_all(place.parent().unwrap_or(&trial))?;
         folder::remove(&place)?;
         fs_err::rename(files, place)
     }

@@ -16,7 +16,9 @@ impl Dispatch {
         let leases = state.leases.workers().filter_map(|it| it.lease.as_ref());
         let running = leases.filter_map(|lease| {
             let open = state.open.get(&lease.shard.trial)?;
-            (!open.failed).then(|| lease.share / f64::from(open.shards))
+            // How many rounds a trial will take is not known.
+            (!open.failed && lease.shard.round.is_none())
+                .then(|| lease.share / f64::from(open.shards))
         });
         let ended = (state.trials_ok + state.trials_failed) as f64;
         let done = ended + under_way.chain(running).sum::<f64>();

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 use tecton_input::InputError;
+use tecton_learning::{Knowledge, Learning};
 use tecton_providers::Recipe;
 use tecton_suite::{Peer, ProviderKind, hash};
 
-use super::file::{FRAME_KEYS, Frame, Preset};
+use super::file::{FRAME_KEYS, Frame, Preset, is_learning};
 use super::reader::Reader;
 use super::setting::Setting;
 use crate::shard::Sharding;
@@ -49,6 +50,7 @@ pub enum Method {
     Suite {
         recipe: Box<Recipe>,
         shards: Sharding,
+        learning: Option<Learning>,
     },
     Peer(Box<Peer>),
 }
@@ -61,6 +63,13 @@ impl Arm {
     pub fn recipe(&self) -> Option<&Recipe> {
         match &self.method {
             Method::Suite { recipe, .. } => Some(recipe),
+            Method::Peer(_) => None,
+        }
+    }
+
+    pub fn learning(&self) -> Option<&Learning> {
+        match &self.method {
+            Method::Suite { learning, .. } => learning.as_ref(),
             Method::Peer(_) => None,
         }
     }
@@ -81,6 +90,7 @@ impl Arm {
                 uses(ProviderKind::Llm) && uses(ProviderKind::Mock),
                 "`llm+mock`",
             ),
+            _ if is_learning(key) => (self.learning().is_some(), "an arm that learns"),
             _ => return None,
         };
         (!applies).then_some(purpose)
@@ -139,7 +149,9 @@ impl Reader<'_> {
             let Some(name) = own.iter().find(|setting| setting.key == "name").cloned() else {
                 return self.refuse(&table, "the arm has no `name`", None);
             };
-            let is_preset = name.value == "paper" || name.value == "default";
+            let is_preset = ["paper", "default", "learn"]
+                .iter()
+                .any(|it| name.value == it);
             if is_preset && !keys.contains_key("peer") {
                 own.insert(
                     0,
@@ -193,7 +205,7 @@ impl Reader<'_> {
             }
         }
         if own.iter().any(|setting| setting.key == "preset") {
-            settings.retain(|setting| OPEN_IN_PRESETS.contains(&setting.key));
+            settings.retain(|it| OPEN_IN_PRESETS.contains(&it.key) || is_learning(it.key));
         }
         settings.extend_from_slice(own);
         let is_frame = |setting: &&Setting<'_>| FRAME_KEYS.contains(&setting.key);
@@ -214,13 +226,18 @@ impl Reader<'_> {
     fn suite(&self, all: &[Setting<'_>], frame: &Frame) -> Result<(Method, Value), InputError> {
         let (start, shards) = match frame.preset {
             Some(Preset::Paper) => (Recipe::paper(), Sharding::Whole),
-            Some(Preset::Default) => (Recipe::best(), self.file.shards),
+            Some(Preset::Default | Preset::Learn) => (Recipe::best(), self.file.shards),
             None => (Recipe::default(), self.file.shards),
         };
         let shards = frame.shards.unwrap_or(shards);
-        let mut keys = json!(start);
+        let (mut keys, mut learning) = (json!(start), json!({}));
         for setting in all.iter().filter(|it| !FRAME_KEYS.contains(&it.key)) {
-            keys[setting.key] = setting.value.clone();
+            let table = if is_learning(setting.key) {
+                &mut learning
+            } else {
+                &mut keys
+            };
+            table[setting.key] = setting.value.clone();
         }
         let place_of = |key: &str| {
             let last = all
@@ -236,8 +253,33 @@ impl Reader<'_> {
         let mut settings = json!(recipe);
         settings["shards"] = json!(shards);
         recipe.resolve_paths(self.base);
+        let learns = frame
+            .learn
+            .unwrap_or(matches!(frame.preset, Some(Preset::Learn)));
+        let learning = learns.then(|| self.document.typed_at::<Learning>(&place_of(""), &learning));
+        let mut learning = learning.transpose()?;
+        if let Some((learning, settings)) = learning.as_mut().zip(settings.as_object_mut()) {
+            settings.insert("learn".to_owned(), true.into());
+            settings.extend(json!(learning).as_object().cloned().unwrap_or_default());
+            learning.knowledge = learning.knowledge.take().map(|it| self.base.join(it));
+            let services = frame.services.as_ref().or(self.services.as_ref());
+            for file in services
+                .into_iter()
+                .flatten()
+                .filter_map(|it| learning.knowledge_file(it))
+            {
+                Knowledge::load(&file)?;
+            }
+        }
         let recipe = Box::new(recipe);
-        Ok((Method::Suite { recipe, shards }, settings))
+        Ok((
+            Method::Suite {
+                recipe,
+                shards,
+                learning,
+            },
+            settings,
+        ))
     }
 
     fn peer(
@@ -283,7 +325,11 @@ mod tests {
         let shards = Sharding::Whole;
         let arm = Arm {
             name: String::new(),
-            method: Method::Suite { recipe, shards },
+            method: Method::Suite {
+                recipe,
+                shards,
+                learning: None,
+            },
             settings,
             services: None,
         };

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
+use tecton_learning::Learning;
 use tecton_providers::{Model, Recipe};
 
 use crate::shard::Sharding;
@@ -67,19 +68,21 @@ pub struct File {
 pub struct Frame {
     /// The arm's name. In a matrix, the start of its arms' names.
     pub name: Option<String>,
-    /// The named arm to start from. An arm called `paper` or `default` starts from that one.
+    /// The named arm to start from. An arm called `paper`, `default` or `learn` starts from that one.
     pub preset: Option<Preset>,
     /// The names of the services that it runs on. By default all.
     pub services: Option<Vec<String>>,
     /// How its suites are split.
     pub shards: Option<Sharding>,
+    /// Whether it learns from the service in rounds, and then runs the suite that it froze.
+    pub learn: Option<bool>,
     /// The file of a peer, which runs in place of a suite.
     pub peer: Option<PathBuf>,
     /// The peer's time budget, in place of its file's.
     pub seconds: Option<NonZeroU64>,
 }
 
-/// One of the two named arms.
+/// One of the named arms.
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Preset {
@@ -87,12 +90,21 @@ pub enum Preset {
     Paper,
     /// All providers, `covering`, and the settings that measure best.
     Default,
+    /// `default`, with learning.
+    Learn,
 }
 
 /// The keys of a [`Frame`].
-pub const FRAME_KEYS: [&str; 6] = ["name", "preset", "services", "shards", "peer", "seconds"];
+pub const FRAME_KEYS: [&str; 7] = [
+    "learn", "name", "preset", "services", "shards", "peer", "seconds",
+];
 /// The keys of a matrix that hold for all its arms, and are no axes.
 pub const NOT_AXES: [&str; 2] = ["name", "services"];
+
+/// Whether a key is one of [`Learning`].
+pub fn is_learning(key: &str) -> bool {
+    key.starts_with("learn_") || key == "knowledge"
+}
 
 /// Whether a key is one of the experiment's own.
 pub fn is_top_level(key: &str) -> bool {
@@ -106,6 +118,7 @@ pub fn arm_properties(generator: &mut SchemaGenerator) -> Map<String, Value> {
     for schema in [
         Frame::json_schema(generator),
         Recipe::json_schema(generator),
+        Learning::json_schema(generator),
     ] {
         let own = schema.get("properties").and_then(Value::as_object);
         properties.extend(own.cloned().unwrap_or_default());

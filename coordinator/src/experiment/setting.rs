@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 use tecton_input::InputError;
+use tecton_learning::Learning;
 use tecton_providers::{Options, Recipe};
 
 use super::file::{self, FRAME_KEYS, Frame};
@@ -54,6 +55,12 @@ impl Reader<'_> {
             return self.refuse(&place, format!("`{key}` must be from {min} to {max}"), None);
         }
         let alone = json!({key: value});
+        if file::is_learning(key) {
+            return self
+                .document
+                .typed_at::<Learning>(&setting.table, &alone)
+                .map(drop);
+        }
         if !FRAME_KEYS.contains(&key) {
             // Serde loses the key of a flattened field, so for those it is part of the place.
             let is_flattened = json!(Options::default()).get(key).is_some();

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use tecton_jvm::{Analyser, Analysis, Probes};
 use tecton_suite::Coverage;
+use tecton_suite::learning::Cost;
 use tecton_suite::trial::CurvePoint;
 use tokio_util::sync::CancellationToken;
 
@@ -71,6 +72,28 @@ pub fn count(
         startup,
         curve,
     })
+}
+
+/// For a trial that learned, counts its rounds together with the `probes` of its frozen suite.
+pub fn add_rounds(
+    analyser: &mut Analyser,
+    classes: &Path,
+    trial: &Path,
+    mut probes: Probes,
+) -> Result<(), CountError> {
+    let Some(mut cost) = Cost::read(trial).map_err(RunError::from)? else {
+        return Ok(());
+    };
+    for round in 1..=cost.rounds.len() as u32 {
+        let more = Probes::read(&folder::round_result(trial, round).join(folder::COVERAGE));
+        // A count that lacks a round would flatter the frozen suite, so then there is none.
+        if let Err(error) = more.and_then(|more| probes.merge(&more)) {
+            tracing::warn!("the coverage of learning is not counted: {error}");
+            return Ok(());
+        }
+    }
+    cost.coverage = Some(analyser.count(classes, &probes)?);
+    Ok(cost.write(trial).map_err(RunError::from)?)
 }
 
 /// Every checkpoint and every shard's end, with the shards laid end to end.

@@ -110,6 +110,7 @@ fn count(
     if let Some((analyser, classes)) = analyser.zip(classes) {
         let counted = coverage::count(analyser, &classes, &parts, &dispatch.over)?;
         (counted.probes.write(&place.join(folder::COVERAGE))).map_err(RunError::from)?;
+        coverage::add_rounds(analyser, &classes, &place, counted.probes)?;
         let missed = counted.analysis.classes.into_iter();
         let missed = missed.filter(|class| class.coverage.lines.missed() > 0);
         figures.missed_classes = missed.take(MISSED_CLASSES).collect();

@@ -72,7 +72,13 @@ pub fn all(experiment: &Experiment, services: &[Service]) -> io::Result<Vec<Fing
         let mut hashes = Hashes::new(service);
         for (_, arm) in experiment.arms_on(service.name()) {
             let Some(recipe) = arm.recipe() else { continue };
-            let files = hashes.of_recipe(recipe, experiment.repeats.get());
+            let mut files = hashes.of_recipe(recipe, experiment.repeats.get());
+            if let Some(file) = arm
+                .learning()
+                .and_then(|it| it.knowledge_file(service.name()))
+            {
+                files["knowledge file"] = hash::of_file(&file)?.into();
+            }
             all.push(Fingerprint {
                 released: Some(released::Inputs::new(service, recipe)),
                 ..Fingerprint::new(service.name(), &arm.name, files)

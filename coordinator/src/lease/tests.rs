@@ -18,6 +18,7 @@ fn table(shards: u32) -> Leases {
 
 fn shard(setup: u32, index: u32) -> Shard {
     Shard {
+        round: None,
         trial: setup as usize,
         index,
         setup,

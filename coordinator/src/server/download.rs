@@ -45,7 +45,11 @@ impl Calls {
                 ranges: std::iter::once(0..u64::MAX).collect(),
             }),
             None if hash == shard.input.hash => Ok(Rest {
-                path: dispatch.folder(shard.trial).join(TESTS_FILE),
+                path: match shard.round {
+                    Some(round) => crate::folder::round(&dispatch.folder(shard.trial), round),
+                    None => dispatch.folder(shard.trial),
+                }
+                .join(TESTS_FILE),
                 ranges: shard.input.bytes.into(),
             }),
             None => Err(Status::invalid_argument("the shard has no such file")),

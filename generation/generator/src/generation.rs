@@ -6,7 +6,7 @@ use tecton_sampling::{MAX_K, SampleError};
 use tecton_suite::manifest::{FORMAT_VERSION, OperationSummary, Skipped};
 use tecton_suite::{Annotations, Manifest, Suite};
 
-use crate::plan::{self, Plan, PlanError};
+use crate::plan::{self, Builder, Plan, PlanError};
 use crate::sharing::Shared;
 use crate::{Operation, Options, Pool, Spec, spec, strategy};
 
@@ -55,7 +55,7 @@ pub enum GenerateError {
 }
 
 impl GenerateError {
-    fn of(operation: &Operation, error: PlanError) -> Self {
+    pub(crate) fn of(operation: &Operation, error: PlanError) -> Self {
         let operation = operation.name.clone();
         match error {
             PlanError::Sample(cause) => Self::Sample { operation, cause },
@@ -92,7 +92,11 @@ pub fn generate_annotated(
     let (mut plans, mut memory_left) = (Vec::new(), MAX_SUITE_BYTES);
     for operation in spec.operations() {
         let stock = pool.complete(operation, options, &shared);
-        let plan = plan::plan(spec, operation, stock, options, memory_left);
+        let plan = plan::plan(
+            spec,
+            &mut Builder::new(operation, stock, options),
+            memory_left,
+        );
         let plan = plan.map_err(|error| GenerateError::of(operation, error))?;
         summarise(&plan, &mut manifest);
         if manifest.tests > MAX_TESTS as u64 {

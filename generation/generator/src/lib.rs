@@ -32,6 +32,7 @@ mod shape;
 mod sharing;
 mod spec;
 mod strategy;
+mod survey;
 mod values;
 
 pub use candidate::{Candidate, Class, Joint, Reference};
@@ -47,6 +48,7 @@ pub use provider::{Provider, ProviderError};
 pub use random::Random;
 pub use schema::strings_matching;
 pub use spec::{Loading, Spec, SpecError};
+pub use survey::{Survey, survey};
 pub use values::{Entry, Item, Listing, Replay, Resolver, Values};
 
 #[cfg(test)]

@@ -31,6 +31,24 @@ pub fn words(name: &str) -> Vec<String> {
     words
 }
 
+/// A word in lower case without its plural ending, so that `categories` meets `category`.
+pub fn singular(mut word: String) -> String {
+    let ends = |endings: &[&str]| endings.iter().any(|ending| word.ends_with(ending));
+    if word == "people" {
+        return "person".to_owned();
+    } else if word.len() > 4 && ends(&["ies"]) {
+        word.replace_range(word.len() - 3.., "y");
+    } else if word.len() > 4 && ends(&["ie"]) {
+        // `movie` and `movies` must meet, and need not do so in a real word.
+        word.replace_range(word.len() - 2.., "y");
+    } else if ends(&["sses", "xes", "ches", "shes", "tuses"]) {
+        word.truncate(word.len() - 2);
+    } else if word.len() > 2 && ends(&["s"]) && !ends(&["ss", "us", "is"]) {
+        word.pop();
+    }
+    word
+}
+
 /// Whether a capital begins a word here, as in `userId` and `HTTPServer` but not in `userIDs`.
 fn starts_word(letters: &[char], index: usize) -> bool {
     let Some(before) = index.checked_sub(1).map(|index| letters[index]) else {

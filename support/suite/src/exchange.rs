@@ -25,7 +25,18 @@ pub struct Exchange {
     pub log: Option<String>,
 }
 
+/// How the `error` starts of a test that was not sent, because its set-up failed.
+pub const NOT_RUN: &str = "not run: ";
+
 impl Exchange {
+    /// False for a test that was left out because its set-up failed.
+    pub fn was_sent(&self) -> bool {
+        !self
+            .error
+            .as_ref()
+            .is_some_and(|it| it.starts_with(NOT_RUN))
+    }
+
     /// The response's status, if there was a response.
     pub fn status(&self) -> Option<u16> {
         self.response.as_ref().map(|response| response.status)

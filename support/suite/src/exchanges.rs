@@ -5,12 +5,45 @@
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
 use crate::{Exchange, file};
 
 /// The file's name.
 pub const FILE: &str = "exchanges.jsonl";
 /// The version of the format that this release writes.
 pub const FORMAT_VERSION: u64 = 1;
+
+/// What a worker notes of a test in a round of learning, on the line of its exchange.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Observation {
+    /// How many coverage probes the test and its set-up were the first in the shard to fire.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub new_probes: Option<u64>,
+    /// Whether the instance had to be replaced at this request.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub restarted: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Observed<E> {
+    #[serde(flatten)]
+    exchange: E,
+    #[serde(flatten)]
+    observation: Observation,
+}
+
+/// Reads all the exchanges of a file, each with what was observed.
+pub fn read_observed(path: &Path) -> io::Result<Vec<(Exchange, Observation)>> {
+    let lines = read_lines(
+        BufReader::new(fs_err::File::open(path)?),
+        path.display().to_string(),
+    );
+    (lines.map(|line| line.map(|it: Observed<_>| (it.exchange, it.observation)))).collect()
+}
 
 /// Reads the exchanges of a file one at a time, since there may be very many.
 pub fn read(path: &Path) -> io::Result<impl Iterator<Item = io::Result<Exchange>> + use<>> {
@@ -20,6 +53,13 @@ pub fn read(path: &Path) -> io::Result<impl Iterator<Item = io::Result<Exchange>
 
 /// Reads exchanges from a stream, which errors call `name`.
 pub fn read_from(reader: impl BufRead, name: String) -> impl Iterator<Item = io::Result<Exchange>> {
+    read_lines(reader, name)
+}
+
+fn read_lines<T: DeserializeOwned>(
+    reader: impl BufRead,
+    name: String,
+) -> impl Iterator<Item = io::Result<T>> {
     (reader.split(b'\n').enumerate()).filter_map(move |(index, line)| {
         let place = |error: io::Error| {
             io::Error::new(error.kind(), format!("{name}:{}: {error}", index + 1))
@@ -30,7 +70,7 @@ pub fn read_from(reader: impl BufRead, name: String) -> impl Iterator<Item = io:
     })
 }
 
-fn parse(line: &[u8]) -> io::Result<Option<Exchange>> {
+fn parse<T: DeserializeOwned>(line: &[u8]) -> io::Result<Option<T>> {
     if line.trim_ascii().is_empty() {
         return Ok(None);
     }
@@ -56,14 +96,37 @@ pub fn write<'a>(path: &Path, exchanges: impl IntoIterator<Item = &'a Exchange>)
 
 /// Writes the version and the exchanges to a stream.
 pub fn write_to<'a>(
-    mut out: impl Write,
+    out: impl Write,
     exchanges: impl IntoIterator<Item = &'a Exchange>,
+) -> io::Result<()> {
+    write_lines(out, exchanges)
+}
+
+/// As [`write_to`], with what was observed of each.
+pub fn write_observed<'a>(
+    out: impl Write,
+    exchanges: impl IntoIterator<Item = (&'a Exchange, Observation)>,
+) -> io::Result<()> {
+    write_lines(
+        out,
+        exchanges
+            .into_iter()
+            .map(|(exchange, observation)| Observed {
+                exchange,
+                observation,
+            }),
+    )
+}
+
+fn write_lines(
+    mut out: impl Write,
+    exchanges: impl IntoIterator<Item = impl Serialize>,
 ) -> io::Result<()> {
     writeln!(out, r#"{{"format_version":{FORMAT_VERSION}}}"#)?;
     let mut line = Vec::new();
     exchanges.into_iter().try_for_each(|exchange| {
         line.clear();
-        serde_json::to_writer(&mut line, exchange)?;
+        serde_json::to_writer(&mut line, &exchange)?;
         line.push(b'\n');
         out.write_all(&line)
     })

@@ -1,12 +1,14 @@
 //! The formats that generator, worker, coordinator and report share.
 
 mod access;
+mod annotations;
 pub mod coverage;
 pub mod exchange;
 pub mod exchanges;
 pub mod fault;
 pub mod file;
 pub mod hash;
+pub mod learning;
 pub mod line;
 pub mod manifest;
 mod method;
@@ -15,6 +17,7 @@ pub mod peer;
 mod provider;
 pub mod run;
 pub mod secret;
+pub mod setup;
 pub mod shell;
 mod status;
 pub mod suite;
@@ -22,6 +25,7 @@ pub mod test;
 pub mod trial;
 
 pub use access::{Access, RefusedUser};
+pub use annotations::Annotations;
 pub use coverage::{Counter, Coverage};
 pub use exchange::Exchange;
 pub use fault::Fault;
@@ -31,6 +35,6 @@ pub use peer::Peer;
 pub use provider::ProviderKind;
 pub use run::{Arm, Run, Service};
 pub use status::TrialStatus;
-pub use suite::{Annotations, Suite, SuiteError};
+pub use suite::{Suite, SuiteError};
 pub use test::{Test, User};
 pub use trial::Trial;

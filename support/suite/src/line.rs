@@ -20,6 +20,31 @@ pub struct Line<'a> {
     /// The strategy that made it, such as `array` or `stress`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub strategy: Option<Cow<'a, str>>,
+    /// What it has to do with set-up.
+    #[serde(flatten)]
+    pub setup: SetupKeys,
+}
+
+/// The keys of a line in a suite of version 2.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct SetupKeys {
+    /// The steps that run before it. Placeholders are filled in only where a line has this key.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub needs: Option<Vec<String>>,
+    /// Whether the steps run anew for this test, so that it may change or delete what they make.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub fresh: bool,
+    /// Makes the line a step. Each name has its source, such as `$response.body#/id`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub binds: Option<IndexMap<String, String>>,
+    /// Whether the step can run only once on an instance, even for tests that are `fresh`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub once: bool,
+    /// Whether the test is part of a round of learning, for which a worker observes more.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub observe: bool,
 }
 
 /// A line with no other keys. Reading one is quick, so only odd lines are read a second time.
@@ -40,7 +65,7 @@ struct Exact {
     strategy: Option<String>,
 }
 
-const KEYS: [&str; 10] = [
+const KEYS: [&str; 15] = [
     "id",
     "operation",
     "method",
@@ -51,6 +76,11 @@ const KEYS: [&str; 10] = [
     "user",
     "valid",
     "strategy",
+    "needs",
+    "fresh",
+    "binds",
+    "once",
+    "observe",
 ];
 
 impl Line<'_> {
@@ -69,7 +99,15 @@ impl Line<'_> {
                 valid: it.valid,
             });
             let strategy = it.strategy.map(Cow::Owned);
-            return Ok((Self { test, strategy }, Vec::new()));
+            let setup = SetupKeys::default();
+            return Ok((
+                Self {
+                    test,
+                    strategy,
+                    setup,
+                },
+                Vec::new(),
+            ));
         }
         let test = Cow::Owned(serde_json::from_slice(line)?);
         let keys: IndexMap<String, IgnoredAny> = serde_json::from_slice(line)?;
@@ -81,7 +119,15 @@ impl Line<'_> {
         let strategy = serde_json::from_slice(line)
             .ok()
             .and_then(|it: Self| it.strategy);
-        Ok((Self { test, strategy }, warnings.collect()))
+        let setup = serde_json::from_slice(line)?;
+        Ok((
+            Self {
+                test,
+                strategy,
+                setup,
+            },
+            warnings.collect(),
+        ))
     }
 }
 

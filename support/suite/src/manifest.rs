@@ -3,8 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// The version of the suite and manifest formats that this release writes.
+/// The version of the suite and manifest formats, for a suite with no set-up.
 pub const FORMAT_VERSION: u32 = 1;
+/// The version for a suite with set-up, which a release that knows none must refuse.
+pub const SETUP_FORMAT_VERSION: u32 = 2;
 
 /// What made a suite, and what the suite leaves out.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -1,15 +1,15 @@
 //! A suite on disk: `suite.jsonl`, with `manifest.json` beside it.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
 use tecton_input::{Document, InputError, Source};
 
 use crate::line::Line;
-use crate::manifest::FORMAT_VERSION;
-use crate::{Manifest, Test, file};
+use crate::manifest::SETUP_FORMAT_VERSION;
+use crate::{Annotations, Manifest, Test, file};
 
 /// The name of the file with the tests.
 pub const TESTS_FILE: &str = "suite.jsonl";
@@ -23,21 +23,6 @@ pub struct Suite {
     pub manifest: Manifest,
     /// The tests, in running order.
     pub tests: Vec<Test>,
-}
-
-/// What a suite's files hold beside its requests.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Annotations {
-    /// The strategy that made each test, by the test's id. A hand-written test may have none.
-    pub strategies: HashMap<String, Cow<'static, str>>,
-}
-
-impl Annotations {
-    /// The strategy that made `test`.
-    pub fn strategy(&self, test: &Test) -> Option<&str> {
-        self.strategies.get(&test.id).map(|name| &**name)
-    }
 }
 
 /// Why a suite could not be read.
@@ -57,8 +42,16 @@ pub enum SuiteError {
         /// What the parser refused.
         cause: String,
     },
+    /// The suite has set-up, and was read by a function that cannot return it.
+    #[error("{file} has set-up, which only `Suite::read_annotated` can return")]
+    HasSetup {
+        /// The file.
+        file: String,
+    },
     /// A later release wrote it.
-    #[error("{file} has format version {found}, and this release reads version {FORMAT_VERSION}")]
+    #[error(
+        "{file} has format version {found}, and this release reads versions up to {SETUP_FORMAT_VERSION}"
+    )]
     TooNew {
         /// The manifest.
         file: String,
@@ -70,7 +63,7 @@ pub enum SuiteError {
 impl Suite {
     /// Reads the suite in a folder, or the one whose `suite.jsonl` is at `path`.
     pub fn read(path: &Path) -> Result<Self, SuiteError> {
-        Ok(Self::read_annotated(path)?.0)
+        without_setup(Self::read_annotated(path)?, path)
     }
 
     /// As [`read`](Self::read), with what is recorded beside the tests.
@@ -97,7 +90,11 @@ impl Suite {
     pub fn write_annotated(&self, folder: &Path, annotations: &Annotations) -> io::Result<()> {
         write_lines(&folder.join(TESTS_FILE), &self.tests, annotations)?;
         file::write_with(&folder.join(MANIFEST_FILE), |out| {
-            serde_json::to_writer_pretty(&mut *out, &self.manifest)?;
+            let mut manifest = Cow::Borrowed(&self.manifest);
+            if !annotations.setup.is_empty() {
+                manifest.to_mut().format_version = SETUP_FORMAT_VERSION;
+            }
+            serde_json::to_writer_pretty(&mut *out, &manifest)?;
             out.write_all(b"\n")
         })
     }
@@ -107,7 +104,7 @@ impl Suite {
 pub fn read_manifest(path: &Path) -> Result<Manifest, SuiteError> {
     let document = Document::json_or_yaml(Source::read(path)?)?;
     match document.value()["format_version"].as_u64() {
-        Some(found) if found > FORMAT_VERSION.into() => Err(SuiteError::TooNew {
+        Some(found) if found > SETUP_FORMAT_VERSION.into() => Err(SuiteError::TooNew {
             file: path.display().to_string(),
             found,
         }),
@@ -117,7 +114,13 @@ pub fn read_manifest(path: &Path) -> Result<Manifest, SuiteError> {
 
 /// Reads one test from each line that is not blank. An unknown key is logged where it first occurs.
 pub fn read_tests(path: &Path) -> Result<Vec<Test>, SuiteError> {
-    Ok(read_lines(path)?.0)
+    without_setup(read_lines(path)?, path)
+}
+
+/// Tests with placeholders are of no use to a caller that gets no set-up with them.
+fn without_setup<T>((tests, annotations): (T, Annotations), path: &Path) -> Result<T, SuiteError> {
+    let file = path.display().to_string();
+    (annotations.setup.is_empty().then_some(tests)).ok_or(SuiteError::HasSetup { file })
 }
 
 fn read_lines(path: &Path) -> Result<(Vec<Test>, Annotations), SuiteError> {
@@ -134,27 +137,35 @@ fn read_lines(path: &Path) -> Result<(Vec<Test>, Annotations), SuiteError> {
         decoded = Source::read(path)?;
         Box::new(decoded.text().as_bytes())
     };
+    parse_lines(lines, path)
+}
+
+/// Reads the lines of a suite, or of a shard, from a stream. Errors call it `path`.
+pub fn parse_lines(
+    lines: impl BufRead,
+    path: &Path,
+) -> Result<(Vec<Test>, Annotations), SuiteError> {
     let (mut tests, mut annotations, mut warned) =
         (Vec::new(), Annotations::default(), HashSet::new());
     for (index, line) in lines.split(b'\n').enumerate() {
+        let malformed = |cause: String| SuiteError::Malformed {
+            file: path.display().to_string(),
+            line: index + 1,
+            cause: cause.replace(" at line 1 ", " at "),
+        };
+        let unreadable = |cause| InputError::Unreadable {
+            path: path.to_owned(),
+            cause,
+        };
         let line = line.map_err(unreadable)?;
-        if !line.trim_ascii().is_empty() {
-            let (Line { test, strategy }, warnings) =
-                Line::parse(&line).map_err(|error| SuiteError::Malformed {
-                    file: path.display().to_string(),
-                    line: index + 1,
-                    cause: error.to_string().replace(" at line 1 ", " at "),
-                })?;
-            for warning in warnings {
-                if warned.insert(warning.clone()) {
-                    tracing::warn!("{}:{}: {warning}", path.display(), index + 1);
-                }
-            }
-            annotations
-                .strategies
-                .extend(strategy.map(|name| (test.id.clone(), name)));
-            tests.push(test.into_owned());
+        if line.trim_ascii().is_empty() {
+            continue;
         }
+        let (line, warnings) = Line::parse(&line).map_err(|it| malformed(it.to_string()))?;
+        for warning in warnings.into_iter().filter(|it| warned.insert(it.clone())) {
+            tracing::warn!("{}:{}: {warning}", path.display(), index + 1);
+        }
+        tests.extend(annotations.take(line).map_err(malformed)?);
     }
     Ok((tests, annotations))
 }
@@ -167,13 +178,10 @@ pub fn write_tests(path: &Path, tests: &[Test]) -> io::Result<()> {
 fn write_lines(path: &Path, tests: &[Test], annotations: &Annotations) -> io::Result<()> {
     file::write_with(path, |out| {
         let mut line = Vec::new();
-        tests.iter().try_for_each(|test| {
+        let steps = annotations.setup.steps.values().map(|step| &step.request);
+        steps.chain(tests).try_for_each(|test| {
             line.clear();
-            let (strategy, test) = (
-                annotations.strategy(test).map(Cow::from),
-                Cow::Borrowed(test),
-            );
-            serde_json::to_writer(&mut line, &Line { test, strategy })?;
+            serde_json::to_writer(&mut line, &annotations.line(test))?;
             line.push(b'\n');
             out.write_all(&line)
         })

@@ -5,6 +5,7 @@ use tecton_proto::wire::piece::File;
 use tecton_proto::wire::report_part::Kind;
 use tecton_proto::wire::{Checkpoint, Failure, Piece, ReportPart, Summary};
 use tecton_proto::{Client, MAX_CHECKPOINTS, MAX_TRANSFER_BYTES, PIECE_BYTES};
+use tecton_suite::exchanges::Observation;
 use tecton_suite::{TrialStatus, exchanges};
 
 use super::ClientError;
@@ -19,10 +20,10 @@ type Files = Vec<(File, u32, Vec<u8>)>;
 pub async fn report(
     client: &mut Client,
     lease: u64,
-    result: Result<ShardResult, ShardError>,
+    result: Result<(ShardResult, Vec<Observation>), ShardError>,
 ) -> Result<(), ClientError> {
     let (mut summary, files) = match result {
-        Ok(result) => pack(result)?,
+        Ok((result, observations)) => pack(result, observations)?,
         Err(error) => {
             let (mut summary, mut files) =
                 failure(error.trial_status(), error.to_string(), error.retry());
@@ -45,9 +46,15 @@ pub async fn report(
     Ok(())
 }
 
-fn pack(mut result: ShardResult) -> std::io::Result<(Summary, Files)> {
+fn pack(
+    mut result: ShardResult,
+    observations: Vec<Observation>,
+) -> std::io::Result<(Summary, Files)> {
     let mut lines = Vec::new();
-    exchanges::write_to(&mut lines, &result.exchanges)?;
+    let observations = observations
+        .into_iter()
+        .chain(std::iter::repeat(Observation::default()));
+    exchanges::write_observed(&mut lines, result.exchanges.iter().zip(observations))?;
     let mut files = vec![
         (File::Exchanges, 0, lines),
         (File::Log, 0, result.log.into()),

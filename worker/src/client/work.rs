@@ -6,7 +6,8 @@ use std::time::Instant;
 
 use tecton_proto::Client;
 use tecton_proto::wire::{Lease, Pulse, WorkerId};
-use tecton_suite::Test;
+use tecton_suite::exchanges::Observation;
+use tecton_suite::suite::parse_lines;
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
@@ -14,7 +15,7 @@ use tonic::Status;
 use super::offer::Setup;
 use super::{ClientError, download, upload};
 use crate::peer::{self, Assignment};
-use crate::{ShardError, ShardResult, run_shard};
+use crate::{ShardError, ShardResult, run_annotated_shard};
 
 /// Works until `cancel` is set, and keeps `pulse` current. An interrupted shard is not reported.
 pub async fn until(
@@ -59,13 +60,13 @@ async fn run(
     input: &[u8],
     cancel: &CancellationToken,
     progress: impl Fn(f64),
-) -> serde_json::Result<Result<ShardResult, ShardError>> {
+) -> io::Result<Result<(ShardResult, Vec<Observation>), ShardError>> {
     let Setup { host, bundle, .. } = setup;
     let Some(peer) = &setup.peer else {
-        let tests = serde_json::Deserializer::from_slice(input).into_iter::<Test>();
-        let tests = tests.collect::<Result<Vec<_>, _>>()?;
+        let (tests, annotations) =
+            parse_lines(input, lease.name.as_ref()).map_err(io::Error::other)?;
         let progress = |sent| progress(sent as f64 / tests.len() as f64);
-        return Ok(run_shard(host, bundle, &tests, cancel, progress).await);
+        return Ok(run_annotated_shard(host, bundle, &tests, &annotations, cancel, progress).await);
     };
     let mut first_request = None;
     let progress = |_| {
@@ -78,5 +79,6 @@ async fn run(
         operations: setup.operations.clone(),
         seed: lease.seed,
     };
-    Ok(peer::run(host, bundle, &assignment, cancel, progress).await)
+    let result = peer::run(host, bundle, &assignment, cancel, progress).await;
+    Ok(result.map(|result| (result, Vec::new())))
 }

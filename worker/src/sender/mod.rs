@@ -8,6 +8,7 @@ mod request;
 mod session;
 mod wire;
 
+use std::collections::HashMap;
 use std::io;
 use std::time::{Duration, Instant};
 
@@ -25,6 +26,9 @@ pub(crate) use self::wire::probe;
 use self::wire::{Trouble, Wire};
 use crate::log::Log;
 
+/// While learning, how many of each operation's successes are kept at greater length.
+const LONG_ANSWERS: u32 = 6;
+
 /// Sends tests one after another, over one connection for as long as the service keeps it open.
 pub struct Sender {
     wire: Wire,
@@ -34,6 +38,8 @@ pub struct Sender {
     names: Vec<String>,
     sessions: Vec<UserSession>,
     began: Option<Instant>,
+    /// While learning: how many long answers of each operation have been kept.
+    long_answers: Option<HashMap<String, u32>>,
 }
 
 /// What became of a test.
@@ -70,6 +76,7 @@ impl Sender {
             names: auth.names(),
             sessions: Vec::new(),
             began: None,
+            long_answers: None,
             base,
             timeout,
             auth,
@@ -139,6 +146,11 @@ impl Sender {
         &self.base
     }
 
+    /// Keeps more of the first few successes of each operation, which a learner takes values from.
+    pub(crate) fn keep_long_answers(&mut self) {
+        self.long_answers = Some(HashMap::new());
+    }
+
     /// Turns to another instance, on which nobody is logged in yet.
     pub(crate) fn move_to(&mut self, base: BaseUrl) {
         self.base = base;
@@ -179,12 +191,22 @@ impl Sender {
             }
             Err(flaw) => (None, Some(format!("not sent: {flaw}")), false),
         };
+        let is_success = answer.as_ref().is_some_and(|it| it.status.is_success());
+        let is_long = self
+            .long_answers
+            .as_mut()
+            .filter(|_| is_success)
+            .is_some_and(|counts| {
+                let count = counts.entry(test.operation.clone()).or_default();
+                *count += 1;
+                *count <= LONG_ANSWERS
+            });
         let exchange = Exchange {
             latency_us: start.elapsed().as_micros() as u64,
             start_us: (start - began).as_micros() as u64,
             test: test.clone(),
             response: (answer.as_ref())
-                .map(|answer| record::response(answer, |text| self.mask(text))),
+                .map(|answer| record::response(answer, is_long, |text| self.mask(text))),
             error,
             log: None,
         };

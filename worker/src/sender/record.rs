@@ -22,7 +22,7 @@ pub(crate) fn mask_headers(test: &mut Test) {
     secret.for_each(|(_, value)| MASK.clone_into(value));
 }
 
-pub(super) fn response(answer: &Answer, mask: impl Fn(&mut String)) -> Response {
+pub(super) fn response(answer: &Answer, is_long: bool, mask: impl Fn(&mut String)) -> Response {
     let mut headers = IndexMap::<String, String>::with_capacity(answer.headers.len());
     for (name, value) in &answer.headers {
         let name = name.as_str();
@@ -35,7 +35,7 @@ pub(super) fn response(answer: &Answer, mask: impl Fn(&mut String)) -> Response 
             .and_modify(|earlier| earlier.extend([", ", &value]))
             .or_insert(value);
     }
-    let cap = if answer.status.is_server_error() {
+    let cap = if is_long || answer.status.is_server_error() {
         MAX_KEPT_OF_ERROR
     } else {
         MAX_KEPT

@@ -83,6 +83,14 @@ impl Coverage {
         self.past.merge(&std::mem::take(&mut self.current))
     }
 
+    /// The number of probes that have fired on any of the instances.
+    pub(super) fn fired(&self) -> Result<u64, ExecError> {
+        match self.past == Probes::default() {
+            true => Ok(self.current.fired()),
+            false => Ok(self.total()?.fired()),
+        }
+    }
+
     pub(super) fn total(&self) -> Result<Probes, ExecError> {
         let mut total = self.past.clone();
         total.merge(&self.current).map(|()| total)

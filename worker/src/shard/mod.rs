@@ -3,12 +3,14 @@
 mod coverage;
 mod error;
 mod result;
+mod suite;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use tecton_service::Bundle;
-use tecton_suite::{Exchange, Test};
+use tecton_suite::exchanges::Observation;
+use tecton_suite::{Annotations, Exchange, Test};
 use tokio_util::sync::CancellationToken;
 
 use self::coverage::Coverage;
@@ -65,12 +67,29 @@ pub async fn run_shard(
     cancel: &CancellationToken,
     progress: impl FnMut(u64),
 ) -> Result<ShardResult, ShardError> {
+    let annotations = Annotations::default();
+    Ok(
+        run_annotated_shard(host, bundle, tests, &annotations, cancel, progress)
+            .await?
+            .0,
+    )
+}
+
+/// As [`run_shard`], with set-up. See [`Shard::run_annotated`].
+pub async fn run_annotated_shard(
+    host: &Host,
+    bundle: &Bundle,
+    tests: &[Test],
+    annotations: &Annotations,
+    cancel: &CancellationToken,
+    progress: impl FnMut(u64),
+) -> Result<(ShardResult, Vec<Observation>), ShardError> {
     check_tests(tests, &bundle.auth)?;
     let starting = cancel.run_until_cancelled(Shard::start(host, bundle));
     starting
         .await
         .ok_or(ShardError::Cancelled)??
-        .run(tests, cancel, progress)
+        .run_annotated(tests, annotations, cancel, progress)
         .await
 }
 
@@ -114,24 +133,41 @@ impl Shard {
 
     /// Sends the tests and finishes, as [`run_shard`] does once it has started the instance.
     pub async fn run(
-        mut self,
+        self,
         tests: &[Test],
         cancel: &CancellationToken,
-        mut progress: impl FnMut(u64),
+        progress: impl FnMut(u64),
     ) -> Result<ShardResult, ShardError> {
+        Ok(self
+            .run_annotated(tests, &Annotations::default(), cancel, progress)
+            .await?
+            .0)
+    }
+
+    /// As [`run`](Self::run), with set-up. Each way in which that failed is one of the result's
+    /// incidents. A round of learning also gives what was observed of each exchange.
+    pub async fn run_annotated(
+        mut self,
+        tests: &[Test],
+        annotations: &Annotations,
+        cancel: &CancellationToken,
+        progress: impl FnMut(u64),
+    ) -> Result<(ShardResult, Vec<Observation>), ShardError> {
         let sending = cancel.run_until_cancelled(async {
             check_tests(tests, &self.bundle.auth)?;
-            for (sent, test) in (1..).zip(tests) {
-                self.send(test).await?;
-                progress(sent);
-            }
-            Ok(())
+            suite::send(&mut self, tests, annotations, progress).await
         });
-        if let Err(error) = sending.await.unwrap_or(Err(ShardError::Cancelled)) {
-            self.stop().await;
-            return Err(error);
+        match sending.await.unwrap_or(Err(ShardError::Cancelled)) {
+            Ok(notes) => {
+                let mut result = self.finish().await?;
+                result.incidents.extend(notes.setup_failures);
+                Ok((result, notes.observations))
+            }
+            Err(error) => {
+                self.stop().await;
+                Err(error)
+            }
         }
-        self.finish().await
     }
 
     /// Sends one test and records it. An instance that dies or hangs on it is replaced.

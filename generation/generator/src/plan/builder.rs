@@ -1,11 +1,15 @@
 //! Turns rows into tests. The array and every strategy build theirs here.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use rand::RngExt;
 use tecton_sampling::{Sample, SampleError, Settings, covering, kway};
 use tecton_suite::Test;
 
 use super::repair::Repairer;
-use super::{Change, Row, Space, unique};
+use super::{Change, Row, Space, id_of, unique};
 use crate::hints::{self, Tie};
 use crate::pool::Stock;
 use crate::request::{self, Inputs};
@@ -22,13 +26,15 @@ pub(crate) struct Builder<'a> {
     pub(crate) joined_rows: Vec<Joint>,
     /// Seeded by the options and the operation's name.
     pub(crate) rng: Rng,
+    /// For a survey: the inputs of each test that is built, by the test's id.
+    pub(crate) built: Option<Rc<RefCell<HashMap<String, Inputs>>>>,
     repairer: Repairer,
     /// The boundary of multipart bodies.
     boundary: String,
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn new(operation: &'a Operation, mut stock: Stock, options: &'a Options) -> Self {
+    pub(crate) fn new(operation: &'a Operation, mut stock: Stock, options: &'a Options) -> Self {
         let mut joined_rows = std::mem::take(&mut stock.joints);
         joined_rows.retain(|_| options.joint_share > 0.0);
         let mut rng = seed::rng(options.seed, &[&operation.name]);
@@ -36,6 +42,7 @@ impl<'a> Builder<'a> {
             space: Space::new(operation, stock, options),
             repairer: Repairer::new(operation, options.seed),
             boundary: format!("tecton{:024x}", rng.random::<u128>() >> 32),
+            built: None,
             options,
             joined_rows,
             rng,
@@ -58,12 +65,18 @@ impl<'a> Builder<'a> {
 
     /// The test for a row exactly as it is, or `None` if HTTP cannot carry it.
     pub(crate) fn exact(&self, row: &Row) -> Option<Test> {
-        encode(&self.space, row, &self.boundary)
+        let mut test = self.encode(&self.space.assemble(row))?;
+        test.valid &= self.space.is_allowed(row);
+        Some(test)
     }
 
     /// The test for parameters and a body that no row describes.
     pub(crate) fn encode(&self, inputs: &Inputs) -> Option<Test> {
-        request::write(self.space.operation, inputs, &self.boundary)
+        let test = request::write(self.space.operation, inputs, &self.boundary)?;
+        if let Some(built) = &self.built {
+            built.borrow_mut().insert(id_of(&test), inputs.clone());
+        }
+        Some(test)
     }
 
     /// The test for a row. If its values are valid one by one but not together, the row is repaired
@@ -74,7 +87,8 @@ impl<'a> Builder<'a> {
             return test;
         }
         let passes = |space: &Space, row: &Row| {
-            encode(space, row, &self.boundary).is_some_and(|test| test.valid)
+            let test = request::write(space.operation, &space.assemble(row), &self.boundary);
+            test.is_some_and(|test| test.valid && space.is_allowed(row))
         };
         *row = self
             .repairer
@@ -141,10 +155,4 @@ impl<'a> Builder<'a> {
             }
         }
     }
-}
-
-fn encode(space: &Space, row: &Row, boundary: &str) -> Option<Test> {
-    let mut test = request::write(space.operation, &space.assemble(row), boundary)?;
-    test.valid &= space.is_allowed(row);
-    Some(test)
 }

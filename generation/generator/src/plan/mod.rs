@@ -21,6 +21,7 @@ pub(crate) use self::draft::{Plan, Planned, id_of};
 pub(crate) use self::order::Stage;
 pub(crate) use self::space::{Change, Row, Source, Space};
 use crate::pool::Stock;
+use crate::request::Inputs;
 use crate::strategy::{self, Context};
 use crate::{Operation, Options, Spec};
 
@@ -33,15 +34,13 @@ pub(crate) enum PlanError {
     Full,
 }
 
-/// The tests of `operation`, made from the values in `stock`.
+/// The tests of the builder's operation.
 pub(crate) fn plan<'a>(
-    spec: &'a Spec,
-    operation: &'a Operation,
-    stock: Stock,
-    options: &Options,
+    spec: &Spec,
+    builder: &mut Builder<'a>,
     memory_left: usize,
 ) -> Result<Plan<'a>, PlanError> {
-    let builder = &mut Builder::new(operation, stock, options);
+    let (operation, options) = (builder.space.operation, builder.options);
     let budget = budget::of(&builder.space, spec.operations().len(), options);
     let mut plan = Plan::new(operation, budget, memory_left);
     warn_of_missing_values(&builder.space, &mut plan);
@@ -79,6 +78,14 @@ pub(crate) fn plan<'a>(
     // 5. The order.
     order::within(&mut plan);
     Ok(plan)
+}
+
+/// The baseline requests: typical, flat, minimal and full.
+pub(crate) fn baselines(builder: &mut Builder) -> [Inputs; 4] {
+    let mut typical = baseline::typical(builder);
+    builder.build(&mut typical);
+    let it = Baselines::around(typical, &builder.space);
+    [it.typical, it.flat, it.minimal, it.full].map(|row| builder.space.assemble(&row))
 }
 
 /// The valid bodies of an operation's array, each once.

@@ -133,3 +133,10 @@ fn escape(serialisation: Serialisation) -> style::Escape {
 fn pair((name, value): (String, String)) -> String {
     format!("{}={value}", encoding::strict(&name))
 }
+
+/// Fields that no spec describes, as a query or a form.
+pub(crate) fn pairs<'a>(fields: impl Iterator<Item = (&'a String, &'a Value)>) -> String {
+    let style = Serialisation::plain(Style::Form);
+    let pairs = fields.flat_map(|(name, value)| style.pairs(name, value, encoding::strict));
+    Vec::from_iter(pairs.map(pair)).join("&")
+}

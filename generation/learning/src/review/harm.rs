@@ -1,0 +1,98 @@
+//! Finds the operations that harm a run: after them a login no longer works, or the service is gone.
+
+use std::collections::{HashMap, HashSet};
+
+use tecton_suite::exchanges::Observation;
+use tecton_suite::{Exchange, User};
+
+use crate::Learner;
+use crate::learner::Round;
+use crate::phase::Phase;
+
+/// A user has lost its login once this many requests in a row get a 401 from operations that had
+/// accepted it before.
+const LOST_AFTER: usize = 4;
+
+/// Marks the operations to blame, and returns the exchanges that the harm did not affect.
+pub(super) fn find<'a>(
+    learner: &mut Learner,
+    round: &Round,
+    exchanges: &'a [(Exchange, Observation)],
+) -> Vec<(&'a Exchange, Observation)> {
+    let is_success = |it: &Exchange| {
+        it.status()
+            .is_some_and(|status| (200..300).contains(&status))
+    };
+    let mut accepted = HashSet::<(&User, &str)>::new();
+    // For each user: where its run of refusals began, and how many of them were a surprise.
+    let mut refusals = HashMap::<&User, (usize, usize)>::new();
+    let (mut harmed, mut unsound) = (Vec::new(), HashSet::new());
+    for (at, (exchange, seen)) in exchanges.iter().enumerate() {
+        let (user, operation) = (&exchange.test.user, &*exchange.test.operation);
+        if seen.restarted {
+            harmed.push((
+                at + usize::from(exchange.response.is_none()),
+                user,
+                exchange.response.is_none(),
+            ));
+        }
+        match exchange.status() {
+            Some(401) => {
+                let (start, surprises) = refusals.entry(user).or_insert((at, 0));
+                *surprises += usize::from(
+                    accepted.contains(&(user, operation))
+                        || round
+                            .entries
+                            .get(&exchange.test.id)
+                            .is_some_and(|it| it.strategy == "accepted"),
+                );
+                if *surprises == LOST_AFTER && *user != User::Nobody {
+                    harmed.push((*start, user, false));
+                    *surprises += 1;
+                }
+            }
+            Some(_) => drop(refusals.remove(user)),
+            None => {}
+        }
+        accepted.extend(is_success(exchange).then_some((user, operation)));
+    }
+    // A login that came back was not lost: the service also says 401 for what a user does not own.
+    let is_lost = |&(at, user, is_crash): &(usize, &User, bool)| {
+        is_crash || exchanges[at].1.restarted || refusals.get(user).is_some_and(|it| it.0 == at)
+    };
+    for (end, user, is_crash) in harmed.into_iter().filter(is_lost) {
+        if !is_crash && !exchanges[end].1.restarted {
+            unsound.extend((end..exchanges.len()).filter(|&it| exchanges[it].0.test.user == *user));
+        }
+        // A request that got no answer is not kept, which is enough. Otherwise the last success of
+        // that user, or the last write of any, is to blame.
+        let suspects = exchanges[..end]
+            .iter()
+            .map(|(it, _)| it)
+            .rev()
+            .filter(|it| !is_crash && is_success(it));
+        let mut suspects = suspects.filter(|it| {
+            it.test.user == *user && !exchanges[end].1.restarted || it.test.method != "GET"
+        });
+        let is_own = |it: &Exchange| {
+            round
+                .entries
+                .get(&it.test.id)
+                .is_none_or(|it| it.phase == Phase::Own)
+                && it.test.user != *user
+        };
+        let blamed = suspects
+            .find(|it| !is_own(it))
+            .and_then(|it| learner.knowledge.operations.get_mut(&it.test.operation));
+        if let Some(known) = blamed.filter(|_| learner.settings.learn_harm) {
+            known.harmful = true;
+        }
+    }
+    let sound = exchanges
+        .iter()
+        .enumerate()
+        .filter(|(at, _)| !unsound.contains(at));
+    sound
+        .map(|(_, (exchange, seen))| (exchange, *seen))
+        .collect()
+}

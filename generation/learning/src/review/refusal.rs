@@ -1,0 +1,378 @@
+//! Reads a refusal: which inputs it names, and which values it asks for.
+//!
+//! `{"errors": [{"field": "first_name", "message": "size must be between 4 and 40"}]}` names
+//! `firstName`, and asks for 4 or 40 letters. No framework's form is known here: a refusal is cut
+//! into clauses, and each clause is searched for names, numbers, lists and formats.
+
+use std::sync::LazyLock;
+
+use indexmap::{IndexMap, IndexSet};
+use regex::Regex;
+use serde_json::{Value, json};
+use tecton_generator::Spec;
+use tecton_input::name::folded;
+
+use super::answer::{self, CIRCUMSTANCES};
+use super::values::is_harmless;
+use crate::form::{Form, Slot};
+use crate::propose::shapes::{DATES, UUID};
+use crate::request::{Request, child, fields, made_unique, parts, text};
+
+const MAX_CLAUSES: usize = 40;
+const MAX_CLAUSE: usize = 1500;
+/// The most values that are noted for one input, and the most inputs.
+const MAX_HINTS: usize = 16;
+const MAX_INPUTS: usize = 60;
+/// Keys that errors have for their own structure. They name no input.
+const ENVELOPE: [&str; 20] = [
+    "message",
+    "messages",
+    "msg",
+    "error",
+    "errors",
+    "status",
+    "code",
+    "codes",
+    "title",
+    "type",
+    "detail",
+    "details",
+    "description",
+    "reason",
+    "field",
+    "name",
+    "param",
+    "loc",
+    "exception",
+    "success",
+];
+
+fn pattern(source: &str) -> Regex {
+    Regex::new(source).expect("the pattern is fixed")
+}
+static NAME: LazyLock<Regex> = LazyLock::new(|| pattern(r"[A-Za-z][\w-]*"));
+static QUOTED: LazyLock<Regex> = LazyLock::new(|| pattern(r#"['"`]([^'"`\s][^'"`]{0,39})['"`]"#));
+static LIST: LazyLock<Regex> = LazyLock::new(|| {
+    let item = r#"['"`]?[\w./+-]+['"`]?"#;
+    pattern(&format!(
+        r"(?i)(?:[\[({{]|one of|values?|allowed|supported|expected|must be|are)[:\s]*({item}(?:(?:\s*[,|]\s*(?:or |and )?| or ){item})+)"
+    ))
+});
+static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r"(?i)(?:between|and|than|least|most|to|min\w*|max\w*|exactly|be|have|of|[<>=])[:\s]+(-?\d{1,9})\b",
+    )
+});
+static DATE: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"\b(?:yyyy|YYYY|dd|DD|MM|HH)(?:[-/.:_ T']{0,3}(?:yyyy|YYYY|dd|DD|MM|HH|hh|mm|ss|S+))+")
+});
+static REGEX: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r#"(?i)(?:match|pattern|regexp?)\w*[:\s]*(?:the )?(?:required )?(?:pattern|regular expression)?[:\s]*["'/]?(\S*[\[\\^$|]\S*?)["'/]?\]?\.?(?:\s|$)"#,
+    )
+});
+static MISSING: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(r"(?i)missing|required|not present|mandatory|not be (?:null|blank|empty)")
+});
+static FIELD: LazyLock<Regex> = LazyLock::new(|| {
+    pattern(
+        r#"['"`]([A-Za-z_][\w-]{0,39})['"`]|^([A-Za-z_]\w{0,39}):? (?:is|must|can)|(?:[Pp]arameter|[Ff]ield|[Pp]roperty|[Hh]eader): ([A-Za-z_]\w{0,39})"#,
+    )
+});
+
+/// Adds to `hints` the values that the refusal asks for, and returns the inputs that it names.
+pub(super) fn read(
+    form: &Form,
+    request: &Request,
+    body: &str,
+    hints: &mut IndexMap<String, Vec<Value>>,
+) -> Vec<String> {
+    let added = hints.iter().filter(|(at, values)| {
+        !values.is_empty() && form.slots.iter().all(|it| it.pointer != **at)
+    });
+    let added = Vec::from_iter(
+        added.map(|(pointer, values)| Slot::new(form.operation, pointer, values.clone())),
+    );
+    let slots = Vec::from_iter(form.slots.iter().chain(&added).filter(|it| it.depth() > 0));
+    let mut named = IndexSet::new();
+    for clause in clauses(body) {
+        let mentioned = mentioned(&clause, &slots, request);
+        let mut found = Vec::from_iter(
+            mentioned
+                .iter()
+                .map(|it| (it.pointer.clone(), wanted(&clause, it, request))),
+        );
+        // A service may need an input that its spec lacks.
+        let unknown = FIELD
+            .captures_iter(&clause)
+            .filter_map(|it| it.iter().skip(1).flatten().next());
+        for name in unknown
+            .map(|it| it.as_str())
+            .filter(|_| MISSING.is_match(&clause))
+            .take(3)
+        {
+            if slots.iter().all(|it| folded(&it.key()) != folded(name))
+                && is_harmless(name)
+                && !["body", "query", "missing"].contains(&name)
+            {
+                let in_body = form.operation.method != "GET"
+                    && request.get("/body").is_none_or(Value::is_object)
+                    && !clause.to_lowercase().contains("parameter");
+                found.push((
+                    child(if in_body { "/body" } else { "/query" }, name),
+                    vec![json!("text"), json!(1)],
+                ));
+            }
+        }
+        for (pointer, values) in found {
+            if !values.is_empty() && (hints.len() < MAX_INPUTS || hints.contains_key(&pointer)) {
+                let list = hints.entry(pointer.clone()).or_default();
+                let values = Vec::from_iter(IndexSet::<_>::from_iter(list.drain(..).chain(values)));
+                list.extend(values.into_iter().take(MAX_HINTS));
+            }
+            named.insert(pointer);
+        }
+    }
+    named.into_iter().collect()
+}
+
+/// The refusal in pieces that are each about one thing: an object of its JSON, or a line.
+fn clauses(body: &str) -> Vec<String> {
+    let json = answer::json(body).unwrap_or_else(|| body.into());
+    let mut clauses = IndexMap::<String, String>::new();
+    for (pointer, value) in [(String::new(), &json)].into_iter().chain(parts(&json)) {
+        let keys = fields(&pointer);
+        let Some(text) = value
+            .as_str()
+            .filter(|_| !keys.iter().any(|it| CIRCUMSTANCES.contains(&it.as_str())))
+        else {
+            continue;
+        };
+        let (key, is_item) = (
+            keys.last().map_or("", String::as_str),
+            pointer.ends_with(|it: char| it.is_ascii_digit()),
+        );
+        // `{"title": "is too short"}` has the field as its key, and `{"field": "title"}` as a value.
+        let names_input = [
+            "field",
+            "param",
+            "loc",
+            "property",
+            "name",
+            "propertyPath",
+            "pointer",
+        ]
+        .contains(&key);
+        let is_envelope = ENVELOPE.contains(&key)
+            && (keys.len() == 1
+                || !["title", "name", "description", "type", "code", "status"].contains(&key))
+            || key.ends_with("Message")
+            || key.ends_with("Name") && keys.len() > 1
+            || key == "rejectedValue";
+        let object = pointer
+            .rfind(&format!("/{key}"))
+            .map_or("", |end| &pointer[..end]);
+        let (group, text) = match () {
+            _ if names_input && !text.contains(' ') => (object.to_owned(), format!("'{text}' ")),
+            _ if is_envelope && is_item && keys.len() == 1 || key.is_empty() => {
+                (pointer.clone(), text.to_owned())
+            }
+            _ if is_envelope => (object.to_owned(), format!("{text} ")),
+            _ => (pointer.clone(), format!("{key}: {text}")),
+        };
+        *clauses.entry(group).or_default() += &text;
+    }
+    let lines = clauses
+        .values()
+        .flat_map(|it| it.split(['\n', '\r']))
+        .flat_map(|it| it.split("]] "))
+        .flat_map(|it| it.split("<br"));
+    let lines = lines
+        .map(str::trim)
+        .filter(|it| !it.is_empty() && !it.starts_with("at "));
+    Vec::from_iter(
+        lines
+            .take(MAX_CLAUSES)
+            .map(|it| it[..it.floor_char_boundary(MAX_CLAUSE)].to_owned()),
+    )
+}
+
+/// The inputs whose name the clause has, in any spelling, or whose value it quotes.
+fn mentioned<'a>(clause: &str, slots: &[&'a Slot], request: &Request) -> Vec<&'a Slot> {
+    let words = Vec::from_iter(NAME.find_iter(clause).map(|it| folded(it.as_str())));
+    let names =
+        IndexSet::<_>::from_iter((1..=3).flat_map(|size| words.windows(size).map(<[_]>::concat)));
+    let quoted = Vec::from_iter(QUOTED.captures_iter(clause).map(|it| it[1].to_owned()));
+    let is_named = |slot: &Slot| names.contains(&folded(&slot.key()));
+    let is_quoted = |slot: &Slot| {
+        request.get(&slot.pointer).and_then(text).is_some_and(|it| {
+            it.len() > 2 && (quoted.contains(&it) || it.len() > 4 && clause.contains(&it))
+        })
+    };
+    // Of inputs with one name, those are meant whose surroundings were sent.
+    let is_near = |slot: &Slot| {
+        slot.depth() == 1
+            || slot
+                .pointer
+                .rsplit_once('/')
+                .is_some_and(|(parent, _)| request.get(parent).is_some())
+    };
+    Vec::from_iter(
+        slots
+            .iter()
+            .copied()
+            .filter(|it| (is_named(it) || is_quoted(it)) && is_near(it))
+            .take(6),
+    )
+}
+
+/// The values that a clause about `slot` asks for.
+fn wanted(clause: &str, slot: &Slot, request: &Request) -> Vec<Value> {
+    let (sent, lower) = (
+        request.get(&slot.pointer).unwrap_or(&slot.values[0]),
+        clause.to_lowercase(),
+    );
+    let says = |words: &[&str]| words.iter().any(|it| lower.contains(it));
+    let (is_text, mut values) = (slot.values[0].is_string(), Vec::<Value>::new());
+    let lists = LIST
+        .captures_iter(clause)
+        .map(|it| it[1].replace(" or ", ",").replace(" and ", ","));
+    for list in lists.take(2) {
+        let items = list
+            .split([',', '|'])
+            .map(|it| it.trim_matches([' ', '\'', '"', '`', '.']));
+        let items =
+            items.filter(|it| is_harmless(it) && !folded(it).ends_with(&folded(&slot.key())));
+        values.extend(items.take(8).map(|it| {
+            it.parse::<i64>()
+                .ok()
+                .filter(|_| !is_text)
+                .map_or(it.into(), Value::from)
+        }));
+    }
+    if let Some(format) = DATE.find(clause).filter(|_| is_text) {
+        let parts = [
+            ("'", ""),
+            ("yyyy", "2024"),
+            ("YYYY", "2024"),
+            ("MM", "01"),
+            ("dd", "02"),
+            ("DD", "02"),
+            ("HH", "03"),
+            ("hh", "03"),
+            ("mm", "04"),
+            ("ss", "05"),
+            ("S", "0"),
+        ];
+        values.push(
+            parts
+                .iter()
+                .fold(format.as_str().to_owned(), |text, (from, to)| {
+                    text.replace(from, to)
+                })
+                .into(),
+        );
+    } else if is_text
+        && says(&["date", "time", "instant"])
+        && says(&["pars", "format", "valid", "deserial", "future", "past"])
+    {
+        values.extend([0, 1, 2, 9].map(|at| DATES[at].into()));
+    }
+    values.extend(
+        REGEX
+            .captures(clause)
+            .filter(|_| is_text)
+            .map(|it| matching(&it[1]))
+            .unwrap_or_default(),
+    );
+    for number in NUMBER
+        .captures_iter(clause)
+        .filter_map(|it| it[1].parse::<i64>().ok())
+        .take(3)
+    {
+        let length = usize::try_from(number)
+            .ok()
+            .filter(|it| (1..=2000).contains(it));
+        match &slot.values[0] {
+            Value::Number(_) => values.extend([number, number + 1, number - 1].map(Value::from)),
+            Value::String(_) if says(&["digit"]) => values.extend(
+                length.map(|it| String::from_iter("1234567890".chars().cycle().take(it)).into()),
+            ),
+            Value::String(_) => values.extend(length.map(|it| {
+                String::from_iter(
+                    "Abc1def!"
+                        .chars()
+                        .filter(|it| it.is_alphabetic() || slot.name.is_secret())
+                        .cycle()
+                        .take(it),
+                )
+                .into()
+            })),
+            Value::Array(items) => values.extend(
+                length
+                    .filter(|it| *it <= 20)
+                    .map(|it| Value::from_iter(items.iter().cycle().take(it).cloned())),
+            ),
+            _ => {}
+        }
+    }
+    let in_body = slot.pointer.starts_with("/body");
+    let by_word: [(&[&str], bool, Value); 8] = [
+        (
+            &["email", "e-mail"],
+            is_text && slot.name.field.concat().contains("mail")
+                || says(&["valid email", "formed email"]),
+            json!("ada{{unique}}@example.com"),
+        ),
+        (&["uuid", "guid"], is_text, json!(UUID)),
+        (&["url", "uri "], is_text, json!("http://example.com/a")),
+        (
+            &["array", "list", "collection"],
+            in_body && !sent.is_array(),
+            json!([sent]),
+        ),
+        (
+            &["array", "list", "collection"],
+            in_body && !sent.is_array(),
+            json!([]),
+        ),
+        (
+            &["object", "construct instance", "dictionary"],
+            in_body && !sent.is_object() && !says(&["error in object"]),
+            json!({}),
+        ),
+        (&["json"], is_text && !in_body, json!(r#"{"name":"value"}"#)),
+        (
+            &["number", "numeric", "integer", "positive"],
+            !sent.is_number(),
+            json!("1"),
+        ),
+    ];
+    values.extend(
+        by_word
+            .into_iter()
+            .filter(|(words, fits, _)| *fits && says(words))
+            .map(|(_, _, it)| it),
+    );
+    values.extend(
+        made_unique(sent).filter(|_| says(&["already", "duplicate", "unique", "taken", "in use"])),
+    );
+    values.retain(|it| {
+        it != sent && !it.to_string().contains("{{")
+            || it.as_str().is_some_and(|it| it.contains("{{unique}}"))
+    });
+    values
+}
+
+/// Texts that a regular expression matches, drawn as for a spec's `pattern`.
+fn matching(pattern: &str) -> Vec<Value> {
+    let spec = Spec::from_schemas(&[("text", json!({"type": "string", "pattern": pattern}))]).ok();
+    let operation = spec.as_ref().and_then(|it| it.operations().first());
+    let values = operation.and_then(|it| Some(it.random_values(it.components.first()?, 2, 0)));
+    Vec::from_iter(
+        values
+            .into_iter()
+            .flatten()
+            .filter(|it| it.as_str().is_some_and(is_harmless)),
+    )
+}
