@@ -93,6 +93,18 @@ pub(crate) struct Kept {
     pub late: bool,
 }
 
+impl Thing {
+    /// Whether it only finds something, and makes nothing.
+    pub fn is_read(&self) -> bool {
+        self.operation.starts_with("GET ")
+    }
+
+    /// Its operation's path.
+    pub fn path(&self) -> &str {
+        self.operation.split_once(' ').map_or("", |(_, path)| path)
+    }
+}
+
 impl Default for Knowledge {
     fn default() -> Self {
         Self {
@@ -252,6 +264,11 @@ impl Knowledge {
         }
         self.operations = operations;
     }
+}
+
+/// Whether a strategy sends values that are meant to be refused, or to do damage.
+pub(crate) fn is_flawed(strategy: &str) -> bool {
+    ["stress", "malformed", "invalid_values"].contains(&strategy)
 }
 
 impl Known {

@@ -42,13 +42,9 @@ pub(crate) fn stems(name: &str) -> Vec<String> {
 /// What a path is about: `note` for `/api/notes/{id}/delete`.
 pub(crate) fn noun(path: &str) -> Vec<String> {
     let segments = path.rsplit('/').filter(|it| !it.contains('{'));
-    let mut nouns = segments.map(|it| {
-        Vec::from_iter(
-            stems(it)
-                .into_iter()
-                .filter(|word| !VERBS.contains(&word.as_str())),
-        )
-    });
+    let is_noun = |word: &String| !VERBS.contains(&word.as_str());
+    let mut nouns =
+        segments.map(|it| Vec::from_iter(words(it).into_iter().filter(is_noun).map(singular)));
     nouns.find(|it| !it.is_empty()).unwrap_or_default()
 }
 

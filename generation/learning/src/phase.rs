@@ -33,8 +33,7 @@ pub(crate) fn of(operation: &Operation, request: Option<&Request>, knowledge: &K
         }
         let steps = knowledge.steps(&named).unwrap_or_default();
         let mut things = steps.iter().filter_map(|it| knowledge.thing(it));
-        things.any(|it| !it.operation.starts_with("GET ") && !it.once)
-            || has_path && named.is_unique()
+        things.any(|it| !it.is_read() && !it.once) || has_path && named.is_unique()
     });
     match operation.http_method() {
         _ if knowledge

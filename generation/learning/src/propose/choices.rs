@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::shapes;
 use crate::Learner;
 use crate::form::{Form, Slot};
-use crate::knowledge::{Knowledge, Known, Thing};
+use crate::knowledge::{Knowledge, Known};
 use crate::names::{Name, STRONG, noun, skeleton};
 use crate::request::{Request, TWIN, made_unique};
 
@@ -66,11 +66,8 @@ impl<'a> Choices<'a> {
                 .filter(|(it, _)| *it == "{}" || !noun(it).is_empty())
                 .count()
         };
-        let writes = knowledge
-            .setup
-            .iter()
-            .filter(|(_, it)| !it.operation.starts_with("GET "));
-        let related = writes.map(|(name, it)| (shared_segments(path(it)) as f64, name.as_str()));
+        let writes = knowledge.setup.iter().filter(|(_, it)| !it.is_read());
+        let related = writes.map(|(name, it)| (shared_segments(it.path()) as f64, name.as_str()));
         let users = learner.users();
         Self {
             related: best_first(related.collect())
@@ -172,10 +169,6 @@ impl Input {
     }
 }
 
-fn path(thing: &Thing) -> &str {
-    thing.operation.split_once(' ').map_or("", |(_, path)| path)
-}
-
 fn bound(learner: &Learner, form: &Form, slot: &Slot) -> Vec<(f64, Value)> {
     let mut found = Vec::new();
     if slot.values[0].is_object() || slot.values[0].is_array() || slot.values[0].is_boolean() {
@@ -207,7 +200,7 @@ fn bound(learner: &Learner, form: &Form, slot: &Slot) -> Vec<(f64, Value)> {
                 // The step that made the thing is better than one that only named it.
                 affinity = SAME_PLACE - f64::from(source.contains('.') && source.starts_with("{{"));
             } else if slot.in_path()
-                && skeleton(path(thing)) == prefix
+                && skeleton(thing.path()) == prefix
                 && called.is_key()
                 && called.owner == maker.noun
             {
@@ -224,7 +217,7 @@ fn bound(learner: &Learner, form: &Form, slot: &Slot) -> Vec<(f64, Value)> {
             if learner.links.iter().any(is_linked) {
                 affinity = LINKED;
             }
-            affinity *= if thing.operation.starts_with("GET ") {
+            affinity *= if thing.is_read() {
                 FOUND
             } else if thing.operation.starts_with("POST ") {
                 1.0

@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
-use serde_json::json;
-use tecton_sampling::{Factor, Settings, covering};
+use serde_json::{Value, json};
+use tecton_sampling::{Factor, MAX_K, Settings, covering};
 use tecton_suite::Method;
 
 use super::choices::{Choices, Input};
@@ -14,6 +14,8 @@ use crate::request::{Request, made_unique, reference};
 const UNIQUE_NAMES: [&str; 7] = [
     "name", "username", "email", "mail", "login", "title", "slug",
 ];
+/// How often a guess takes a value that a refusal asked for. A refusal may have been misread.
+const HINTED: f64 = 0.6;
 /// How many of the best things are tried in a path.
 const THINGS: usize = 3;
 /// The most related steps that run before one guess.
@@ -125,7 +127,12 @@ pub(super) fn presence_array(choices: &Choices, round: u32, rng: &mut ChaCha8Rng
             .iter()
             .map(|it| Factor::new(2 + usize::from(it.slot.is_required))),
     );
-    let strength = (2 + round as usize / 2).min(if inputs.len() > 10 { 3 } else { 4 });
+    // A few inputs are tried in every combination.
+    let strength = if inputs.len() <= MAX_K {
+        inputs.len().max(1)
+    } else {
+        3 + round as usize % 2 * usize::from(inputs.len() <= 12)
+    };
     let rows = covering(
         &factors,
         &Settings::new(strength, rng.random()).with_budget(MAX_ROWS),
@@ -232,7 +239,18 @@ fn informed(choices: &Choices, request: &Request, rng: &mut ChaCha8Rng) -> Reque
         let is_own = input.slot.depth() == 1
             && is_about_itself(choices, input)
             && choices.form.operation.http_method() == Method::Post;
-        let mut bound = input.surely_bound().filter(|_| !is_own).cloned();
+        let seen = input.surely_seen().filter(|_| !is_own);
+        // A value from a list needs no step if it is the same on every instance.
+        let is_listed = |it: &Value| {
+            seen.is_some()
+                && reference(it)
+                    .and_then(|(step, _)| choices.knowledge.thing(step))
+                    .is_some_and(|it| it.is_read())
+        };
+        let mut bound = input
+            .surely_bound()
+            .filter(|it| !is_own && !is_listed(it))
+            .cloned();
         if let Some(value) = bound.as_mut().filter(|it| taken.contains(*it)) {
             *value = value
                 .as_str()
@@ -241,12 +259,9 @@ fn informed(choices: &Choices, request: &Request, rng: &mut ChaCha8Rng) -> Reque
                 .into();
         }
         taken.extend(bound.clone());
-        let hint = (!input.hints.is_empty())
+        let hint = (!input.hints.is_empty() && rng.random_bool(HINTED))
             .then(|| input.hints[rng.random_range(0..input.hints.len())].clone());
-        if let Some(value) = bound
-            .or(hint)
-            .or(input.surely_seen().filter(|_| !is_own).cloned())
-        {
+        if let Some(value) = bound.or(hint).or(seen.cloned()) {
             choices
                 .form
                 .set(&mut informed, &input.slot.pointer, Some(value));

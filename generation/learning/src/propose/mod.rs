@@ -12,7 +12,7 @@ use rand_chacha::ChaCha8Rng;
 
 use self::choices::Choices;
 use crate::Learner;
-use crate::knowledge::Access;
+use crate::knowledge::{Access, is_flawed};
 use crate::request::Request;
 
 /// The new tests of one round, over all operations.
@@ -57,7 +57,8 @@ pub(crate) fn round(
         );
         let (form, known, start) = (choices.form, choices.known, all.len());
         let mut add = |requests: &mut dyn Iterator<Item = (Request, &'static str)>,
-                       until: usize| {
+                       share: usize| {
+            let until = (all.len() - start + share).min(budget.max(choices.users.len() + 2));
             while all.len() - start < until
                 && let Some((request, strategy)) = requests.next()
             {
@@ -73,7 +74,7 @@ pub(crate) fn round(
         let first = guesses.first().cloned();
         add(
             &mut guesses.into_iter().map(|it| (it, "guess")),
-            (budget / 2).max(choices.users.len() + 2),
+            (budget / 3).max(choices.users.len() + 2),
         );
         // In the first round, the offline suite explores.
         if learner.rounds == 0 {
@@ -84,13 +85,15 @@ pub(crate) fn round(
                 &mut guesses::presence_array(&choices, learner.rounds, rng)
                     .into_iter()
                     .map(|it| (it, "search")),
-                budget * 2 / 3,
+                budget / 2,
             );
         }
-        let last_kept = known
-            .kept
-            .iter()
-            .rfind(|it| !it.late && choices.likely_users.contains(&it.request.user));
+        let last_kept = known.kept.iter().rfind(|it| {
+            !it.late
+                && !is_flawed(&it.strategy)
+                && !matches!(it.status, 404 | 405 | 415)
+                && choices.likely_users.contains(&it.request.user)
+        });
         if let Some(baseline) = known
             .accepted
             .first()
@@ -101,7 +104,13 @@ pub(crate) fn round(
                 next_variation += 1;
                 (form.varied(baseline, it), it.strategy)
             });
-            add(&mut variations, budget * 3 / 4);
+            // Around a request that is refused anyway they show little.
+            let share = if known.accepted.is_empty() {
+                budget / 6
+            } else {
+                budget / 2
+            };
+            add(&mut variations, share);
         }
         if let Some(first) = first.filter(|_| learner.settings.learn_search) {
             // An operation with few inputs soon has no request left that is new.

@@ -8,6 +8,7 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::choices::{Choices, Input};
+use crate::knowledge::{Kept, is_flawed};
 use crate::request::{Request, TWIN, reference};
 
 /// The most steps that a request lists under `after`.
@@ -22,18 +23,9 @@ const MEDIA_TYPES: [&str; 3] = [
 /// One mutant. `guess` is the request to start from where no other is known.
 pub(super) fn next(choices: &Choices, guess: &Request, rng: &mut ChaCha8Rng) -> Request {
     let known = choices.known;
-    // What was kept later has got further, and what a wrong user got is no start.
-    let kept = Vec::from_iter(
-        known
-            .kept
-            .iter()
-            .filter(|it| !matches!(it.status, 401 | 403))
-            .zip(1..),
-    );
-    let kept = kept
-        .choose_weighted(rng, |(_, age): &(_, u32)| *age)
-        .ok()
-        .map(|(it, _)| *it);
+    let kept = Vec::from_iter(known.kept.iter().zip(1..));
+    let kept = kept.choose_weighted(rng, |&(it, place)| promise(it) * f64::from(place).sqrt());
+    let kept = kept.ok().map(|(it, _)| *it);
     let (mut request, named) = match (rng.random_range(0..10), known.accepted.choose(rng), kept) {
         (0..4, Some(accepted), _) => (accepted.clone(), &[][..]),
         (1.., _, Some(kept)) => (kept.request.clone(), &kept.named[..]),
@@ -72,6 +64,17 @@ pub(super) fn next(choices: &Choices, guess: &Request, rng: &mut ChaCha8Rng) -> 
     request
 }
 
+/// How good a start a kept request is. Besides, one that was kept later has usually got further.
+fn promise(kept: &Kept) -> f64 {
+    let by_status = match kept.status {
+        401 | 403 | 405 | 406 | 415 => 0.02,
+        404 => 0.2,
+        200..300 => 2.0,
+        _ => 1.0,
+    };
+    by_status * if is_flawed(&kept.strategy) { 0.15 } else { 1.0 }
+}
+
 fn change(choices: &Choices, input: &Input, request: &mut Request, rng: &mut ChaCha8Rng) {
     let value = choices.draw(input, request, rng);
     if let Some((step, _)) = value
@@ -91,7 +94,7 @@ fn add_context(choices: &Choices, request: &mut Request, rng: &mut ChaCha8Rng) {
             .knowledge
             .setup
             .iter()
-            .filter(|(_, it)| !it.operation.starts_with("GET "))
+            .filter(|(_, it)| !it.is_read())
             .map(|(name, _)| name.as_str()),
     );
     let steps = if rng.random_bool(0.85) && !choices.related.is_empty() {

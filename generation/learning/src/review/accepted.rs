@@ -7,6 +7,7 @@ use tecton_suite::Method;
 use super::Result;
 use crate::Learner;
 use crate::form::Form;
+use crate::knowledge::is_flawed;
 use crate::names::{Name, STRONG};
 use crate::request::{Request, UNIQUE, parts, reference};
 
@@ -31,8 +32,7 @@ pub(super) fn update(learner: &mut Learner, results: &[Result], failed: &HashSet
         );
         accepted.retain(|it| !refused.contains(&it));
         // Flawed values are accepted too, but are a poor start and may spoil what they are stored in.
-        let is_flawed =
-            |it: &Result| ["stress", "malformed", "invalid_values"].contains(&&*it.entry.strategy);
+        let is_flawed = |it: &Result| is_flawed(&it.entry.strategy);
         let mut successes = Vec::from_iter(own.filter(|it| it.is_success()));
         if !accepted.is_empty() || successes.iter().any(|it| !is_flawed(it)) {
             successes.retain(|it| !is_flawed(it));
@@ -95,7 +95,7 @@ fn dependence(learner: &Learner, form: &Form, request: &Request) -> usize {
             reference(value).and_then(|(step, name)| Some((learner.knowledge.thing(step)?, name)));
         let score = match thing {
             Some((thing, name)) => {
-                let path = thing.operation.split_once(' ').map_or("", |(_, path)| path);
+                let path = thing.path();
                 let source = Name {
                     owner: crate::names::noun(path),
                     field: crate::names::stems(name),
@@ -103,7 +103,7 @@ fn dependence(learner: &Learner, form: &Form, request: &Request) -> usize {
                 let is_nested = slot.in_path()
                     && crate::names::skeleton(path).starts_with(&slot.prefix(form.operation));
                 match is_nested || slot.name.affinity(&source, slot.in_path()) >= STRONG {
-                    true => usize::from(thing.operation.starts_with("GET ")),
+                    true => usize::from(thing.is_read()),
                     false => 3,
                 }
             }

@@ -15,7 +15,7 @@ use tecton_suite::exchanges::Observation;
 
 pub(crate) use self::things::bound_name;
 use crate::Learner;
-use crate::knowledge::{Access, Kept, NOBODY};
+use crate::knowledge::{Access, Kept, NOBODY, is_flawed};
 use crate::learner::Round;
 use crate::request::Request;
 use crate::writer::Entry;
@@ -197,6 +197,7 @@ fn keep(learner: &mut Learner, results: &[Result]) -> usize {
                 form,
                 result.request,
                 &result.response.body,
+                is_flawed(&result.entry.strategy),
                 &mut known.hints,
             )
         });

@@ -20,6 +20,8 @@ use crate::request::{Request, child, fields, made_unique, parts, text};
 
 const MAX_CLAUSES: usize = 40;
 const MAX_CLAUSE: usize = 1500;
+/// The most inputs that one clause is taken to be about.
+const MAX_MEANT: usize = 6;
 /// The most values that are noted for one input, and the most inputs.
 const MAX_HINTS: usize = 16;
 const MAX_INPUTS: usize = 60;
@@ -85,6 +87,7 @@ pub(super) fn read(
     form: &Form,
     request: &Request,
     body: &str,
+    is_flawed: bool,
     hints: &mut IndexMap<String, Vec<Value>>,
 ) -> Vec<String> {
     let added = hints.iter().filter(|(at, values)| {
@@ -100,7 +103,7 @@ pub(super) fn read(
         let mut found = Vec::from_iter(
             mentioned
                 .iter()
-                .map(|it| (it.pointer.clone(), wanted(&clause, it, request))),
+                .map(|it| (it.pointer.clone(), wanted(&clause, it, request, is_flawed))),
         );
         // A service may need an input that its spec lacks.
         let unknown = FIELD
@@ -217,22 +220,25 @@ fn mentioned<'a>(clause: &str, slots: &[&'a Slot], request: &Request) -> Vec<&'a
                 .rsplit_once('/')
                 .is_some_and(|(parent, _)| request.get(parent).is_some())
     };
-    Vec::from_iter(
-        slots
-            .iter()
-            .copied()
-            .filter(|it| (is_named(it) || is_quoted(it)) && is_near(it))
-            .take(6),
-    )
+    let near = Vec::from_iter(slots.iter().copied().filter(|it| is_near(it)));
+    // A name such as `text` may be a mere word of the message. A quoted value or name is surer.
+    let is_sure =
+        |slot: &Slot| is_quoted(slot) || quoted.iter().any(|it| folded(it) == folded(&slot.key()));
+    let has_sure = near.iter().any(|it| is_sure(it));
+    let meant = near
+        .into_iter()
+        .filter(|it| if has_sure { is_sure(it) } else { is_named(it) });
+    meant.take(MAX_MEANT).collect()
 }
 
 /// The values that a clause about `slot` asks for.
-fn wanted(clause: &str, slot: &Slot, request: &Request) -> Vec<Value> {
+fn wanted(clause: &str, slot: &Slot, request: &Request, is_flawed: bool) -> Vec<Value> {
     let (sent, lower) = (
         request.get(&slot.pointer).unwrap_or(&slot.values[0]),
         clause.to_lowercase(),
     );
-    let says = |words: &[&str]| words.iter().any(|it| lower.contains(it));
+    // To a request that is wrong on purpose, a service names the type that the spec has too.
+    let says = |words: &[&str]| !is_flawed && words.iter().any(|it| lower.contains(it));
     let (is_text, mut values) = (slot.values[0].is_string(), Vec::<Value>::new());
     let lists = LIST
         .captures_iter(clause)
