@@ -4,20 +4,13 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
+use super::binding::{self, LIKELY};
 use super::shapes;
 use crate::Learner;
 use crate::form::{Form, Slot};
 use crate::knowledge::{Knowledge, Known};
 use crate::names::{Name, STRONG, noun, skeleton};
 use crate::request::{Request, TWIN, made_unique};
-
-/// The affinity of a value that a link names, and of one from the same place in the same path.
-const LINKED: f64 = 8.0;
-const SAME_PLACE: f64 = 7.0;
-/// That of the key of what a POST to the collection made, as for `/notes/{id}` and `POST /notes`.
-const MEMBER: f64 = 3.0;
-/// A thing that was only found may be one that other tests need, so one that was made is better.
-const FOUND: f64 = 0.7;
 
 pub(crate) struct Choices<'a> {
     pub form: &'a Form<'a>,
@@ -52,7 +45,7 @@ impl<'a> Choices<'a> {
         let added =
             added.map(|(pointer, values)| Slot::new(form.operation, pointer, values.clone()));
         let inputs = form.slots.iter().cloned().chain(added).map(|slot| Input {
-            bound: best_first(bound(learner, form, &slot)),
+            bound: best_first(binding::all(learner, form, &slot)),
             seen: best_first(seen(knowledge, &slot)),
             hints: known.hints.get(&slot.pointer).cloned().unwrap_or_default(),
             slot,
@@ -139,7 +132,7 @@ impl<'a> Choices<'a> {
             let mut strong = input
                 .bound
                 .iter()
-                .filter(|(affinity, _)| *affinity >= FOUND * STRONG);
+                .filter(|(affinity, _)| *affinity >= LIKELY);
             if let Some((_, value)) =
                 strong.find(|(_, it)| it.as_str().is_some_and(|it| it.starts_with(&start)))
             {
@@ -156,7 +149,7 @@ impl Input {
         let best = self
             .bound
             .first()
-            .filter(|(affinity, _)| *affinity >= FOUND * STRONG);
+            .filter(|(affinity, _)| *affinity >= LIKELY);
         best.map(|(_, value)| value)
     }
 
@@ -167,72 +160,6 @@ impl Input {
             .filter(|(affinity, _)| *affinity >= STRONG)
             .map(|(_, value)| value)
     }
-}
-
-fn bound(learner: &Learner, form: &Form, slot: &Slot) -> Vec<(f64, Value)> {
-    let mut found = Vec::new();
-    if slot.values[0].is_object() || slot.values[0].is_array() || slot.values[0].is_boolean() {
-        return found;
-    }
-    let prefix = slot.prefix(form.operation);
-    for (step, thing) in &learner.knowledge.setup {
-        let maker = learner
-            .forms
-            .iter()
-            .find(|it| it.operation.name == thing.operation);
-        let Some(maker) = maker else { continue };
-        for (name, source) in &thing.binds {
-            // A name comes from the step's answer, or is one of the step's own inputs.
-            let sent = maker
-                .slots
-                .iter()
-                .filter(|it| {
-                    !source.starts_with("$response")
-                        && crate::review::bound_name(&it.key()) == *name
-                })
-                .min_by_key(|it| !it.in_path());
-            let pointer = source.strip_prefix("$response.body#").unwrap_or_default();
-            let called = sent.map_or_else(|| Name::at(pointer, &maker.noun), |it| it.name.clone());
-            let mut affinity = slot.name.affinity(&called, slot.in_path());
-            if slot.in_path()
-                && sent.is_some_and(|it| it.in_path() && it.prefix(maker.operation) == prefix)
-            {
-                // The step that made the thing is better than one that only named it.
-                affinity = SAME_PLACE - f64::from(source.contains('.') && source.starts_with("{{"));
-            } else if slot.in_path()
-                && skeleton(thing.path()) == prefix
-                && called.is_key()
-                && called.owner == maker.noun
-            {
-                affinity = MEMBER + affinity.max(if sent.is_none() { 1.0 } else { 0.0 }) * 0.7;
-            } else if sent.is_some() && source.starts_with("{{") && source.contains('.') {
-                affinity *= 0.5;
-            }
-            let is_linked = |it: &super::links::Link| {
-                it.from == thing.operation
-                    && it.source == *source
-                    && it.to == form.operation.name
-                    && it.parameter == slot.key()
-            };
-            if learner.links.iter().any(is_linked) {
-                affinity = LINKED;
-            }
-            affinity *= if thing.is_read() {
-                FOUND
-            } else if thing.operation.starts_with("POST ") {
-                1.0
-            } else {
-                0.9
-            };
-            affinity *= if slot.values[0].is_number() && !thing.numbers.contains(name) {
-                0.1
-            } else {
-                1.0
-            };
-            found.push((affinity, format!("{{{{{step}.{name}}}}}").into()));
-        }
-    }
-    found
 }
 
 fn seen(knowledge: &Knowledge, slot: &Slot) -> Vec<(f64, Value)> {

@@ -259,8 +259,10 @@ fn informed(choices: &Choices, request: &Request, rng: &mut ChaCha8Rng) -> Reque
                 .into();
         }
         taken.extend(bound.clone());
-        let hint = (!input.hints.is_empty() && rng.random_bool(HINTED))
-            .then(|| input.hints[rng.random_range(0..input.hints.len())].clone());
+        let hint = (choices.known.accepted.is_empty()
+            && !input.hints.is_empty()
+            && rng.random_bool(HINTED))
+        .then(|| input.hints[rng.random_range(0..input.hints.len())].clone());
         if let Some(value) = bound.or(hint).or(seen.cloned()) {
             choices
                 .form

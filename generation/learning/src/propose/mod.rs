@@ -1,5 +1,6 @@
 //! What a round sends beyond what is known, and how its budget is shared among the operations.
 
+pub(crate) mod binding;
 mod choices;
 mod guesses;
 pub(crate) mod links;

@@ -2,14 +2,16 @@
 
 use std::collections::HashSet;
 
+use serde_json::Value;
 use tecton_suite::Method;
 
 use super::Result;
 use crate::Learner;
-use crate::form::Form;
+use crate::form::{Form, Slot};
 use crate::knowledge::is_flawed;
-use crate::names::{Name, STRONG};
-use crate::request::{Request, UNIQUE, parts, reference};
+use crate::names::{Name, STRONG, skeleton};
+use crate::propose::binding::{self, LIKELY};
+use crate::request::{Request, UNIQUE, parts, reference, text};
 
 /// The most accepted requests that an operation keeps.
 const MAX_ACCEPTED: usize = 3;
@@ -90,29 +92,83 @@ fn dependence(learner: &Learner, form: &Form, request: &Request) -> usize {
         .iter()
         .filter(|it| it.in_path() || it.name.is_id() && it.depth() > 0);
     let each = keys.filter_map(|slot| {
-        let value = request.get(&slot.pointer)?;
-        let thing =
-            reference(value).and_then(|(step, name)| Some((learner.knowledge.thing(step)?, name)));
-        let score = match thing {
-            Some((thing, name)) => {
-                let path = thing.path();
-                let source = Name {
-                    owner: crate::names::noun(path),
-                    field: crate::names::stems(name),
-                };
-                let is_nested = slot.in_path()
-                    && crate::names::skeleton(path).starts_with(&slot.prefix(form.operation));
-                match is_nested || slot.name.affinity(&source, slot.in_path()) >= STRONG {
-                    true => usize::from(thing.is_read()),
-                    false => 3,
-                }
-            }
-            None if value.as_str().is_some_and(|it| it.contains(UNIQUE)) => {
-                usize::from(form.operation.http_method() != Method::Post)
-            }
-            None => 2,
+        let score = match origin(learner, form, slot, request.get(&slot.pointer)?) {
+            Origin::Made => 0,
+            Origin::Found => 1,
+            Origin::AtStart => 2,
+            Origin::Unknown => 3,
         };
         Some(score * if slot.in_path() { 4 } else { 1 })
     });
     each.sum()
+}
+
+/// Whether a request may have been accepted only because another test had made what it names:
+/// its path has a value of unknown origin where some operation creates things.
+pub(super) fn is_lucky(learner: &Learner, form: &Form, request: &Request) -> bool {
+    form.path_slots().into_iter().any(|slot| {
+        let prefix = slot.prefix(form.operation);
+        let creates_there = |it: &Form| {
+            let path = skeleton(&it.operation.path);
+            let is_there = path == prefix || path.split_last() == Some((&"{}", &prefix));
+            it.operation.http_method() == Method::Post
+                && it.operation.name != form.operation.name
+                && is_there
+        };
+        let origin = request
+            .get(&slot.pointer)
+            .map(|it| origin(learner, form, slot, it));
+        origin == Some(Origin::Unknown) && learner.forms.iter().any(creates_there)
+    })
+}
+
+/// Why the thing that an id names exists.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// A step, or the request itself, makes it.
+    Made,
+    /// A step finds it.
+    Found,
+    /// A fresh instance has listed it.
+    AtStart,
+    Unknown,
+}
+
+fn origin(learner: &Learner, form: &Form, slot: &Slot, value: &Value) -> Origin {
+    let Some((step, name)) = reference(value) else {
+        let lists = learner.knowledge.values.iter();
+        let mut lists = lists
+            .filter(|(key, _)| slot.name.affinity(&Name::from_key(key), slot.in_path()) >= STRONG);
+        return match () {
+            _ if value.as_str().is_some_and(|it| it.contains(UNIQUE)) => {
+                match form.operation.http_method() {
+                    Method::Post => Origin::Made,
+                    _ => Origin::Found,
+                }
+            }
+            _ if lists.any(|(_, list)| list.iter().any(|it| text(it) == text(value))) => {
+                Origin::AtStart
+            }
+            _ => Origin::Unknown,
+        };
+    };
+    let thing = learner.knowledge.thing(step);
+    let Some(thing) = thing.filter(|it| binding::affinity(learner, form, slot, it, name) >= LIKELY)
+    else {
+        return Origin::Unknown;
+    };
+    // A step that only passes a value on is no better than where it has the value from.
+    let source = Value::from(thing.binds.get(name).cloned());
+    let is_passed_on = binding::affinity(learner, form, slot, thing, name) < binding::MADE_THERE
+        && thing.request.inputs["path"]
+            .as_object()
+            .is_some_and(|it| it.values().any(|it| *it == source));
+    match () {
+        _ if is_passed_on && reference(&source).is_some() => origin(learner, form, slot, &source),
+        _ if is_passed_on && !source.to_string().contains(UNIQUE) && slot.in_path() => {
+            Origin::AtStart
+        }
+        _ if thing.is_read() => Origin::Found,
+        _ => Origin::Made,
+    }
 }

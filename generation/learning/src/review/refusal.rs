@@ -20,6 +20,8 @@ use crate::request::{Request, child, fields, made_unique, parts, text};
 
 const MAX_CLAUSES: usize = 40;
 const MAX_CLAUSE: usize = 1500;
+/// A longer clause is a dump, in which any word may occur.
+const MAX_MESSAGE: usize = 700;
 /// The most inputs that one clause is taken to be about.
 const MAX_MEANT: usize = 6;
 /// The most values that are noted for one input, and the most inputs.
@@ -238,7 +240,9 @@ fn wanted(clause: &str, slot: &Slot, request: &Request, is_flawed: bool) -> Vec<
         clause.to_lowercase(),
     );
     // To a request that is wrong on purpose, a service names the type that the spec has too.
-    let says = |words: &[&str]| !is_flawed && words.iter().any(|it| lower.contains(it));
+    let says = |words: &[&str]| {
+        !is_flawed && clause.len() <= MAX_MESSAGE && words.iter().any(|it| lower.contains(it))
+    };
     let (is_text, mut values) = (slot.values[0].is_string(), Vec::<Value>::new());
     let lists = LIST
         .captures_iter(clause)
@@ -331,7 +335,7 @@ fn wanted(clause: &str, slot: &Slot, request: &Request, is_flawed: bool) -> Vec<
             json!("ada{{unique}}@example.com"),
         ),
         (&["uuid", "guid"], is_text, json!(UUID)),
-        (&["url", "uri "], is_text, json!("http://example.com/a")),
+        (&[" url", " uri "], is_text, json!("http://example.com/a")),
         (
             &["array", "list", "collection"],
             in_body && !sent.is_array(),

@@ -20,6 +20,8 @@ use crate::request::{Request, TWIN, child, fields, reference, text};
 const MAX_BINDS: usize = 16;
 /// How deep in an answer a name may lie.
 const MAX_DEPTH: usize = 3;
+/// The rounds after which a request that keeps being accepted needs no better reason.
+const PROVEN_AFTER: u32 = 3;
 /// The longest whole body that is taken for an id.
 const MAX_ID: usize = 64;
 
@@ -87,7 +89,12 @@ pub(super) fn update(learner: &mut Learner, results: &[Result]) {
             known.accepted.contains(it.request)
                 || method == Method::Get && it.entry.strategy == "guess"
         }));
-        successes.retain(|it| !is_circular(it.request));
+        // What may have been luck waits for a request with set-up, unless it keeps on working.
+        let is_proven = |it: &Result| it.entry.is_replay && learner.rounds >= PROVEN_AFTER;
+        successes.retain(|it| {
+            !is_circular(it.request)
+                && (is_proven(it) || !accepted::is_lucky(learner, form, it.request))
+        });
         successes.sort_by_cached_key(|it| {
             (
                 rank(it.request),
@@ -269,7 +276,12 @@ fn sources(learner: &Learner, form: &Form, response: &Response) -> Vec<(String, 
             _ => {}
         }
     }
-    if response.headers.contains_key("location") {
+    // Some services name the collection there, and not what they have added to it.
+    let is_new = |url: &String| {
+        !url.trim_end_matches('/')
+            .ends_with(form.operation.path.trim_end_matches('/'))
+    };
+    if response.headers.get("location").is_some_and(is_new) {
         sources.push((
             "location".to_owned(),
             "$response.header.Location#last".to_owned(),
