@@ -1,11 +1,11 @@
 //! The learner: it proposes rounds, takes in their exchanges, and freezes a suite.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use indexmap::IndexMap;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use serde_json::Value;
+
 use tecton_generator::{GenerateError, Options, Pool, Spec, generate_annotated, survey};
 use tecton_suite::exchanges::Observation;
 use tecton_suite::{Annotations, Exchange, Manifest, Suite, User};
@@ -43,7 +43,7 @@ pub struct Learner<'a> {
     pub(crate) rounds: u32,
     /// The names in the auth file.
     names: Vec<String>,
-    /// The suite that `generate` gives. It is the first round, and part of the frozen suite.
+    /// The suite that `generate` gives. It is part of the frozen suite.
     offline: Vec<Entry>,
     manifest: Manifest,
     seed: u64,
@@ -72,11 +72,6 @@ impl<'a> Learner<'a> {
         instances: Instances,
     ) -> Result<Self, GenerateError> {
         let (suite, annotations) = generate_annotated(spec, pool, options)?;
-        let surveyed = survey(spec, pool, options)?
-            .into_iter()
-            .flat_map(|it| it.requests);
-        let mut inputs =
-            HashMap::<_, Value>::from_iter(surveyed.map(|(test, _, inputs)| (test.id, inputs)));
         // Learning chooses users, names and order itself, and takes only the changes to inputs.
         let mut wide = options.clone();
         (wide.budget, wide.tests_per_input) = (VARIATIONS, 0);
@@ -89,20 +84,13 @@ impl<'a> Learner<'a> {
         let surveys = spec.operations().iter().zip(survey(spec, pool, &wide)?);
         let forms = Vec::from_iter(surveys.map(|(operation, survey)| Form::new(operation, survey)));
         let offline = Vec::from_iter(suite.tests.into_iter().map(|test| {
-            let user = match &test.user {
-                User::First => options.users.first().cloned(),
-                User::Named(name) => Some(name.clone()),
-                User::Nobody => None,
-            };
             Entry {
                 form: forms
                     .iter()
                     .position(|it| it.operation.name == test.operation),
-                request: inputs
-                    .remove(&test.id)
-                    .map(|inputs| Request::new(inputs, user)),
                 strategy: annotations.strategies[&test.id].clone(),
                 test: Some(test),
+                request: None,
                 phase: Phase::Deletion,
                 is_replay: false,
             }
@@ -190,16 +178,9 @@ impl<'a> Learner<'a> {
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
         rng.set_stream(self.rounds.into());
         let mut entries = self.replays();
-        // The offline suite reads before it writes, and so sees the data that an instance starts with.
-        let (reads, writes) = match self.rounds {
-            0 => self.offline().partition(|it| it.phase == Phase::FirstRead),
-            _ => Default::default(),
-        };
-        entries.extend::<Vec<_>>(reads);
         for (form, request, strategy) in propose::round(self, &mut rng) {
             entries.push(self.entry(form, request, strategy.into(), false));
         }
-        entries.extend(writes);
         entries.retain(|it| self.instances == Instances::Fresh || it.phase < Phase::Deletion);
         let (suite, mut annotations, entries) = self.writer().write(entries, &self.manifest);
         annotations.observe = true;
@@ -222,6 +203,7 @@ impl<'a> Learner<'a> {
     /// It depends on the knowledge and the seed alone.
     pub fn freeze(&self) -> (Suite, Annotations) {
         let mut entries = self.replays();
+        // The offline suite reads before anything is written, as it does on its own.
         let (reads, writes): (Vec<_>, _) =
             self.offline().partition(|it| it.phase == Phase::FirstRead);
         entries.extend(reads);
@@ -306,10 +288,6 @@ impl<'a> Learner<'a> {
             };
             if test.user == User::First && !users.contains(&self.users()[0]) {
                 test.user = self.writer().user(users[0].as_ref());
-                entry
-                    .request
-                    .iter_mut()
-                    .for_each(|it| it.user.clone_from(&users[0]));
             }
             entry
         })

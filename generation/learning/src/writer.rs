@@ -29,7 +29,7 @@ pub(crate) struct Entry {
     pub form: Option<usize>,
     /// A test of the offline suite is there already. Any other is written from its request.
     pub test: Option<Test>,
-    /// Only a test that JSON cannot describe, such as one with a body cut short, has none.
+
     pub request: Option<Request>,
     pub strategy: Cow<'static, str>,
     pub phase: Phase,

@@ -3,6 +3,7 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
+use tecton_input::name::folded;
 use tecton_sampling::{Factor, MAX_K, Settings, covering};
 use tecton_suite::Method;
 
@@ -41,6 +42,22 @@ pub(super) fn all(choices: &Choices, rng: &mut ChaCha8Rng) -> Vec<Request> {
         typical,
         full,
     ]);
+    // A spec that is made from classes may call a list a string. Its name still gives it away.
+    let is_plural = |it: &Input| {
+        it.slot.depth() == 1
+            && it.slot.pointer.starts_with("/body/")
+            && it.slot.values[0].is_string()
+            && it.slot.name.field.concat() != folded(&it.slot.key())
+    };
+    if choices.inputs.iter().any(is_plural) {
+        let mut listed = lean.clone();
+        for input in choices.inputs.iter().filter(|it| is_plural(it)) {
+            choices
+                .form
+                .set(&mut listed, &input.slot.pointer, Some(json!([])));
+        }
+        bases.splice(1..1, [without(choices, &lean, is_plural), listed]);
+    }
     if lean.get("/body").is_some_and(|it| it.is_string()) {
         let mut object = lean.clone();
         choices
@@ -229,6 +246,20 @@ fn informed(choices: &Choices, request: &Request, rng: &mut ChaCha8Rng) -> Reque
         .iter()
         .filter(|it| !it.slot.in_path() && it.slot.depth() > 0)
     {
+        // A refusal has asked for an input that the spec lacks.
+        if choices
+            .form
+            .slots
+            .iter()
+            .all(|it| it.pointer != input.slot.pointer)
+            && informed.get(&input.slot.pointer).is_none()
+        {
+            choices.form.set(
+                &mut informed,
+                &input.slot.pointer,
+                input.hints.first().cloned(),
+            );
+        }
         let current = informed
             .get(&input.slot.pointer)
             .filter(|it| !it.is_object() && !it.is_array());

@@ -23,6 +23,8 @@ const ROUND_SHARE: f64 = 0.07;
 /// The most new tests for one operation in one round, and the fewest.
 const MAX_TESTS: f64 = 800.0;
 const MIN_TESTS: f64 = 3.0;
+/// The fewest guesses for one operation, beyond one for each user.
+const MIN_GUESSES: usize = 4;
 
 /// How learning has gone for one operation. Unlike knowledge, it is of no use to a later run.
 #[derive(Default)]
@@ -59,7 +61,8 @@ pub(crate) fn round(
         let (form, known, start) = (choices.form, choices.known, all.len());
         let mut add = |requests: &mut dyn Iterator<Item = (Request, &'static str)>,
                        share: usize| {
-            let until = (all.len() - start + share).min(budget.max(choices.users.len() + 2));
+            let until =
+                (all.len() - start + share).min(budget.max(choices.users.len() + MIN_GUESSES));
             while all.len() - start < until
                 && let Some((request, strategy)) = requests.next()
             {
@@ -70,14 +73,15 @@ pub(crate) fn round(
                 }
             }
         };
+        let guess_share = (budget / 3).max(choices.users.len() + MIN_GUESSES);
         // The likeliest requests go first. Each user gets one, however small the budget.
         let guesses = guesses::all(&choices, rng);
         let first = guesses.first().cloned();
         add(
             &mut guesses.into_iter().map(|it| (it, "guess")),
-            (budget / 3).max(choices.users.len() + 2),
+            guess_share,
         );
-        // In the first round, the offline suite explores.
+        // The first round is short. It shows who is let in, what exists, and how long requests take.
         if learner.rounds == 0 {
             continue;
         }

@@ -23,9 +23,11 @@ pub(super) fn update(learner: &mut Learner, results: &[Result], failed: &HashSet
             &learner.forms[index],
             results.iter().filter(|it| it.form == index),
         );
-        let name = &form.operation.name;
+        let (name, keys) = (&form.operation.name, &keys(learner, form));
         let mut accepted = learner.knowledge.operations[index].accepted.clone();
-        let best_before = accepted.first().map(|it| dependence(learner, form, it));
+        let best_before = accepted
+            .first()
+            .map(|it| dependence(learner, form, keys, it));
         // One that was accepted only thanks to an earlier test fails now, at the start of a round.
         let refused = Vec::from_iter(
             own.clone()
@@ -47,7 +49,7 @@ pub(super) fn update(learner: &mut Learner, results: &[Result], failed: &HashSet
         }
         accepted.retain(|it| !failed.contains(&it.id(name)));
         // The sort is stable, so a baseline gives way only to a better one.
-        accepted.sort_by_cached_key(|it| rank(learner, form, it));
+        accepted.sort_by_cached_key(|it| rank(learner, form, keys, it));
         let mut kinds = HashSet::new();
         accepted.retain(|it| {
             kinds.insert((
@@ -59,7 +61,7 @@ pub(super) fn update(learner: &mut Learner, results: &[Result], failed: &HashSet
         accepted.truncate(MAX_ACCEPTED);
         // The strategies start again on a baseline that gets further.
         if accepted.first().is_some_and(|it| {
-            best_before.is_none_or(|before| dependence(learner, form, it) < before)
+            best_before.is_none_or(|before| dependence(learner, form, keys, it) < before)
         }) {
             learner.progress[index].next_variation = 0;
         }
@@ -67,8 +69,36 @@ pub(super) fn update(learner: &mut Learner, results: &[Result], failed: &HashSet
     }
 }
 
+/// The inputs that name things: the path's, ids, and those that suit a name which a write binds.
+pub(super) fn keys<'a>(learner: &Learner, form: &'a Form) -> Vec<&'a Slot> {
+    let writes = learner
+        .knowledge
+        .setup
+        .values()
+        .filter(|it| !it.is_read() && it.operation != form.operation.name);
+    let names =
+        Vec::from_iter(writes.flat_map(|thing| thing.binds.keys().map(move |name| (thing, name))));
+    let refers = |slot: &Slot| {
+        !slot.name.is_key()
+            && slot.depth() == 1
+            && names
+                .iter()
+                .any(|(thing, name)| binding::affinity(learner, form, slot, thing, name) >= STRONG)
+    };
+    Vec::from_iter(
+        form.slots
+            .iter()
+            .filter(|it| it.in_path() || it.name.is_id() && it.depth() > 0 || refers(it)),
+    )
+}
+
 /// Lower is better. A good baseline works on any instance, any number of times, with few steps.
-pub(super) fn rank(learner: &Learner, form: &Form, request: &Request) -> impl Ord + use<> {
+pub(super) fn rank(
+    learner: &Learner,
+    form: &Form,
+    keys: &[&Slot],
+    request: &Request,
+) -> impl Ord + use<> {
     let is_unrepeatable = learner
         .unrepeatable
         .contains(&request.id(&form.operation.name));
@@ -79,20 +109,21 @@ pub(super) fn rank(learner: &Learner, form: &Form, request: &Request) -> impl Or
     let writes = form.operation.http_method() != Method::Get;
     (
         is_unrepeatable,
-        dependence(learner, form, request),
+        dependence(learner, form, keys, request),
         writes && !request.is_unique(),
         steps,
     )
 }
 
 /// How far a request relies on things that may not exist: by the ids in it that set-up does not make.
-fn dependence(learner: &Learner, form: &Form, request: &Request) -> usize {
-    let keys = form
-        .slots
-        .iter()
-        .filter(|it| it.in_path() || it.name.is_id() && it.depth() > 0);
+fn dependence(learner: &Learner, form: &Form, keys: &[&Slot], request: &Request) -> usize {
+    let keys = keys.iter();
     let each = keys.filter_map(|slot| {
-        let score = match origin(learner, form, slot, request.get(&slot.pointer)?) {
+        let Some(value) = request.get(&slot.pointer) else {
+            // An id is mostly optional since the service assigns it. Any other reference adds to a request.
+            return (!slot.name.is_id()).then_some(2);
+        };
+        let score = match origin(learner, form, slot, value) {
             Origin::Made => 0,
             Origin::Found => 1,
             Origin::AtStart => 2,
@@ -165,7 +196,7 @@ fn origin(learner: &Learner, form: &Form, slot: &Slot, value: &Value) -> Origin 
             .is_some_and(|it| it.values().any(|it| *it == source));
     match () {
         _ if is_passed_on && reference(&source).is_some() => origin(learner, form, slot, &source),
-        _ if is_passed_on && !source.to_string().contains(UNIQUE) && slot.in_path() => {
+        _ if is_passed_on && origin(learner, form, slot, &source) == Origin::AtStart => {
             Origin::AtStart
         }
         _ if thing.is_read() => Origin::Found,

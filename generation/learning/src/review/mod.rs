@@ -95,7 +95,8 @@ pub(crate) fn round(
         .reduce(|a, b| a + b);
     let has_more = probes.map_or(news > 0, |probes| probes > learner.most_probes);
     learner.most_probes = learner.most_probes.max(probes.unwrap_or(0));
-    let is_searching = news > 0 && before.0 < learner.forms.len();
+    let mut operations = learner.knowledge.operations.values().zip(&learner.progress);
+    let is_searching = operations.any(|(known, it)| known.accepted.is_empty() && it.news > 0);
     has_more
         || is_searching
         || learner.knowledge.accepted_operations() > before.0

@@ -80,7 +80,7 @@ static MISSING: LazyLock<Regex> = LazyLock::new(|| {
 });
 static FIELD: LazyLock<Regex> = LazyLock::new(|| {
     pattern(
-        r#"['"`]([A-Za-z_][\w-]{0,39})['"`]|^([A-Za-z_]\w{0,39}):? (?:is|must|can)|(?:[Pp]arameter|[Ff]ield|[Pp]roperty|[Hh]eader): ([A-Za-z_]\w{0,39})"#,
+        r#"['"`]([A-Za-z_][\w-]{0,39})['"`]|^([A-Za-z_]\w{0,39})\W{1,3}(?:is|must|can|may|should|required)|(?:[Pp]arameter|[Ff]ield|[Pp]roperty|[Hh]eader): ([A-Za-z_]\w{0,39})"#,
     )
 });
 

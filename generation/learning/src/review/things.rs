@@ -75,11 +75,12 @@ pub(super) fn update(learner: &mut Learner, results: &[Result]) {
                     .any(|it| it.strip_suffix(TWIN).unwrap_or(it) == name)
             })
         };
+        let keys = &accepted::keys(learner, form);
         // A list is of most use right after a write, when its last item is the thing that was made.
         let rank = |it: &Request| {
             (
                 method == Method::Get && it.needs().is_empty(),
-                accepted::rank(learner, form, it),
+                accepted::rank(learner, form, keys, it),
             )
         };
         let successes = results
@@ -253,6 +254,8 @@ fn sources(learner: &Learner, form: &Form, response: &Response) -> Vec<(String, 
             Some(Value::Object(object)) if fields(&pointer).len() < MAX_DEPTH => {
                 pending.extend(object.keys().take(100).map(|key| child(&pointer, key)))
             }
+            // A read that answers with one value gives a count, and no id.
+            _ if pointer.is_empty() && form.operation.http_method() == Method::Get => {}
             Some(value)
                 if text(value).is_some_and(|it| {
                     !name.field.is_empty()
