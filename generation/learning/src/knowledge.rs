@@ -27,6 +27,9 @@ pub struct Knowledge {
     /// The requests that make or find the things which other requests name.
     #[serde(default)]
     pub(crate) setup: IndexMap<String, Thing>,
+    /// For a user whose account a fresh instance lacks, the step that makes it.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub(crate) accounts: IndexMap<String, String>,
     #[serde(default)]
     pub(crate) operations: IndexMap<String, Known>,
     /// Values from answers, under what they belong to and their field: `country.code`.
@@ -110,6 +113,7 @@ impl Default for Knowledge {
         Self {
             format_version: FORMAT_VERSION,
             setup: IndexMap::new(),
+            accounts: IndexMap::new(),
             operations: IndexMap::new(),
             values: IndexMap::new(),
         }
@@ -141,6 +145,19 @@ impl Knowledge {
                     .into());
             }
         }
+        if let Some((user, step)) = knowledge
+            .accounts
+            .iter()
+            .find(|(_, it)| !knowledge.setup.contains_key(*it))
+        {
+            return Err(document
+                .error_at(
+                    &["accounts", user],
+                    format!("`setup` has no step `{step}`"),
+                    None,
+                )
+                .into());
+        }
         for (place, request) in knowledge.requests() {
             if let Some(flaw) = knowledge.flaw(request) {
                 return Err(document.error_at(&place, flaw, None).into());
@@ -165,6 +182,18 @@ impl Knowledge {
     /// The thing that a step makes. A twin is made in the same way.
     pub(crate) fn thing(&self, step: &str) -> Option<&Thing> {
         (self.setup.get(step)).or_else(|| self.setup.get(step.strip_suffix(TWIN)?))
+    }
+
+    /// The step that must come before anything else that `user` sends to `operation`: the one that
+    /// makes the account. It also comes before other tests of its own operation, which could
+    /// otherwise make it a duplicate.
+    pub(crate) fn account_step(&self, operation: &str, user: Option<&String>) -> Option<&String> {
+        let is_own = |step: &&String| {
+            self.setup
+                .get(*step)
+                .is_some_and(|it| it.operation == operation)
+        };
+        (user.and_then(|it| self.accounts.get(it))).or_else(|| self.accounts.values().find(is_own))
     }
 
     /// Every step that `request` needs, in running order, or why it cannot be sent.
@@ -257,6 +286,8 @@ impl Knowledge {
         while let Some(at) = (self.setup.values()).position(|it| self.steps(&it.request).is_err()) {
             self.setup.shift_remove_index(at);
         }
+        self.accounts
+            .retain(|_, step| self.setup.contains_key(step));
         let mut operations = std::mem::take(&mut self.operations);
         for known in operations.values_mut() {
             known.accepted.retain(|it| self.steps(it).is_ok());

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 use indexmap::IndexMap;
 use regex::Regex;
 use serde_json::Value;
-use tecton_suite::setup::{Needs, Step, fill};
+use tecton_suite::setup::{Needs, Setup, Step, fill};
 use tecton_suite::{Annotations, Manifest, Method, Suite, Test, User};
 
 use crate::form::Form;
@@ -58,9 +58,15 @@ impl Writer<'_> {
         for mut entry in entries {
             let test = entry.test.take().or_else(|| {
                 let (form, request) = (&self.forms[entry.form?], entry.request.as_ref()?);
-                let test = self.test(form, request, request.id(&form.operation.name))?;
-                self.add_setup(form, request, &test.id, &mut annotations, &mut used)?;
-                Some(test)
+                self.test(form, request, request.id(&form.operation.name))
+            });
+            let test = test.filter(|test| {
+                let request = entry
+                    .request
+                    .clone()
+                    .unwrap_or_else(|| Request::new(Value::Null, self.name(&test.user)));
+                self.add_setup(test, &request, &mut annotations.setup, &mut used)
+                    .is_some()
             });
             if let Some(test) = test.filter(|it| !written.contains_key(&it.id)) {
                 (annotations.strategies).insert(test.id.clone(), entry.strategy.clone());
@@ -92,47 +98,75 @@ impl Writer<'_> {
         }
     }
 
+    fn name(&self, user: &User) -> Option<String> {
+        match user {
+            User::First => self.users.first().cloned(),
+            User::Named(name) => Some(name.clone()),
+            User::Nobody => None,
+        }
+    }
+
     /// Adds the steps that a test needs, and notes in `used` the names that are asked of them.
     fn add_setup(
         &self,
-        form: &Form,
+        test: &Test,
         request: &Request,
-        id: &str,
-        annotations: &mut Annotations,
+        setup: &mut Setup,
         used: &mut HashSet<String>,
     ) -> Option<()> {
-        let mut note = |it: &Request| {
-            used.extend(
-                it.references()
-                    .iter()
-                    .map(|(step, name)| format!("{step}.{name}")),
-            )
-        };
-        for step in self.knowledge.steps(request).ok()? {
-            if !annotations.setup.steps.contains_key(&step) {
-                let thing = self.knowledge.thing(&step)?;
+        self.knowledge.steps(request).ok()?;
+        let needs = self.add_steps(&test.operation, request, setup, used)?;
+        if !needs.is_empty() || request.is_unique() {
+            // Reads share their things. Each write has its own, so it cannot affect another test.
+            let fresh = !request.needs().is_empty() && test.http_method() != Some(Method::Get);
+            setup
+                .needs
+                .insert(test.id.clone(), Needs::new(needs, fresh));
+        }
+        Some(())
+    }
+
+    /// Adds each step after those that it needs in turn, and returns the request's own.
+    fn add_steps(
+        &self,
+        operation: &str,
+        request: &Request,
+        setup: &mut Setup,
+        used: &mut HashSet<String>,
+    ) -> Option<Vec<String>> {
+        used.extend(
+            request
+                .references()
+                .iter()
+                .map(|(step, name)| format!("{step}.{name}")),
+        );
+        let (mut needs, knowledge) = (request.needs(), self.knowledge);
+        let account = knowledge.account_step(operation, request.user.as_ref());
+        if let Some(step) = account.filter(|it| !needs.contains(it)) {
+            needs.insert(0, step.clone());
+        }
+        for step in &needs {
+            if !setup.steps.contains_key(step) {
+                let thing = knowledge.thing(step)?;
                 let form = self
                     .forms
                     .iter()
                     .find(|it| it.operation.name == thing.operation)?;
-                let test = self.test(form, &thing.request, step.clone())?;
-                let mut made = Step::new(test, thing.request.needs(), thing.binds.clone());
+                // What makes an account cannot rest on one.
+                let earlier = match knowledge.accounts.values().any(|it| it == step) {
+                    true => Vec::new(),
+                    false => self.add_steps("", &thing.request, setup, used)?,
+                };
+                let mut made = Step::new(
+                    self.test(form, &thing.request, step.clone())?,
+                    earlier,
+                    thing.binds.clone(),
+                );
                 made.once = thing.once;
-                annotations.setup.steps.insert(step, made);
-                note(&thing.request);
+                setup.steps.insert(step.clone(), made);
             }
         }
-        note(request);
-        let needs = request.needs();
-        if !needs.is_empty() || request.is_unique() {
-            // Reads share their things. Each write has its own, so it cannot affect another test.
-            let fresh = !needs.is_empty() && form.operation.http_method() != Method::Get;
-            annotations
-                .setup
-                .needs
-                .insert(id.to_owned(), Needs::new(needs, fresh));
-        }
-        Some(())
+        Some(needs)
     }
 
     fn test(&self, form: &Form, request: &Request, id: String) -> Option<Test> {

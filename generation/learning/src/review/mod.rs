@@ -1,6 +1,7 @@
 //! Reads a round's exchanges into the knowledge.
 
 mod accepted;
+mod accounts;
 mod answer;
 mod harm;
 mod refusal;
@@ -54,7 +55,7 @@ pub(crate) fn round(
     );
     let sound = harm::find(learner, round, exchanges);
     let counts_probes = learner.settings.learn_probes;
-    let results = Vec::from_iter(sound.iter().filter_map(|&(exchange, seen)| {
+    let mut results = Vec::from_iter(sound.iter().filter_map(|&(exchange, seen)| {
         let entry = round
             .entries
             .get(&exchange.test.id)
@@ -74,6 +75,9 @@ pub(crate) fn round(
         })
     }));
     note_times(learner, round, exchanges);
+    if learner.settings.learn_users && learner.settings.learn_setup {
+        accounts::find(learner, &mut results);
+    }
     if learner.settings.learn_users {
         note_users(learner, &results);
     }

@@ -64,6 +64,9 @@ pub(super) fn update(learner: &mut Learner, results: &[Result]) {
     for index in 0..learner.forms.len() {
         let (form, known) = (&learner.forms[index], &learner.knowledge.operations[index]);
         let (method, name) = (form.operation.http_method(), step_name(learner, form));
+        if learner.knowledge.accounts.values().any(|it| *it == name) {
+            continue;
+        }
         if known.harmful || method == Method::Delete {
             learner.knowledge.setup.shift_remove(&name);
             continue;
@@ -121,7 +124,7 @@ pub(crate) fn bound_name(field: &str) -> String {
 }
 
 /// `notes` for `POST /notes`, and `get-notes` for `GET /notes`.
-fn step_name(learner: &Learner, form: &Form) -> String {
+pub(super) fn step_name(learner: &Learner, form: &Form) -> String {
     let (operation, setup) = (form.operation, &learner.knowledge.setup);
     if let Some((name, _)) = setup.iter().find(|(_, it)| it.operation == operation.name) {
         return name.clone();
@@ -166,7 +169,7 @@ fn step_name(learner: &Learner, form: &Form) -> String {
         .unwrap_or(name)
 }
 
-fn thing(learner: &Learner, form: &Form, result: &Result) -> Thing {
+pub(super) fn thing(learner: &Learner, form: &Form, result: &Result) -> Thing {
     let (mut binds, mut numbers) = (IndexMap::new(), Vec::new());
     let is_number = |text: &str| text.parse::<i64>().is_ok_and(|it| it.to_string() == text);
     // What it sent: the parents in its path, and the names and passwords that it chose.
