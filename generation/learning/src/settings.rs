@@ -64,7 +64,8 @@ impl Learning {
         )
     }
 
-    pub(crate) fn rounds(&self) -> u32 {
+    /// The most rounds.
+    pub fn rounds(&self) -> u32 {
         (self.learn_rounds).unwrap_or(if self.knowledge.is_some() { 0 } else { 12 })
     }
 }

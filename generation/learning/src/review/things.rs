@@ -13,7 +13,7 @@ use super::{Result, accepted, answer};
 use crate::Learner;
 use crate::form::Form;
 use crate::knowledge::Thing;
-use crate::names::{Name, STRONG};
+use crate::names::{Name, STRONG, skeleton};
 use crate::request::{Request, TWIN, child, fields, reference, text};
 
 /// The most names that one step binds from its answer.
@@ -79,10 +79,18 @@ pub(super) fn update(learner: &mut Learner, results: &[Result]) {
             })
         };
         let keys = &accepted::keys(learner, form);
+        let is_nearby = |it: &Thing| {
+            !it.is_read() && skeleton(it.path()).starts_with(&skeleton(&form.operation.path))
+        };
+        let follows_a_write = |it: &Request| {
+            it.needs()
+                .iter()
+                .any(|step| learner.knowledge.thing(step).is_some_and(is_nearby))
+        };
         // A list is of most use right after a write, when its last item is the thing that was made.
         let rank = |it: &Request| {
             (
-                method == Method::Get && it.needs().is_empty(),
+                method == Method::Get && !follows_a_write(it),
                 accepted::rank(learner, form, keys, it),
             )
         };
