@@ -4,7 +4,7 @@ use std::error::Error;
 use std::fmt;
 use std::process::ExitCode;
 
-use tecton_coordinator::{ReplayError, RunError};
+use tecton_coordinator::{LiveError, ReplayError, RunError};
 use tecton_generator::SpecError;
 use tecton_providers::RecipeError;
 
@@ -56,7 +56,7 @@ macro_rules! stop_from {
     )+};
 }
 
-stop_from!(RecipeError, ReplayError, RunError, SpecError);
+stop_from!(LiveError, RecipeError, ReplayError, RunError, SpecError);
 
 /// Shows the error with those of its causes that it does not already quote.
 impl fmt::Display for Stop {

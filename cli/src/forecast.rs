@@ -1,5 +1,7 @@
 //! What `run --dry-run` prints.
 
+use std::collections::BTreeSet;
+
 use tecton_coordinator::Forecast;
 use tecton_providers::Estimate;
 
@@ -19,7 +21,17 @@ pub fn table(cells: &[Forecast], trials: usize) -> String {
     rows.extend((cells.iter()).map(|cell| row(&cell.service, &cell.arm, cell.estimates.iter())));
     rows.push(row("total", "", cells.iter().flat_map(|it| &it.estimates)));
     let note = "Tokens and cost are estimates, over all repeats";
-    format!("{}\n{trials} trials. {note}.\n", columns::align(&rows))
+    let learning = cells.iter().filter_map(|cell| {
+        let (arm, seconds) = (&cell.arm, cell.learn_seconds?);
+        Some(format!(
+            "The table counts requests to models. Each trial of `{arm}` also learns from its service, for up to about {seconds} s.\n"
+        ))
+    });
+    let learning = String::from_iter(BTreeSet::from_iter(learning));
+    format!(
+        "{}\n{trials} trials. {note}.\n{learning}",
+        columns::align(&rows)
+    )
 }
 
 fn row<'a>(service: &str, arm: &str, estimates: impl Iterator<Item = &'a Estimate>) -> [String; 6] {

@@ -15,6 +15,8 @@ pub struct Forecast {
     pub arm: String,
     /// For each repeat, what its model would be asked. An arm that asks none has none.
     pub estimates: Vec<Estimate>,
+    /// About the most seconds that each trial spends on rounds of learning, if it has any.
+    pub learn_seconds: Option<u32>,
 }
 
 /// Lists every arm on every service, with estimates of tokens and cost. It blocks.
@@ -33,7 +35,10 @@ pub fn forecast(experiment: &Experiment) -> Result<Vec<Forecast>, RunError> {
                     estimates.extend(recipe.estimate(&inputs, &session).map_err(Box::new)?);
                 }
             }
+            let learning = (arm.learning())
+                .filter(|it| it.learn_rounds.map_or(it.knowledge.is_none(), |it| it > 0));
             all.push(Forecast {
+                learn_seconds: learning.map(|it| it.learn_seconds),
                 service: service.name().to_owned(),
                 arm: arm.name.clone(),
                 estimates,

@@ -116,12 +116,21 @@ fn caveats(grid: &Grid, ranking: &Ranking) -> Vec<String> {
             .filter_map(|service| untested(grid, service)),
     );
     let troubled = (run.trials.iter().filter_map(|trial| trial.figures()))
-        .filter(|figures| !figures.incidents.is_empty())
+        .filter(|figures| !figures.restarts().is_empty())
         .count();
     if troubled > 0 {
         let trials = counted(troubled, "trial");
         caveats.push(format!(
             "In {trials} the service died or hung, so some coverage may be lost."
+        ));
+    }
+    let incomplete = (run.trials.iter().filter_map(|trial| trial.figures()))
+        .filter(|figures| !figures.failed_steps().is_empty())
+        .count();
+    if incomplete > 0 {
+        let trials = counted(incomplete, "trial");
+        caveats.push(format!(
+            "In {trials} a step of the set-up failed, so some tests were not run."
         ));
     }
     if run.arms.iter().any(|arm| grid.is_replay(&arm.name)) {

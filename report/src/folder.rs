@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tecton_suite::Run;
 
 use crate::grid::Grid;
-use crate::{export, section};
+use crate::{export, learning, section};
 
 /// The folders inside `report/` that are ours, and are made anew each time.
 const PARTS: [&str; 4] = ["plots", "tables", "exports", "source"];
@@ -52,7 +52,8 @@ pub fn write_with(run: &Run, folder: &Path, options: &Options) -> Result<PathBuf
     clear(&out, &PARTS)?;
     let grid = Grid::new(run);
     let exported = export::write(&grid, folder, &out, options)?;
-    Ok(section::page(&grid, Some(folder), &exported).write(&out)?)
+    let learned = learning::all(&grid, folder);
+    Ok(section::page(&grid, Some(folder), &learned, &exported).write(&out)?)
 }
 
 /// Removes the folders that are made anew, so that none keeps a file of an earlier report.

@@ -8,6 +8,7 @@ mod escape;
 mod export;
 mod folder;
 mod grid;
+mod learning;
 mod mask;
 mod metric;
 mod number;
@@ -26,7 +27,8 @@ mod trials;
 
 pub use compare::{Accepted, Comparison, Rules, Side, compare};
 pub use folder::{Options, ReportError, write, write_with};
-pub use public::write_public;
+pub use learning::learning_summary;
+pub use public::{write_public, write_public_of};
 pub use refused::refused_users;
 pub use terminal::summary;
 pub use trend::write_trend;

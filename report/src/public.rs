@@ -3,25 +3,35 @@
 use std::path::{Path, PathBuf};
 
 use tecton_suite::Run;
+use tecton_suite::setup::FAILED_STEP;
 use tecton_suite::trial::Outcome;
 
 use crate::export::Exported;
 use crate::grid::Grid;
 use crate::page::{Formats, Link};
-use crate::{ReportError, folder, section};
+use crate::{ReportError, folder, learning, section, trials};
 
 const UNTRACED: &str = "no trace; told apart by its response";
 
 /// Writes `trials.csv`, `index.html`, plots and tables into `out`, without requests, responses,
 /// logs or source. `out` must be new, empty or an earlier copy. Gives the page's path.
 pub fn write_public(run: &Run, out: &Path) -> Result<PathBuf, ReportError> {
+    write(run, None, out)
+}
+
+/// As [`write_public`], with the cost of learning, which is read from the run's `folder`.
+pub fn write_public_of(run: &Run, folder: &Path, out: &Path) -> Result<PathBuf, ReportError> {
+    write(run, Some(folder), out)
+}
+
+fn write(run: &Run, stored: Option<&Path>, out: &Path) -> Result<PathBuf, ReportError> {
     let is_ours = out.join("trials.csv").is_file() && out.join("index.html").is_file();
     if !is_ours && out.read_dir().is_ok_and(|mut files| files.next().is_some()) {
         return Err(ReportError::Occupied(out.to_owned()));
     }
     let run = redacted(run);
     folder::clear(out, &["plots", "tables"])?;
-    crate::write_trials(&run, out)?;
+    trials::write(&run, stored, out)?;
     let exported = Exported {
         files: vec![Link {
             label: "All trials".to_owned(),
@@ -29,7 +39,9 @@ pub fn write_public(run: &Run, out: &Path) -> Result<PathBuf, ReportError> {
         }],
         sources: Vec::new(),
     };
-    let mut page = section::page(&Grid::new(&run), None, &exported);
+    let grid = Grid::new(&run);
+    let learned = stored.map_or_else(Vec::new, |folder| learning::all(&grid, folder));
+    let mut page = section::page(&grid, None, &learned, &exported);
     page.formats = Formats::Text;
     Ok(page.write(out)?)
 }
@@ -44,7 +56,9 @@ fn redacted(run: &Run) -> Run {
                 continue;
             }
         };
-        figures.incidents.iter_mut().for_each(String::clear);
+        // A failed step is told by its name and its status alone.
+        let restarts = figures.incidents.iter_mut();
+        (restarts.filter(|it| !it.starts_with(FAILED_STEP))).for_each(String::clear);
         let refusals = figures.operations.iter_mut().flat_map(|op| &mut op.refusal);
         refusals.for_each(|(_, body)| body.clear());
         for fault in figures.faults.iter_mut().filter(|it| !is_frame(&it.cause)) {

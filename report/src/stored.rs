@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use chrono::{DateTime, Utc};
 use serde_json::Value;
+use tecton_fault::Script;
+use tecton_suite::setup::Written;
 use tecton_suite::trial::OperationFigures;
 use tecton_suite::{Arm, Exchange, Run, Service, Test, Trial};
 
@@ -84,16 +86,29 @@ pub fn base_url(service: &Service) -> String {
     format!("http://localhost:8080{}", service.base_path)
 }
 
-/// A command that sends a test to the service.
-pub fn curl(service: &Service, test: &Test) -> String {
-    tecton_fault::curl(&base_url(service), test, &service.users)
+/// Commands that send a test to a fresh instance of the service, after its set-up.
+pub fn curl(service: &Service, sent: &Test, written: &Written) -> String {
+    let tests = [written.test(sent)];
+    let script = Script::new(&base_url(service), tests, written.setup(), &service.users);
+    script.lines.join("\n")
+}
+
+/// A trial's set-up. Without it, requests are still shown and compared as they were sent.
+pub fn written(folder: &Path, trial: &Trial) -> Written {
+    let written = Written::of_trial(&folder.join(&trial.folder));
+    (written.inspect_err(|error| tracing::warn!("{error}"))).unwrap_or_default()
+}
+
+/// Whether an arm's suites come from learning.
+pub fn learns(arm: &Arm) -> bool {
+    arm.settings["learn"] == true
 }
 
 pub fn exec(folder: &Path, trial: &Trial) -> PathBuf {
     folder.join(&trial.folder).join("coverage.exec")
 }
 
-/// Reads a finished trial's exchanges, shard after shard.
+/// Reads a finished trial's exchanges, shard after shard. A test that was not run is none.
 pub fn each_exchange(
     folder: &Path,
     trial: &Trial,
@@ -103,7 +118,10 @@ pub fn each_exchange(
         .join(&trial.folder)
         .join(tecton_suite::exchanges::FILE);
     for exchange in tecton_suite::exchanges::read(&path)? {
-        take(exchange?);
+        let exchange = exchange?;
+        if exchange.was_sent() {
+            take(exchange);
+        }
     }
     Ok(())
 }

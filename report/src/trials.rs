@@ -2,15 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use tecton_suite::learning::Cost;
 use tecton_suite::trial::{Figures, Generation, ModelUsage};
 use tecton_suite::{Arm, Coverage, Run, Trial};
 
-use crate::{ReportError, escape};
+use crate::{ReportError, escape, learning};
 
 /// One trial, seen from each side that a column reads.
 struct Row<'a> {
     trial: &'a Trial,
     arm: Option<&'a Arm>,
+    learning: Option<Cost>,
 }
 
 impl Row<'_> {
@@ -82,24 +84,39 @@ const COLUMNS: &[Column] = &[
         exact(r.startup()?.methods.covered)
     }),
     ("shards", |r| exact(r.figures()?.shards)),
-    ("incidents", |r| exact(r.figures()?.incidents.len())),
+    ("incidents", |r| exact(r.figures()?.restarts().len())),
     ("peer", |r| text(r.arm?.peer.as_ref()?)),
     ("context", |r| text(r.arm?.context.as_ref()?)),
     ("replay", |r| exact(r.model()?.replay)),
     ("tokens_estimated", |r| exact(r.model()?.tokens_estimated)),
     ("usable_share", |r| share(r.model()?.usable_share?)),
     ("fallback_share", |r| share(r.model()?.fallback_share)),
+    ("learn_requests", |r| exact(r.learning.as_ref()?.requests())),
+    ("learn_s", |r| rounded(r.learning.as_ref()?.seconds(), 3)),
+    ("learn_line_covered", |r| {
+        exact(r.learning.as_ref()?.coverage?.lines.covered)
+    }),
 ];
 
 /// Writes `trials.csv` into the run's `folder`, and gives its path.
 pub fn write_trials(run: &Run, folder: &Path) -> Result<PathBuf, ReportError> {
-    let path = folder.join("trials.csv");
+    write(run, Some(folder), folder)
+}
+
+/// Writes it into `out`. Without the run's `folder`, the cost of learning is left empty.
+pub(crate) fn write(run: &Run, folder: Option<&Path>, out: &Path) -> Result<PathBuf, ReportError> {
+    let path = out.join("trials.csv");
     tecton_suite::file::write_with(&path, |out| {
         let mut csv = csv::Writer::from_writer(out);
         csv.write_record(COLUMNS.iter().map(|(name, _)| name))?;
         for trial in &run.trials {
             let arm = run.arms.iter().find(|arm| arm.name == trial.arm);
-            let row = Row { trial, arm };
+            let learning = folder.and_then(|folder| learning::cost(run, folder, trial));
+            let row = Row {
+                trial,
+                arm,
+                learning,
+            };
             csv.write_record(
                 COLUMNS
                     .iter()

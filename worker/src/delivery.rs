@@ -168,6 +168,11 @@ impl Delivery {
         &self.exchanges
     }
 
+    /// The exchanges. The connection is closed, which a service with one thread may be waiting for.
+    pub fn into_exchanges(self) -> Vec<Exchange> {
+        self.exchanges
+    }
+
     /// Counts the exchanges.
     pub fn tally(&self) -> Tally {
         let operations = |counts: fn(Option<u16>) -> bool| {

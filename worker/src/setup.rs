@@ -2,11 +2,13 @@
 //!
 //! It sends nothing itself. For each test it says what to send next, and is told the answer.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
 
 use indexmap::IndexMap;
 use tecton_suite::exchange::NOT_RUN;
-use tecton_suite::setup::{Setup, Source, Step, UNIQUE, fill, fill_test, placeholders};
+use tecton_suite::setup::{
+    FAILED_STEP, Setup, Source, Step, UNIQUE, fill, fill_test, placeholders,
+};
 use tecton_suite::{Exchange, Test, hash};
 
 use crate::Answer;
@@ -73,22 +75,8 @@ impl<'a> Bindings<'a> {
     }
 
     pub(crate) fn case<'b>(&'b mut self, test: &'b Test) -> Case<'a, 'b> {
-        let (steps, mut own) = (self.setup.before(&test.id), HashMap::new());
-        if self.setup.needs.get(&test.id).is_some_and(|it| it.fresh) {
-            // What can be made only once is shared, and so is all that it rests on.
-            let once = steps
-                .iter()
-                .filter(|it| it.once)
-                .map(|it| it.request.id.clone());
-            let shared = self.setup.closure(&Vec::from_iter(once));
-            let shared = HashSet::<_>::from_iter(shared.iter().map(|it| &*it.request.id));
-            let names = steps.iter().map(|it| &*it.request.id);
-            own.extend(
-                names
-                    .filter(|it| !shared.contains(it))
-                    .map(|name| (name, None)),
-            );
-        }
+        let (steps, own) = (self.setup.before(&test.id), self.setup.anew(&test.id));
+        let own = own.into_iter().map(|name| (name, None)).collect();
         Case {
             bindings: self,
             test: Some(test),
@@ -137,10 +125,10 @@ impl<'a> Case<'a, '_> {
         let outcome = match answer {
             Some(answer) if answer.status.is_success() => Ok(self.bound(step, answer)),
             Some(answer) => Err(format!(
-                "the set-up step `{name}` got {}",
+                "{FAILED_STEP}`{name}` got {}",
                 answer.status.as_u16()
             )),
-            None => Err(format!("the set-up step `{name}` got no answer")),
+            None => Err(format!("{FAILED_STEP}`{name}` got no answer")),
         };
         match self.own.get_mut(name) {
             Some(own) => *own = Some(outcome),
@@ -201,7 +189,7 @@ impl<'a> Case<'a, '_> {
                 && self.value(&request.id, placeholder).is_none()
             {
                 return Err(format!(
-                    "the answer to the set-up step `{step}` has no `{name}`"
+                    "{FAILED_STEP}`{step}` got an answer with no `{name}`"
                 ));
             }
         }

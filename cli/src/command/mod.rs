@@ -14,6 +14,7 @@ mod report;
 mod run;
 mod send;
 mod status;
+mod test;
 mod tls;
 mod trend;
 mod worker;
@@ -35,6 +36,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Demo(demo::Args),
+    Test(Box<test::Args>),
     Components(components::Args),
     Generate(Box<generate::Args>),
     Send(send::Args),
@@ -58,6 +60,7 @@ pub fn main() -> ExitCode {
     log::init();
     exit::code(match cli.command {
         Command::Demo(args) => demo::run(args),
+        Command::Test(args) => test::run(*args),
         Command::Components(args) => components::run(args),
         Command::Generate(args) => generate::run(*args),
         Command::Send(args) => send::run(args),

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use tecton_coordinator::{Replay, ReplayOptions, Replayed};
-use tecton_fault::{credential_variable, curl};
 use tecton_worker::runtime;
 
 use crate::exit::{Outcome, Verdict};
@@ -140,18 +139,9 @@ fn commands(replay: &Replay, replayed: &Replayed, base: &str) -> String {
     if earlier.len() > REQUESTS {
         return String::new();
     }
-    let (tests, users) = (earlier.iter().chain([&replay.fault().test]), replay.users());
-    let mut variables = Vec::from_iter(
-        tests
-            .clone()
-            .filter_map(|test| credential_variable(test, &users)),
-    );
-    variables.sort();
-    variables.dedup();
-    let mut text = "\n".to_owned();
-    for variable in variables {
+    let (script, mut text) = (replay.script(base, earlier), "\n".to_owned());
+    for variable in &script.credentials {
         text += &format!("# Set {variable} to the header that logs that user in.\n");
     }
-    text.extend(tests.map(|test| curl(base, test, &users) + "\n"));
-    text
+    text + &script.lines.join("\n") + "\n"
 }

@@ -27,7 +27,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Outcome {
     if let Some(out) = &args.public {
-        let page = tecton_report::write_public(&load(&args.dir)?, out);
+        let page = tecton_report::write_public_of(&load(&args.dir)?, &args.dir, out);
         let page = page.map_err(|error| match error {
             ReportError::Occupied(_) => Stop::bad_input(error),
             _ => Stop::unfinished(error),
@@ -49,6 +49,7 @@ pub fn load(dir: &Path) -> Result<Run, Stop> {
 /// Prints the short table, writes the report, and ends with its path.
 pub fn publish(run: &Run, dir: &Path, options: &Options) -> Result<(), Stop> {
     output::print(tecton_report::summary(run))?;
+    output::print(tecton_report::learning_summary(run, dir))?;
     for warning in tecton_report::refused_users(run, dir) {
         tracing::warn!("{warning}");
     }

@@ -110,11 +110,11 @@ fn stops(parts: &[Part]) -> Vec<Stop<'_>> {
                 .map(|(file, (requests, seconds))| Stop {
                     part,
                     file,
-                    requests: before.0 + requests,
+                    requests: before.0 + part.sent(requests),
                     seconds: before.1 + seconds.min(part.seconds),
                 }),
         );
-        before = (before.0 + part.requests, before.1 + part.seconds);
+        before = (before.0 + part.sent(part.requests), before.1 + part.seconds);
     }
     stops
 }

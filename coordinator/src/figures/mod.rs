@@ -29,6 +29,8 @@ struct Part {
     record: ShardRecord,
     /// The number of its exchanges, once they have been read.
     requests: u64,
+    /// The places among them of the tests that were not run, likewise.
+    not_run: Vec<u64>,
     /// The seconds from its first request to its last answer, likewise.
     seconds: f64,
 }
@@ -48,6 +50,11 @@ enum CountError {
 }
 
 impl Part {
+    /// How many of its first `exchanges` were sent.
+    fn sent(&self, exchanges: u64) -> u64 {
+        exchanges - self.not_run.partition_point(|&at| at < exchanges) as u64
+    }
+
     fn damaged(&self, cause: impl Into<Box<dyn std::error::Error>>) -> CountError {
         let (shard, cause) = (self.index, cause.into());
         CountError::Damaged { shard, cause }
@@ -96,6 +103,7 @@ fn count(
         folder: folder::shard(&place, index),
         record,
         requests: 0,
+        not_run: Vec::new(),
         seconds: 0.0,
     };
     let mut parts = Vec::from_iter(records.map_err(RunError::from)?.into_iter().map(part));
@@ -138,13 +146,16 @@ fn answers(
         let exchanges = exchanges::read(&part.folder.join(exchanges::FILE));
         for exchange in exchanges.map_err(|error| part.damaged(error))? {
             let exchange = exchange.map_err(|error| part.damaged(error))?;
-            operations.add(&exchange);
+            match exchange.was_sent() {
+                true => operations.add(&exchange),
+                false => part.not_run.push(part.requests),
+            }
             faults.add(part.index, &exchange);
             part.requests += 1;
             part.seconds = exchange.start_us.saturating_add(exchange.latency_us) as f64 / 1e6;
         }
         figures.shards += 1;
-        figures.tests += part.requests;
+        figures.tests += part.sent(part.requests);
         figures.run_seconds += part.record.run_seconds;
         figures.startup_seconds += part.record.startup_seconds;
         figures.incidents.extend_from_slice(&part.record.incidents);

@@ -1,7 +1,7 @@
 //! Why a fault could not be replayed.
 
 use tecton_input::InputError;
-use tecton_suite::TrialStatus;
+use tecton_suite::{SuiteError, TrialStatus};
 use tecton_worker::ShardError;
 
 use crate::RunError;
@@ -32,6 +32,9 @@ pub enum ReplayError {
         /// The trial's folder, relative to the run's.
         folder: String,
     },
+    /// The trial's suite, which holds the set-up, cannot be read.
+    #[error(transparent)]
+    Suite(#[from] SuiteError),
     /// The descriptor has moved, or is wrong.
     #[error("{0}\nThe service starts from its descriptor; --descriptor names another")]
     Descriptor(#[from] InputError),

@@ -6,9 +6,10 @@ mod sighting;
 
 use std::path::{Path, PathBuf};
 
-use tecton_fault::{OwnCode, fault_id};
+use tecton_fault::{OwnCode, Script, fault_id};
 use tecton_service::{Bundle, Descriptor};
-use tecton_suite::{Exchange, Fault, Method, Test};
+use tecton_suite::setup::{Needs, Setup, Written};
+use tecton_suite::{Annotations, Exchange, Fault, Method, Test};
 use tecton_worker::{Cache, Host, Shard, runtime};
 use tokio_util::sync::CancellationToken;
 
@@ -38,7 +39,7 @@ pub struct ReplayOptions {
 pub struct Replayed {
     /// Whether the fault's request showed the same fault.
     pub recurs: bool,
-    /// What was sent before it.
+    /// The tests that were sent before it, as the suite has them. Their set-up is not listed.
     pub earlier: Vec<Test>,
     /// False if the search for fewer earlier requests was cut short.
     pub is_narrowed: bool,
@@ -51,8 +52,11 @@ pub struct Replayed {
 /// A stored fault, with all that it takes to start its service.
 pub struct Replay {
     fault: Fault,
-    /// What its shard sent before it.
+    /// Its request and those of `earlier` are as the suite has them, with their placeholders.
+    test: Test,
+    /// The tests that its shard sent before it.
     earlier: Vec<Exchange>,
+    annotations: Annotations,
     host: Host,
     bundle: Bundle,
     own: OwnCode,
@@ -64,7 +68,24 @@ impl Replay {
         let stored = Stored::open(folder).map_err(RunError::from)?;
         let run = stored.run().map_err(RunError::from)?;
         let sighting = Sighting::find(&run, id, options.service.as_deref())?;
-        let (name, earlier) = (&sighting.trial.service, sighting.earlier(&stored)?);
+        let (name, mut earlier) = (&sighting.trial.service, sighting.earlier(&stored)?);
+        let written = Written::of_trial(&folder.join(&sighting.trial.folder))?;
+        // Steps run again as the tests come to need them, and give the new instance's ids.
+        earlier.retain(|it| !written.setup().steps.contains_key(&it.test.id));
+        for exchange in &mut earlier {
+            exchange.test = written.test(&exchange.test).clone();
+        }
+        let (mut test, mut annotations) = (
+            written.test(&sighting.fault.test).clone(),
+            Annotations::default(),
+        );
+        annotations.setup = written.setup().clone();
+        // A step that drew the 500 becomes a test, apart from its runs for earlier tests.
+        if let Some(step) = written.setup().steps.get(&test.id) {
+            test.id += " as a test";
+            let needs = Needs::new(step.needs.clone(), false);
+            annotations.setup.needs.insert(test.id.clone(), needs);
+        }
 
         let path = match &options.descriptor {
             Some(path) => path.clone(),
@@ -91,7 +112,9 @@ impl Replay {
         let own = prepared.classes.as_deref().map(own_code).transpose();
         Ok(Self {
             fault: sighting.fault.clone(),
+            test,
             earlier,
+            annotations,
             host: Host { runtime, cache },
             own: own
                 .map_err(RunError::from)?
@@ -113,6 +136,12 @@ impl Replay {
     /// The path that the service's targets are appended to.
     pub fn base_path(&self) -> &str {
         &self.bundle.base_path
+    }
+
+    /// Commands that send the `earlier` tests and then the fault's, each after its set-up.
+    pub fn script(&self, base_url: &str, earlier: &[Test]) -> Script {
+        let tests = earlier.iter().chain([&self.test]);
+        Script::new(base_url, tests, &self.annotations.setup, &self.users())
     }
 
     /// Starts a fresh instance.
@@ -146,7 +175,7 @@ impl Replay {
         let writes = all
             .iter()
             .copied()
-            .filter(|&at| may_have_written(&self.earlier[at]))
+            .filter(|&at| may_have_written(&self.earlier[at], &self.annotations.setup))
             .collect();
         let mut left = tries;
         let recurs = async |places: &[usize]| {
@@ -178,11 +207,11 @@ impl Replay {
         cancel: &CancellationToken,
     ) -> Result<Replayed, ReplayError> {
         let earlier = Vec::from_iter(places.iter().map(|&at| self.earlier[at].test.clone()));
-        let tests = [&earlier[..], std::slice::from_ref(&self.fault.test)].concat();
-        let mut result = self
+        let tests = [&earlier[..], std::slice::from_ref(&self.test)].concat();
+        let (mut result, _) = self
             .start(cancel)
             .await?
-            .run(&tests, cancel, |_| {})
+            .run_annotated(&tests, &self.annotations, cancel, |_| {})
             .await?;
         let exchange = result.exchanges.pop().ok_or(RunError::Interrupted)?;
         let found = fault_id(&exchange, &self.own);
@@ -196,11 +225,14 @@ impl Replay {
     }
 }
 
-/// Whether a request is of a kind that changes state, and was not refused.
-fn may_have_written(exchange: &Exchange) -> bool {
-    let is_read = matches!(
-        exchange.test.http_method(),
-        Some(Method::Get | Method::Head | Method::Options)
-    );
-    !is_read && !matches!(exchange.status(), Some(400..=499))
+/// Whether a test is of a kind that changes state and was not refused, or has such a step.
+fn may_have_written(exchange: &Exchange, setup: &Setup) -> bool {
+    let writes = |test: &Test| {
+        !matches!(
+            test.http_method(),
+            Some(Method::Get | Method::Head | Method::Options)
+        )
+    };
+    writes(&exchange.test) && !matches!(exchange.status(), Some(400..=499))
+        || (setup.before(&exchange.test.id).iter()).any(|step| writes(&step.request))
 }

@@ -23,16 +23,23 @@ pub fn findings(
         let twinned = pair.twins().any(|(_, new)| showed(seen, new));
         let kind = match accepted.contains(id) {
             true => Kind::AcceptedFault,
-            false if twinned || was_sent(seen, &pair.base)? => Kind::NewFault,
+            false if twinned || was_sent(seen, &pair.new, &pair.base)? => Kind::NewFault,
             false => Kind::NewlySeenFault,
         };
         let mut finding = finding(kind, pair, seen[0].1);
-        finding.command = (kind == Kind::NewFault).then(|| stored::curl(service, &seen[0].1.test));
+        finding.command = (kind == Kind::NewFault).then(|| {
+            let (trial, fault) = seen[0];
+            stored::curl(
+                service,
+                &fault.test,
+                &stored::written(pair.new.requests.folder, trial),
+            )
+        });
         findings.push(finding);
     }
     for (_, seen) in base.iter().filter(|(id, _)| !new.contains_key(*id)) {
         let twinned = pair.twins().any(|(base, _)| showed(seen, base));
-        let kind = match twinned || was_sent(seen, &pair.new)? {
+        let kind = match twinned || was_sent(seen, &pair.base, &pair.new)? {
             true => Kind::FixedFault,
             false => Kind::UnseenFault,
         };
@@ -60,10 +67,11 @@ fn showed(seen: &Sightings, trial: &Trial) -> bool {
         .any(|(witness, _)| std::ptr::eq(*witness, trial))
 }
 
-/// Whether the `other` run sent a request that showed the fault.
-fn was_sent(seen: &Sightings, other: &Measured) -> Result<bool, ReportError> {
-    for (_, fault) in seen {
-        if other.requests.include(&fault.test)? {
+/// Whether the `other` run sent a request that showed the fault in `this` one.
+fn was_sent(seen: &Sightings, this: &Measured, other: &Measured) -> Result<bool, ReportError> {
+    for (trial, fault) in seen {
+        let written = stored::written(this.requests.folder, trial);
+        if other.requests.include(&fault.test, &written)? {
             return Ok(true);
         }
     }

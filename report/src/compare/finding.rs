@@ -16,10 +16,12 @@ pub enum Kind {
     BadTrial,
     NewFault,
     NewIncident,
+    NewFailedStep,
     LostOperation,
     CoverageDrop,
     NewlySeenFault,
     Incident,
+    FailedStep,
     AcceptedFault,
     FixedFault,
     UnseenFault,
@@ -41,6 +43,8 @@ impl Kind {
             Self::NewFault => ("New faults", "Fault"),
             Self::NewIncident => ("The service now dies or hangs", "Arm"),
             Self::Incident => ("The service died or hung, perhaps as it did before", "Arm"),
+            Self::NewFailedStep => ("Set-up that now fails", "Arm"),
+            Self::FailedStep => ("Set-up failed, perhaps as it did before", "Arm"),
             Self::LostOperation => ("Operations that lost their 2xx", "Operation"),
             Self::CoverageDrop => ("Coverage drops", "Arm"),
             Self::NewlySeenFault => (
@@ -187,8 +191,8 @@ impl fmt::Display for Comparison {
             {
                 let comma = if service.is_empty() { "" } else { ", " };
                 writeln!(f, "      {service}{comma}{subject}: {detail}")?;
-                if let Some(command) = command {
-                    writeln!(f, "        {command}")?;
+                for line in command.iter().flat_map(|command| command.lines()) {
+                    writeln!(f, "        {line}")?;
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! A service that dies or hangs. Such a request gets no 500, so no fault shows it.
 
 use tecton_suite::Trial;
+use tecton_suite::trial::Figures;
 
 use super::finding::{Finding, Kind};
 use super::{ArmPair, ServicePair};
@@ -22,6 +23,6 @@ pub fn findings(service: &ServicePair) -> Vec<Finding> {
     service.arms.iter().filter_map(finding).collect()
 }
 
-fn incidents(trial: &Trial) -> &[String] {
-    trial.figures().map_or(&[], |figures| &figures.incidents)
+fn incidents(trial: &Trial) -> Vec<&str> {
+    trial.figures().map(Figures::restarts).unwrap_or_default()
 }

@@ -9,6 +9,7 @@ mod latency;
 mod operations;
 mod requests;
 mod setup;
+mod steps;
 mod trials;
 
 use std::path::Path;
@@ -19,9 +20,9 @@ use tecton_suite::{Arm, Run, Service, Trial, hash};
 pub use self::accepted::Accepted;
 pub use self::finding::Comparison;
 use self::requests::Requests;
-use crate::ReportError;
 use crate::grid::Grid;
 use crate::metric::usage;
+use crate::{ReportError, stored};
 
 /// One of the two runs.
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +70,7 @@ pub fn compare(base: Side, new: Side, rules: &Rules) -> Result<Comparison, Repor
         findings.extend(operations::findings(&pair)?);
         findings.extend(faults::findings(&pair, service, &rules.accepted)?);
         findings.extend(incidents::findings(&pair));
+        findings.extend(steps::findings(&pair));
         findings.extend(latency::findings(&pair));
         services.push(pair);
     }
@@ -142,7 +144,7 @@ impl<'a> ArmPair<'a> {
         let repeatable = base_arm == arm && arm.peer.is_none();
         let twin = |&new: &&'a Trial| Some((*base.iter().find(|base| base.seed == new.seed)?, new));
         let twins = (new.iter().filter_map(twin))
-            .filter(|&(base, new)| repeatable && answers_agree(folders, [base, new]))
+            .filter(|&(base, new)| repeatable && answers_agree(arm, folders, [base, new]))
             .collect();
         (!base.is_empty() && !new.is_empty()).then(|| Self {
             label: new_grid.label(&arm.name),
@@ -153,11 +155,12 @@ impl<'a> ArmPair<'a> {
     }
 }
 
-/// A live model may answer otherwise each night, so there only the same suite makes a pair.
-fn answers_agree(folders: [&Path; 2], trials: [&Trial; 2]) -> bool {
+/// A live model may answer otherwise each night, and so may a service that is learned from. So
+/// there only the same suite makes a pair.
+fn answers_agree(arm: &Arm, folders: [&Path; 2], trials: [&Trial; 2]) -> bool {
     let suite = |side: usize| {
         hash::of_file(&folders[side].join(&trials[side].folder).join(TESTS_FILE)).ok()
     };
-    usage(trials[1]).is_none_or(|usage| usage.replay)
+    !stored::learns(arm) && usage(trials[1]).is_none_or(|usage| usage.replay)
         || suite(0).is_some_and(|base| Some(base) == suite(1))
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
+use tecton_suite::setup::Written;
 use tecton_suite::{Test, Trial};
 
 use crate::{ReportError, stored};
@@ -28,10 +29,10 @@ impl<'a> Requests<'a> {
         }
     }
 
-    /// Whether the run sent this very request.
-    pub fn include(&self, test: &Test) -> Result<bool, ReportError> {
+    /// Whether the run sent this very request, which comes from a suite that was so `written`.
+    pub fn include(&self, test: &Test, written: &Written) -> Result<bool, ReportError> {
         let sent = self.sent()?.get(&test.operation);
-        Ok(sent.is_some_and(|sent| sent.contains_key(&identity(test))))
+        Ok(sent.is_some_and(|sent| sent.contains_key(&identity(test, written))))
     }
 
     /// Whether this run sent the operation one of the requests that got a 2xx in the `other` run.
@@ -56,8 +57,9 @@ impl<'a> Requests<'a> {
         }
         let mut sent = Sent::new();
         for trial in &self.trials {
+            let written = stored::written(self.folder, trial);
             stored::each_exchange(self.folder, trial, |exchange| {
-                let (request, status) = (identity(&exchange.test), exchange.status());
+                let (request, status) = (identity(&exchange.test, &written), exchange.status());
                 let worked = sent
                     .entry(exchange.test.operation)
                     .or_default()
@@ -71,13 +73,25 @@ impl<'a> Requests<'a> {
     }
 }
 
-/// A hash of what the service sees of a test. It is never stored.
-fn identity(test: &Test) -> u64 {
+/// A hash of a test and its steps, without the ids that differ between instances. It is never stored.
+fn identity(sent: &Test, written: &Written) -> u64 {
+    let (mut hasher, steps) = (DefaultHasher::new(), written.setup().before(&sent.id));
+    for request in steps
+        .iter()
+        .map(|it| &it.request)
+        .chain([written.test(sent)])
+    {
+        add(request, &mut hasher);
+    }
+    hasher.finish()
+}
+
+/// Adds what the service sees of a request.
+fn add(test: &Test, hasher: &mut DefaultHasher) {
     // A peer may name itself, or give each request an id, and neither makes it another request.
     let names_the_sender = |name: &str| name == "user-agent" || name.starts_with("x-schemathesis-");
     let mut headers: BTreeMap<_, _> = test.headers.iter().collect();
     headers.retain(|name, _| !names_the_sender(name));
-    let mut hasher = DefaultHasher::new();
     (
         &test.method,
         &test.target,
@@ -86,6 +100,5 @@ fn identity(test: &Test) -> u64 {
         &test.body_base64,
         &test.user,
     )
-        .hash(&mut hasher);
-    hasher.finish()
+        .hash(hasher);
 }

@@ -1,6 +1,6 @@
 //! The trials that failed, and those that were disturbed.
 
-use tecton_suite::trial::Outcome;
+use tecton_suite::trial::{Figures, Outcome};
 
 use crate::grid::Grid;
 use crate::table::{Cell, Table};
@@ -66,13 +66,29 @@ pub fn incidents(grid: &Grid) -> Table {
         &columns,
     );
     for trial in &grid.run.trials {
-        if let Some(all @ [first, ..]) = trial.figures().map(|figures| &figures.incidents[..]) {
+        if let Some(all @ [first, ..]) = trial.figures().map(Figures::restarts).as_deref() {
             table.push([
                 Cell::name(&trial.service),
                 Cell::name(grid.label(&trial.arm)),
                 Cell::count(trial.repeat as usize),
                 Cell::count(all.len()),
                 Cell::prose(escape::shortened(&mask::text(first), 300)),
+            ]);
+        }
+    }
+    table
+}
+
+pub fn steps(grid: &Grid) -> Table {
+    let columns = ["Service", "Arm", "Repeat", "What happened"];
+    let mut table = Table::new("failed-steps", "Trials in which set-up failed", &columns);
+    for trial in &grid.run.trials {
+        if let Some(all @ [_, ..]) = trial.figures().map(Figures::failed_steps).as_deref() {
+            table.push([
+                Cell::name(&trial.service),
+                Cell::name(grid.label(&trial.arm)),
+                Cell::count(trial.repeat as usize),
+                Cell::prose(escape::shortened(&all.join("; "), 600)),
             ]);
         }
     }

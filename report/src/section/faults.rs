@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use tecton_suite::setup::Written;
 use tecton_suite::{Annotations, Arm, Fault, Service, Suite, Trial, shell};
 
 use super::coverage::by_service;
@@ -153,14 +154,22 @@ fn found<'a>(grid: &Grid<'a>, service: &Service) -> Vec<Found<'a>> {
 }
 
 /// A peer's trial has no suite, and neither has a run that is published as tables alone.
-fn annotations(folder: Option<&Path>, trial: &Trial) -> Annotations {
+fn annotations(folder: Option<&Path>, trial: &Trial) -> (Annotations, Written) {
     let suite = folder.and_then(|it| Suite::read_annotated(&it.join(&trial.folder)).ok());
     suite
-        .map(|(_, annotations)| annotations)
+        .map(|(suite, annotations)| {
+            let written = Written::new(&suite.tests, &annotations.setup);
+            (annotations, written)
+        })
         .unwrap_or_default()
 }
 
-fn entry(service: &Service, found: &Found, suite: &Annotations, folder: &Path) -> FaultEntry {
+fn entry(
+    service: &Service,
+    found: &Found,
+    (suite, written): &(Annotations, Written),
+    folder: &Path,
+) -> FaultEntry {
     let fault = found.smallest;
     let test = &fault.test;
     let mut request = format!("{} {}{}", test.method, service.base_path, test.target);
@@ -184,7 +193,7 @@ fn entry(service: &Service, found: &Found, suite: &Annotations, folder: &Path) -
         found_by: found.found_by.clone(),
         strategy: escape::line(suite.strategy(test).unwrap_or_default()),
         request: escape::shortened(&request, REQUEST_CHARACTERS),
-        curl: stored::curl(service, test),
+        curl: stored::curl(service, test, written),
         replay: format!("tecton replay {folder} {id}"),
         trace: escape::shortened(&mask::text(&fault.trace), TRACE_CHARACTERS),
     }

@@ -6,6 +6,7 @@ pub mod failures;
 mod faults;
 mod growth;
 mod latency;
+mod learning;
 mod models;
 mod next;
 mod reproduce;
@@ -20,6 +21,7 @@ use tecton_suite::{Arm, Service};
 use crate::answer::Answer;
 use crate::export::Exported;
 use crate::grid::Grid;
+use crate::learning::Learned;
 use crate::metric::Metric;
 use crate::number::counted;
 use crate::page::{Block, Formats, Page};
@@ -29,7 +31,7 @@ use crate::ranking::Ranking;
 use crate::stats;
 
 /// The page of the run in `folder`. Without one, as in a public copy, it shows no request or trace.
-pub fn page(grid: &Grid, folder: Option<&Path>, exported: &Exported) -> Page {
+pub fn page(grid: &Grid, folder: Option<&Path>, learned: &[Learned], exported: &Exported) -> Page {
     let run = grid.run;
     let ranking = Ranking::new(grid);
     let mut answer = Answer::new(grid, &ranking);
@@ -40,6 +42,7 @@ pub fn page(grid: &Grid, folder: Option<&Path>, exported: &Exported) -> Page {
         Block::open(standings::table(grid, &ranking)),
         Block::open(failures::table(grid)),
         Block::folded(failures::incidents(grid)),
+        Block::folded(failures::steps(grid)),
     ];
     let sections = [
         coverage::section(grid),
@@ -47,6 +50,7 @@ pub fn page(grid: &Grid, folder: Option<&Path>, exported: &Exported) -> Page {
         faults::section(grid, folder),
         ablations::section(grid),
         switches::section(grid),
+        learning::section(grid, learned),
         models::section(grid),
         growth::section(grid),
         latency::section(grid),

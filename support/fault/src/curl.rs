@@ -1,5 +1,6 @@
 //! Writes a test as a curl command for a POSIX shell.
 
+use tecton_suite::setup::{fill, placeholders};
 use tecton_suite::{Method, Test, User};
 
 /// The longest body that is passed as an argument. Linux refuses one above 128 KiB.
@@ -10,8 +11,30 @@ const MAX_ARGUMENT: usize = 32 * 1024;
 /// `users` are the names in the auth file. The command takes the header that logs its user in from
 /// the variable that [`credential_variable`] names, and sends none if that is not set.
 pub fn curl(base_url: &str, test: &Test, users: &[String]) -> String {
+    command("curl -i", base_url, test, users, &mut |_, _| None)
+}
+
+/// Where in a request a placeholder stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Place {
+    Url,
+    Header,
+    Body,
+}
+
+/// Gives the word of the shell that stands for a placeholder, or `None` for one that is plain text.
+pub(crate) type Expand<'a> = &'a mut dyn FnMut(&str, Place) -> Option<String>;
+
+/// As [`curl`], starting with `program`, and with placeholders that the shell fills in.
+pub(crate) fn command(
+    program: &str,
+    base_url: &str,
+    test: &Test,
+    users: &[String],
+    expand: Expand,
+) -> String {
     let body = test.body_bytes().ok().flatten();
-    let mut words = vec!["curl -i".to_owned()];
+    let mut words = vec![program.to_owned()];
     match test.http_method() {
         Some(Method::Get) if body.is_none() => {}
         // With `-X HEAD`, curl would wait for a body.
@@ -20,7 +43,8 @@ pub fn curl(base_url: &str, test: &Test, users: &[String]) -> String {
     }
 
     let url = format!("{}{}", base_url.trim_end_matches('/'), test.target);
-    if url.contains(['[', ']', '{', '}']) {
+    let literal = fill(&url, |name| expand(name, Place::Url).map(|_| String::new()));
+    if literal.contains(['[', ']', '{', '}']) {
         words.push("--globoff".to_owned());
     }
     if url.contains("/.") {
@@ -29,23 +53,70 @@ pub fn curl(base_url: &str, test: &Test, users: &[String]) -> String {
     if !url.starts_with("http") {
         words.push("--url".to_owned());
     }
-    words.push(word(&url));
+    words.push(filled_word(&url, Place::Url, expand));
 
     if let Some(variable) = credential_variable(test, users) {
         words.push(format!("-H \"${{{variable}:-Authorization:}}\""));
     }
-    words.extend(headers(test, body.is_some()).map(|header| format!("-H {}", word(&header))));
-    match body.as_deref() {
-        None => words.join(" "),
-        Some(bytes) if bytes.len() <= MAX_ARGUMENT && bytes.iter().all(is_printable) => {
-            format!(
-                "{} --data-raw {}",
-                words.join(" "),
-                word(&String::from_utf8_lossy(bytes))
-            )
-        }
-        Some(bytes) => format!("{} | {} --data-binary @-", printf(bytes), words.join(" ")),
+    for header in headers(test, body.is_some()) {
+        words.push(format!(
+            "-H {}",
+            filled_word(&header, Place::Header, expand)
+        ));
     }
+    let command = words.join(" ");
+    let Some(bytes) = body.as_deref() else {
+        return command;
+    };
+    if bytes.len() <= MAX_ARGUMENT && bytes.iter().all(is_printable) {
+        let body = filled_word(&String::from_utf8_lossy(bytes), Place::Body, expand);
+        return format!("{command} --data-raw {body}");
+    }
+    let printed = test.body.as_deref().map(|text| {
+        pieces(text, Place::Body, expand)
+            .into_iter()
+            .map(|piece| match piece {
+                Piece::Text(text) => printf(text.as_bytes()),
+                Piece::Word(word) => format!("printf %s {word}"),
+            })
+    });
+    let source = match Vec::from_iter(printed.into_iter().flatten()) {
+        printed if printed.len() > 1 => format!("{{ {}; }}", printed.join("; ")),
+        _ => printf(bytes),
+    };
+    format!("{source} | {command} --data-binary @-")
+}
+
+enum Piece<'a> {
+    Text(&'a str),
+    Word(String),
+}
+
+/// `text`, cut at each placeholder that the shell fills in.
+fn pieces<'a>(text: &'a str, place: Place, expand: Expand) -> Vec<Piece<'a>> {
+    let (mut pieces, mut rest) = (Vec::new(), text);
+    for name in placeholders(text) {
+        let around = rest.split_once(&format!("{{{{{name}}}}}"));
+        if let Some(((before, after), word)) = around.zip(expand(name, place)) {
+            pieces.extend((!before.is_empty()).then_some(Piece::Text(before)));
+            pieces.push(Piece::Word(word));
+            rest = after;
+        }
+    }
+    pieces.extend((!rest.is_empty() || pieces.is_empty()).then_some(Piece::Text(rest)));
+    pieces
+}
+
+/// As [`word`], with placeholders that the shell fills in.
+pub(crate) fn filled_word(text: &str, place: Place, expand: Expand) -> String {
+    let quoted = |piece| match piece {
+        Piece::Text(text) => word(text),
+        Piece::Word(word) => word,
+    };
+    pieces(text, place, expand)
+        .into_iter()
+        .map(quoted)
+        .collect()
 }
 
 /// The shell variable for the header that logs in a test's user, such as `AUTH_ADMIN`.
@@ -88,7 +159,7 @@ fn is_printable(byte: &u8) -> bool {
 }
 
 /// One word of the shell, which expands to exactly this text.
-fn word(text: &str) -> String {
+pub(crate) fn word(text: &str) -> String {
     if !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_uppercase()) {
         text.to_owned()
     } else if text.as_bytes().iter().all(is_printable) {

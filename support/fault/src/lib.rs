@@ -25,9 +25,11 @@ mod curl;
 mod echo;
 mod group;
 mod own;
+mod script;
 mod trace;
 
 pub use cause::ID_DIGITS;
 pub use curl::{credential_variable, curl};
 pub use group::{Faults, fault_id, group};
 pub use own::OwnCode;
+pub use script::Script;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::coverage::ClassCoverage;
+use crate::setup::FAILED_STEP;
 use crate::{Coverage, Fault, TrialStatus};
 
 /// One service, one arm, one repeat, one seed.
@@ -147,7 +148,8 @@ pub struct Figures {
     pub faults: Vec<Fault>,
     /// Latency over all answered requests.
     pub latency: Option<Latency>,
-    /// Times that the service died or hung and was restarted, each naming its test.
+    /// Times that the service died or hung and was restarted, each naming its test, and ways in
+    /// which set-up failed. [`Self::restarts`] and [`Self::failed_steps`] tell them apart.
     pub incidents: Vec<String>,
     /// Seconds spent on shards, start-up included, summed over them.
     pub run_seconds: f64,
@@ -156,6 +158,18 @@ pub struct Figures {
 }
 
 impl Figures {
+    /// The incidents in which the service died or hung.
+    pub fn restarts(&self) -> Vec<&str> {
+        let all = self.incidents.iter().map(String::as_str);
+        all.filter(|it| !it.starts_with(FAILED_STEP)).collect()
+    }
+
+    /// The incidents in which a step of the set-up failed, so that tests were not run.
+    pub fn failed_steps(&self) -> Vec<&str> {
+        let all = self.incidents.iter().map(String::as_str);
+        all.filter(|it| it.starts_with(FAILED_STEP)).collect()
+    }
+
     /// The number of operations that answered with a 2xx at least once.
     pub fn ops_2xx(&self) -> usize {
         self.operations.iter().filter(|op| op.has_2xx()).count()

@@ -41,6 +41,17 @@ impl BaseUrl {
         }
     }
 
+    /// This URL, with `path` as its base path if it has none of its own.
+    pub fn or_path(self, path: &str) -> Self {
+        match path.trim_matches('/') {
+            path if self.path.is_empty() && !path.is_empty() => Self {
+                path: format!("/{path}"),
+                ..self
+            },
+            _ => self,
+        }
+    }
+
     /// The scheme, host and port.
     pub fn origin(&self) -> &str {
         &self.origin

@@ -84,11 +84,7 @@ pub fn run(args: Args) -> Outcome {
     };
     let session = Session::new(args.asking.policy());
     let Some(out) = args.out.as_deref().filter(|_| !args.asking.dry_run) else {
-        output::print(match recipe.estimate(&inputs, &session)? {
-            Some(estimate) => format!("{estimate}\n"),
-            None => format!("`{}` asks no model: no tokens, no cost\n", recipe.provider),
-        })?;
-        return Ok(Verdict::Done);
+        return estimate(&recipe, &inputs, &session);
     };
     if out.exists() && !out.is_dir() {
         return Err(Stop::bad_input(format!(
@@ -111,6 +107,15 @@ pub fn run(args: Args) -> Outcome {
             .map_err(Stop::unfinished)?;
     }
     output::print(summary(&generated, out))?;
+    Ok(Verdict::Done)
+}
+
+/// What `--dry-run` prints.
+pub(super) fn estimate(recipe: &Recipe, inputs: &Inputs, session: &Session) -> Outcome {
+    output::print(match recipe.estimate(inputs, session)? {
+        Some(estimate) => format!("{estimate}\n"),
+        None => format!("`{}` asks no model: no tokens, no cost\n", recipe.provider),
+    })?;
     Ok(Verdict::Done)
 }
 

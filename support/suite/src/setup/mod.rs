@@ -10,14 +10,19 @@
 
 mod source;
 mod template;
+mod written;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::{IndexMap, IndexSet};
 
 pub use self::source::{Source, select};
 pub use self::template::{UNIQUE, fill, fill_test, placeholders};
+pub use self::written::Written;
 use crate::Test;
+
+/// How an incident starts that tells of a failed step, and not of a restart.
+pub const FAILED_STEP: &str = "the set-up step ";
 
 /// A suite's set-up, and what each test needs of it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -96,6 +101,24 @@ impl Setup {
         let of_test = self.needs.get(id).map(|needs| &needs.steps);
         let names = of_test.or_else(|| self.steps.get(id).map(|step| &step.needs));
         self.closure(names.map_or(&[], Vec::as_slice))
+    }
+
+    /// The names of the steps that run anew for the test with this id. What can be made only once
+    /// is shared even by a `fresh` test, and so is all that it rests on.
+    pub fn anew(&self, id: &str) -> HashSet<&str> {
+        if !self.needs.get(id).is_some_and(|it| it.fresh) {
+            return HashSet::new();
+        }
+        let steps = self.before(id);
+        let once = steps.iter().filter(|it| it.once);
+        let shared = self.closure(&Vec::from_iter(once.map(|it| it.request.id.clone())));
+        let own = steps.into_iter().filter(|it| !shared.contains(it));
+        own.map(|it| &*it.request.id).collect()
+    }
+
+    /// Whether the placeholders of the test or step with this id are filled in.
+    pub fn fills(&self, id: &str) -> bool {
+        self.needs.contains_key(id) || self.steps.contains_key(id)
     }
 
     /// Why a line that `needs` these steps could never be sent, if that is so.

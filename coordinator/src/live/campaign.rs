@@ -1,0 +1,126 @@
+//! Learning from a service that is up, and then sending it the frozen suite.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use tecton_learning::{Instances, Knowledge, Learner, Learning};
+use tecton_providers::{Generated, Spec};
+use tecton_suite::exchanges::{self, Observation};
+use tecton_suite::{fault, suite};
+use tokio_util::sync::CancellationToken;
+
+use super::{Event, Live, LiveError};
+
+/// What to learn from, and for how long. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Campaign {
+    /// A knowledge file to start from.
+    pub knowledge: Option<PathBuf>,
+    /// The most rounds. By default as in the arm `learn`, and so none with a knowledge file.
+    pub rounds: Option<u32>,
+    /// When sending must end. Rounds get half of the time, and the frozen suite all that they leave.
+    pub deadline: Option<Instant>,
+}
+
+impl Campaign {
+    /// The files that it and its findings write.
+    pub const FILES: [&str; 5] = [
+        suite::TESTS_FILE,
+        suite::MANIFEST_FILE,
+        tecton_learning::FILE,
+        exchanges::FILE,
+        fault::FILE,
+    ];
+}
+
+impl Live {
+    /// Learns in rounds from the values in `made`, writes the knowledge and the frozen suite into
+    /// `out`, and sends that suite. If a round ends in an error, both are still written.
+    pub async fn test(
+        &mut self,
+        spec: &Spec,
+        made: &Generated,
+        campaign: &Campaign,
+        out: &Path,
+        cancel: &CancellationToken,
+        mut tell: impl FnMut(Event),
+    ) -> Result<(), LiveError> {
+        let mut settings = Learning::default();
+        (settings.knowledge, settings.learn_rounds) = (campaign.knowledge.clone(), campaign.rounds);
+        let knowledge = campaign.knowledge.as_deref().map(Knowledge::load);
+        let knowledge = knowledge.transpose()?.unwrap_or_default();
+        let half = (campaign.deadline).map(|it| it.saturating_duration_since(Instant::now()) / 2);
+        if let Some(half) = half {
+            settings.learn_seconds = half.as_secs_f64().ceil() as u32;
+        }
+        let rounds_end =
+            Instant::now() + half.unwrap_or(Duration::from_secs(settings.learn_seconds.into()));
+        let learner = Learner::new(
+            spec,
+            &made.pool,
+            &made.options,
+            settings.clone(),
+            Instances::Shared,
+        );
+        let mut learner = learner?.knowing(knowledge);
+
+        let (mut number, mut learned) = (0, Ok(()));
+        while learned.is_ok()
+            && Instant::now() < rounds_end
+            && let Some(round) = learner.next_round()
+        {
+            number += 1;
+            let (began, end) = (Instant::now(), Some(rounds_end));
+            learned = (self.deliver(
+                number,
+                &round.suite,
+                &round.annotations,
+                end,
+                cancel,
+                &mut tell,
+            ))
+            .await;
+            let sent = self.sent.last().filter(|it| it.round == number);
+            let Some(sent) = sent.filter(|it| !it.exchanges.is_empty()) else {
+                break;
+            };
+            let seconds = began.elapsed().as_secs_f64();
+            let observed = (sent.exchanges.iter()).map(|it| (it.clone(), Observation::default()));
+            learner.learn(round, &Vec::from_iter(observed), seconds);
+            learner.knowledge().save(&out.join(tecton_learning::FILE))?;
+            tell(Event::Round {
+                number,
+                requests: sent.exchanges.iter().filter(|it| it.was_sent()).count(),
+                seconds,
+                accepted: learner.knowledge().accepted_operations(),
+                operations: spec.operations().len(),
+            });
+        }
+        // A wrong URL or login must not replace the files of an earlier run.
+        if learned.is_err() && self.exchanges().next().is_none() {
+            return learned;
+        }
+
+        let (mut suite, annotations) = learner.freeze();
+        suite.manifest.options = made.suite.manifest.options.clone();
+        suite.manifest.options["learning"] = json!(settings);
+        for warning in &suite.manifest.warnings {
+            tracing::warn!("{warning}");
+        }
+        learner.knowledge().save(&out.join(tecton_learning::FILE))?;
+        suite.write_annotated(out, &annotations)?;
+        learned?;
+        (self.deliver(
+            0,
+            &suite,
+            &annotations,
+            campaign.deadline,
+            cancel,
+            &mut tell,
+        ))
+        .await?;
+        self.exchanges().next().map(drop).ok_or(LiveError::NoTime)
+    }
+}
