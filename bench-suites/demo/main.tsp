@@ -243,3 +243,42 @@ interface Forecasts {
     @body forecast: Forecast,
   ): Outlook | NoStation | Problem;
 }
+
+/** The id that a sensor was given when it was installed. */
+@format("uuid")
+scalar SensorId extends string;
+
+/** What it takes to install a sensor. */
+model NewSensor {
+  kind: "thermometer" | "anemometer" | "rainGauge";
+}
+
+/** An instrument at a station. */
+model Sensor {
+  id: SensorId;
+  stationId: StationId;
+  ...NewSensor;
+}
+
+@route("/stations/{stationId}/sensors")
+interface Sensors {
+  /** Installs a sensor at a station. For administrators. */
+  @useAuth(BearerAuth)
+  @post
+  install(
+    @path stationId: StationId,
+    @body sensor: NewSensor,
+  ): (CreatedResponse & Body<Sensor>) | NoStation | Problem;
+
+  /** Shows one sensor. */
+  @get
+  read(@path stationId: StationId, @path sensorId: SensorId): Sensor | NoStation | Problem;
+
+  /** Removes a sensor. For administrators. */
+  @useAuth(BearerAuth)
+  @delete
+  remove(
+    @path stationId: StationId,
+    @path sensorId: SensorId,
+  ): NoContentResponse | NoStation | Problem;
+}

@@ -356,6 +356,108 @@ paths:
               $ref: '#/components/schemas/Forecast'
       security:
         - BearerAuth: []
+  /stations/{stationId}/sensors:
+    post:
+      operationId: Sensors_install
+      description: Installs a sensor at a station. For administrators.
+      parameters:
+        - name: stationId
+          in: path
+          required: true
+          schema:
+            $ref: '#/components/schemas/StationId'
+      responses:
+        '201':
+          description: The request has succeeded and a new resource has been created as a result.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Sensor'
+        '404':
+          description: The server cannot find the requested resource.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        default:
+          description: An unexpected error response.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewSensor'
+      security:
+        - BearerAuth: []
+  /stations/{stationId}/sensors/{sensorId}:
+    get:
+      operationId: Sensors_read
+      description: Shows one sensor.
+      parameters:
+        - name: stationId
+          in: path
+          required: true
+          schema:
+            $ref: '#/components/schemas/StationId'
+        - name: sensorId
+          in: path
+          required: true
+          schema:
+            $ref: '#/components/schemas/SensorId'
+      responses:
+        '200':
+          description: The request has succeeded.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Sensor'
+        '404':
+          description: The server cannot find the requested resource.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        default:
+          description: An unexpected error response.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      operationId: Sensors_remove
+      description: Removes a sensor. For administrators.
+      parameters:
+        - name: stationId
+          in: path
+          required: true
+          schema:
+            $ref: '#/components/schemas/StationId'
+        - name: sensorId
+          in: path
+          required: true
+          schema:
+            $ref: '#/components/schemas/SensorId'
+      responses:
+        '204':
+          description: There is no content to send for this request, but the headers may be useful.
+        '404':
+          description: The server cannot find the requested resource.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        default:
+          description: An unexpected error response.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+        - BearerAuth: []
 components:
   schemas:
     Climate:
@@ -480,6 +582,18 @@ components:
       type: integer
       format: int32
       description: A wind speed in miles per hour.
+    NewSensor:
+      type: object
+      required:
+        - kind
+      properties:
+        kind:
+          type: string
+          enum:
+            - thermometer
+            - anemometer
+            - rainGauge
+      description: What it takes to install a sensor.
     NewStation:
       type: object
       required:
@@ -564,6 +678,28 @@ components:
         - summer
         - autumn
         - winter
+    Sensor:
+      type: object
+      required:
+        - id
+        - stationId
+        - kind
+      properties:
+        id:
+          $ref: '#/components/schemas/SensorId'
+        stationId:
+          $ref: '#/components/schemas/StationId'
+        kind:
+          type: string
+          enum:
+            - thermometer
+            - anemometer
+            - rainGauge
+      description: An instrument at a station.
+    SensorId:
+      type: string
+      format: uuid
+      description: The id that a sensor was given when it was installed.
     Session:
       type: object
       required:

@@ -170,7 +170,7 @@ mod tests {
             .zip(1..);
         let line = |(operation, id): (&&str, u8)| {
             let method = &operation[..3];
-            format!("{{\"id\":{id},\"method\":\"{method}\",\"operation\":\"{operation}\"}}\n")
+            format!("{{\"id\":\"{id}\",\"method\":\"{method}\",\"operation\":\"{operation}\"}}\n")
         };
         let text: String = lines.map(line).collect();
         let file = tempfile::NamedTempFile::new().unwrap();

@@ -6,7 +6,7 @@ use super::run;
 use crate::bundled;
 use crate::exit::{Outcome, Stop};
 
-/// Measure three ways of choosing values on a bundled service, with nothing to configure
+/// Measure four ways of making tests on a bundled service, with nothing to configure
 ///
 /// Needs a JDK, and Maven for the first run. The model's answers are recorded, so it takes no key.
 /// The service and its experiment are unpacked into the results' folder, as examples to copy.

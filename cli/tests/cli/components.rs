@@ -38,7 +38,7 @@ fn json_lists_every_operation() {
             .arg("--json"),
     );
     let operations: Vec<Value> = serde_json::from_str(&printed.stdout).unwrap();
-    assert_eq!(operations.len(), 11);
+    assert_eq!(operations.len(), 14);
     let activities = operations
         .iter()
         .find(|operation| operation["operation"] == "POST /activities")

@@ -1,15 +1,16 @@
 //! `tecton demo`, in an empty folder.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use tecton_suite::Run;
+use tecton_suite::{Run, exchanges};
 use tempfile::TempDir;
 
 use crate::binary::{exits, in_repository, tecton};
 
 const NEEDS_A_SEEDED_ID: &str = "java.lang.NullPointerException at forecast.Outlooks.sensorBias";
+const SENSOR: &str = "/stations/{stationId}/sensors/{sensorId}";
 
 fn demo(folder: &TempDir, options: &[&str]) -> (Run, PathBuf) {
     let mut demo = tecton();
@@ -24,17 +25,84 @@ fn demo(folder: &TempDir, options: &[&str]) -> (Run, PathBuf) {
     });
     let mut finders: Vec<&str> = finders.map(|trial| trial.arm.as_str()).collect();
     finders.dedup();
-    assert_eq!(finders, ["llm+mock"], "{printed}");
+    assert_eq!(finders, ["llm+mock", "learn"], "{printed}");
+    let gained = format!("learn got a 2xx from DELETE {SENSOR} and GET {SENSOR}, and no arm did");
+    assert!(printed.contains(&gained), "{printed}");
     assert!(printed.contains("llm (replay)"), "{printed}");
     (run, page)
 }
 
+fn assert_learning_is_counted(run: &Path) {
+    let table = fs::read_to_string(run.join("trials.csv")).unwrap();
+    let rows = Vec::from_iter(table.lines().map(|row| Vec::from_iter(row.split(','))));
+    let cell = |row: usize, column: &str| {
+        let at = rows[0].iter().position(|name| *name == column).unwrap();
+        rows[row][at].parse::<f64>().ok()
+    };
+    for column in ["learn_requests", "learn_s", "learn_line_covered"] {
+        assert!(
+            cell(1, column).is_none() && cell(4, column) > Some(0.0),
+            "{table}"
+        );
+    }
+    assert!(
+        cell(4, "learn_line_covered") >= cell(4, "line_covered"),
+        "{table}"
+    );
+    assert!(run.join("report/tables/learning.csv").exists());
+}
+
+fn assert_the_frozen_suite_works_on_another_instance(folder: &TempDir) {
+    let trial = |run: &str| {
+        folder
+            .path()
+            .join("runs")
+            .join(run)
+            .join("trials/demo/learn/1")
+    };
+    let experiment = folder.path().join("runs/demo/bench-suites/again.toml");
+    let text = fs::read_to_string(experiment.with_file_name("demo.toml")).unwrap();
+    let knowledge = format!("knowledge = {:?}", trial("demo").join("knowledge.json"));
+    fs::write(&experiment, text.replace("learn_rounds = 4", &knowledge)).unwrap();
+    let options = ["--arm=learn", "--out=runs/again"];
+    exits(
+        0,
+        tecton()
+            .current_dir(folder)
+            .arg("run")
+            .arg(experiment)
+            .args(options),
+    );
+
+    let suites = ["demo", "again"].map(|run| fs::read(trial(run).join("suite.jsonl")).unwrap());
+    assert!(suites[0] == suites[1]);
+    let [first, second] = ["demo", "again"].map(|run| {
+        let all = exchanges::read(&trial(run).join(exchanges::FILE)).unwrap();
+        Vec::from_iter(
+            all.map(Result::unwrap)
+                .filter(|it| it.test.operation.ends_with(SENSOR)),
+        )
+    });
+    assert_eq!(first.len(), second.len());
+    for (one, other) in first.iter().zip(&second) {
+        assert_eq!(one.status(), other.status(), "{:?}", one.test);
+        let is_found = matches!(one.status(), Some(200 | 204));
+        assert!(
+            !is_found || one.test.target != other.test.target,
+            "{:?}",
+            one.test
+        );
+    }
+}
+
 #[test]
-fn only_the_mock_arm_finds_the_seeded_fault_and_a_second_start_keeps_edits() {
+fn mock_data_finds_the_seeded_fault_learning_reaches_sensors_and_a_second_start_keeps_edits() {
     let folder = TempDir::new().unwrap();
     let (run, page) = demo(&folder, &["--repeats=1"]);
     let arms: Vec<&str> = run.arms.iter().map(|arm| arm.name.as_str()).collect();
-    assert_eq!(arms, ["random", "llm", "llm+mock"]);
+    assert_eq!(arms, ["random", "llm", "llm+mock", "learn"]);
+    assert_learning_is_counted(&folder.path().join("runs/demo"));
+    assert_the_frozen_suite_works_on_another_instance(&folder);
     let source = page.with_file_name("source/demo/forecast/Stations.java.html");
     assert!(
         fs::read_to_string(source)

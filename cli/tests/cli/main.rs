@@ -8,6 +8,7 @@ mod components;
 mod demo;
 mod generate;
 mod init;
+mod learning;
 mod manual;
 mod mock;
 mod models;

@@ -9,7 +9,7 @@ mod disk;
 mod doctor;
 mod kills;
 mod models;
-mod process;
+pub mod process;
 mod resume;
 mod toy;
 mod verdicts;

@@ -29,6 +29,7 @@ public final class Main {
         Sessions sessions = new Sessions(database);
         Stations stations = new Stations(database, sessions);
         Outlooks outlooks = new Outlooks(database, sessions, stations);
+        Sensors sensors = new Sensors(sessions, stations);
         return new Router()
             .add("GET", "/health", request -> Response.ok("up"))
             .add("POST", "/login", sessions::login)
@@ -41,6 +42,9 @@ public final class Main {
             .add("DELETE", "/stations/{stationId}", stations::remove)
             .add("GET", "/stations/{stationId}/climate", outlooks::climate)
             .add("GET", "/stations/{stationId}/forecasts/{day}", outlooks::read)
-            .add("PUT", "/stations/{stationId}/forecasts/{day}", outlooks::publish);
+            .add("PUT", "/stations/{stationId}/forecasts/{day}", outlooks::publish)
+            .add("POST", "/stations/{stationId}/sensors", sensors::install)
+            .add("GET", "/stations/{stationId}/sensors/{sensorId}", sensors::read)
+            .add("DELETE", "/stations/{stationId}/sensors/{sensorId}", sensors::remove);
     }
 }
