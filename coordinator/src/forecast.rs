@@ -35,8 +35,7 @@ pub fn forecast(experiment: &Experiment) -> Result<Vec<Forecast>, RunError> {
                     estimates.extend(recipe.estimate(&inputs, &session).map_err(Box::new)?);
                 }
             }
-            let learning = (arm.learning())
-                .filter(|it| it.learn_rounds.map_or(it.knowledge.is_none(), |it| it > 0));
+            let learning = (arm.learning()).filter(|it| it.rounds() > 0);
             all.push(Forecast {
                 learn_seconds: learning.map(|it| it.learn_seconds),
                 service: service.name().to_owned(),
