@@ -13,7 +13,7 @@ use tecton_suite::{TrialStatus, hash};
 use crate::dispatch::Dispatch;
 use crate::experiment::Method;
 use crate::shard::{Extract, Shard};
-use crate::{RunError, learning};
+use crate::{Adviser, RunError, learning};
 
 /// Generation pauses for a setup while this many of its shards wait, which keeps memory flat.
 const BACKLOG: usize = 1024;
@@ -182,7 +182,13 @@ impl Feeder<'_> {
             }
         };
         if let Some(settings) = dispatch.plan.arm(planned).learning()
-            && !learning::learn(dispatch, trial, settings, &mut made)?
+            && !learning::learn(
+                dispatch,
+                trial,
+                settings,
+                Adviser::of(recipe, self.session, planned.repeat),
+                &mut made,
+            )?
         {
             return Ok(false);
         }

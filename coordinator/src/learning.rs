@@ -14,6 +14,7 @@ use tecton_suite::learning::Cost;
 use tecton_suite::suite::TESTS_FILE;
 use tecton_suite::{TrialStatus, exchanges, hash};
 
+use crate::Adviser;
 use crate::dispatch::Dispatch;
 use crate::shard::{Shard, Sharding};
 use crate::store::ShardRecord;
@@ -25,6 +26,7 @@ pub fn learn(
     dispatch: &Dispatch,
     trial: usize,
     settings: &Learning,
+    adviser: Option<Adviser>,
     made: &mut Generated,
 ) -> Result<bool, RunError> {
     let (service, place) = (
@@ -65,6 +67,9 @@ pub fn learn(
             }
         };
         learner.learn(round, &exchanges, record.run_seconds);
+        adviser
+            .iter()
+            .for_each(|it| it.advise(&mut learner, &service.spec, &mut made.generation.model));
         let requests = exchanges.iter().filter(|(it, _)| it.was_sent()).count();
         cost.add_round(
             requests,

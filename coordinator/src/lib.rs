@@ -15,6 +15,7 @@
 //! # }
 //! ```
 
+mod adviser;
 mod bench;
 mod dispatch;
 mod doctor;
@@ -41,6 +42,7 @@ mod shard;
 mod store;
 mod synthesis;
 
+pub use adviser::Adviser;
 pub use bench::Bench;
 pub use doctor::{Feature, Lack, examine, examine_machine};
 pub use error::RunError;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use tecton_coordinator::Campaign;
+use tecton_coordinator::{Adviser, Campaign};
 use tecton_providers::{Given, Inputs, Recipe, Session};
 use tecton_worker::BaseUrl;
 
@@ -84,6 +84,7 @@ pub fn run(args: Args) -> Outcome {
     }
     let made = recipe.generate(&inputs, &session)?;
 
+    campaign.adviser = Adviser::of(&recipe, &session, args.asking.repeat);
     let url = args.url.or_path(&made.suite.manifest.base_path);
     let (live, out) = (args.sending.live(url, auth), &args.out);
     sending::run(live, out, async |live, cancel, progress| {

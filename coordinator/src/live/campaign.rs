@@ -11,11 +11,14 @@ use tecton_suite::{fault, suite};
 use tokio_util::sync::CancellationToken;
 
 use super::{Event, Live, LiveError};
+use crate::Adviser;
 
 /// What to learn from, and for how long. Start from the default and set fields.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 #[non_exhaustive]
-pub struct Campaign {
+pub struct Campaign<'a> {
+    /// A model to show the requests that are still refused.
+    pub adviser: Option<Adviser<'a>>,
     /// A knowledge file to start from.
     pub knowledge: Option<PathBuf>,
     /// The most rounds. By default as in the arm `learn`, and so none with a knowledge file.
@@ -24,7 +27,7 @@ pub struct Campaign {
     pub deadline: Option<Instant>,
 }
 
-impl Campaign {
+impl Campaign<'_> {
     /// The files that it and its findings write.
     pub const FILES: [&str; 5] = [
         suite::TESTS_FILE,
@@ -42,7 +45,7 @@ impl Live {
         &mut self,
         spec: &Spec,
         made: &Generated,
-        campaign: &Campaign,
+        campaign: &Campaign<'_>,
         out: &Path,
         cancel: &CancellationToken,
         mut tell: impl FnMut(Event),
@@ -89,6 +92,10 @@ impl Live {
             let seconds = began.elapsed().as_secs_f64();
             let observed = (sent.exchanges.iter()).map(|it| (it.clone(), Observation::default()));
             learner.learn(round, &Vec::from_iter(observed), seconds);
+            campaign
+                .adviser
+                .iter()
+                .for_each(|it| it.advise(&mut learner, spec, &mut None));
             learner.knowledge().save(&out.join(tecton_learning::FILE))?;
             tell(Event::Round {
                 number,

@@ -237,7 +237,7 @@ impl Knowledge {
         }
     }
 
-    fn flaw(&self, request: &Request) -> Option<String> {
+    pub(crate) fn flaw(&self, request: &Request) -> Option<String> {
         const KEYS: [&str; 6] = ["path", "query", "header", "cookie", "body", "media_type"];
         let Some(inputs) = request.inputs.as_object() else {
             return Some("`inputs` must be an object".to_owned());

@@ -47,7 +47,7 @@ pub struct Learner<'a> {
     offline: Vec<Entry>,
     manifest: Manifest,
     seed: u64,
-    idle_rounds: u32,
+    pub(crate) idle_rounds: u32,
     /// How long each round took.
     seconds: Vec<f64>,
 }

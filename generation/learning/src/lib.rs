@@ -22,6 +22,7 @@
 //! `propose` decides what a round sends, `review` reads what came back into the [`Knowledge`], and
 //! `writer` turns requests into a suite with its set-up.
 
+mod consult;
 mod form;
 mod knowledge;
 mod learner;
@@ -33,6 +34,7 @@ mod review;
 mod settings;
 mod writer;
 
+pub use consult::Refusal;
 pub use knowledge::{FILE, Knowledge};
 pub use learner::{Learner, Round};
 pub use settings::{Instances, Learning};

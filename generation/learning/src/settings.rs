@@ -34,6 +34,8 @@ pub struct Learning {
     pub learn_budget: bool,
     /// Counts newly covered code as something new, where coverage is measured.
     pub learn_probes: bool,
+    /// Shows a model, if the arm asks one, each operation that is still refused after three rounds.
+    pub learn_model: bool,
 }
 
 impl Default for Learning {
@@ -50,6 +52,7 @@ impl Default for Learning {
             learn_harm: true,
             learn_budget: true,
             learn_probes: true,
+            learn_model: true,
         }
     }
 }

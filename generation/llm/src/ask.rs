@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use tecton_generator::Values;
+use tecton_generator::{Spec, Values};
 use tecton_suite::trial::ModelUsage;
 
 use crate::answer::Answers;
@@ -48,13 +48,7 @@ pub(crate) fn ask(
     let endpoint = model.endpoint()?;
     let lane = limiter.lane(endpoint.as_str());
     let mut next_start = lock(&lane);
-    let asker = Asker {
-        plan,
-        model,
-        limiter,
-        cache: Cache::new(&limiter.policy, endpoint.as_str(), Dialect::of(model)),
-        backend: Backend::new(model, limiter, *next_start),
-    };
+    let asker = Asker::new(plan.spec, model, limiter, endpoint.as_str(), *next_start);
     let mut answers = Answers::new(plan, false);
     let (mut prompts, mut replies, mut fruitless) = (plan.prompts.clone(), Vec::new(), Vec::new());
     for round in 0..ROUNDS {
@@ -88,15 +82,50 @@ pub(crate) fn ask(
     })
 }
 
+/// Asks each prompt once. Gives its reply, and whether the cache had it.
+pub(crate) fn once(
+    spec: &Spec,
+    prompts: &[Prompt],
+    model: &Model,
+    limiter: &Limiter,
+    repeat: u32,
+) -> Result<Vec<(Reply, bool)>, LlmError> {
+    let endpoint = model.endpoint()?;
+    let lane = limiter.lane(endpoint.as_str());
+    let mut next_start = lock(&lane);
+    let asker = Asker::new(spec, model, limiter, endpoint.as_str(), *next_start);
+    let replies = asker.all(prompts, Turn { repeat, round: 0 });
+    *next_start = *lock(&asker.backend.next_start);
+    replies
+}
+
 struct Asker<'a> {
-    plan: &'a Plan<'a>,
+    spec: &'a Spec,
     model: &'a Model,
     limiter: &'a Limiter,
     cache: Cache,
     backend: Backend<'a>,
 }
 
-impl Asker<'_> {
+impl<'a> Asker<'a> {
+    fn new(
+        spec: &'a Spec,
+        model: &'a Model,
+        limiter: &'a Limiter,
+        endpoint: &str,
+        next_start: Instant,
+    ) -> Self {
+        let cache = Cache::new(&limiter.policy, endpoint, Dialect::of(model));
+        let backend = Backend::new(model, limiter, next_start);
+        Self {
+            spec,
+            model,
+            limiter,
+            cache,
+            backend,
+        }
+    }
+
     /// Each prompt's reply, in order, and whether the cache had it.
     fn all(&self, prompts: &[Prompt], turn: Turn) -> Result<Vec<(Reply, bool)>, LlmError> {
         let (next, replies, failure) = (
@@ -152,7 +181,7 @@ impl Asker<'_> {
         }
         let (model, policy) = (self.model.name.clone(), &self.limiter.policy);
         if policy.offline {
-            let operation = self.plan.spec.operations()[prompt.operation].name.clone();
+            let operation = self.spec.operations()[prompt.operation].name.clone();
             return Err(LlmError::NotCached { model, operation });
         }
         if policy.spending_cap_usd.is_some() && self.model.prices.is_none() {

@@ -8,6 +8,7 @@ mod ask;
 mod backend;
 mod batch;
 mod cache;
+mod correction;
 mod error;
 mod limiter;
 mod model;
@@ -18,6 +19,7 @@ mod recording;
 mod tokens;
 
 pub use batch::{BatchError, Imported};
+pub use correction::Refused;
 pub use error::LlmError;
 /// Another name for [`Limiter`].
 pub use limiter::Limiter as Session;

@@ -39,5 +39,7 @@ pub use session::Session;
 pub use setting::SettingError;
 pub use synthesis::Schemas;
 pub use tecton_generator::{Options, Sampler, Spec};
-pub use tecton_llm::{Context, Estimate, Granularity, KEY_VARIABLES, Model, ModelError, Policy};
+pub use tecton_llm::{
+    Context, Estimate, Granularity, KEY_VARIABLES, Model, ModelError, Policy, Refused,
+};
 pub use tecton_suite::ProviderKind;

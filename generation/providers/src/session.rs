@@ -31,6 +31,11 @@ impl Session {
         self.llm.cancel();
     }
 
+    /// The limits and the cache that every prompt of the run goes through.
+    pub fn limiter(&self) -> &tecton_llm::Limiter {
+        &self.llm
+    }
+
     /// The US dollars spent so far.
     pub fn spent_usd(&self) -> f64 {
         self.llm.spent_usd()

@@ -2,5 +2,6 @@
 
 mod bench;
 mod live;
+mod model;
 mod setup;
 mod tracker;

@@ -39,6 +39,10 @@ pub(crate) struct Progress {
     pub behaviours: HashSet<String>,
     /// The next of the strategies' variations.
     pub next_variation: usize,
+    /// A refused request, with the status and the body of its answer, to show to a model.
+    pub last_refusal: Option<(Request, u16, String)>,
+    /// What the model made of it.
+    pub suggested: Option<Request>,
 }
 
 /// The new requests, each with the index of its operation and the name of its strategy.
@@ -73,6 +77,8 @@ pub(crate) fn round(
                 }
             }
         };
+        let suggested = learner.progress[index].suggested.clone();
+        add(&mut suggested.into_iter().map(|it| (it, "model")), 1);
         let guess_share = (budget / 3).max(choices.users.len() + MIN_GUESSES);
         // The likeliest requests go first. Each user gets one, however small the budget.
         let guesses = guesses::all(&choices, rng);

@@ -26,7 +26,7 @@ pub(super) const CIRCUMSTANCES: [&str; 9] = [
 ];
 
 /// The body as JSON. An exchange keeps only the start of a long one, so what is open is closed.
-pub(super) fn json(body: &str) -> Option<Value> {
+pub(crate) fn json(body: &str) -> Option<Value> {
     if let Ok(whole) = serde_json::from_str(body) {
         return Some(whole);
     }

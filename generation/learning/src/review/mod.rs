@@ -5,8 +5,10 @@ mod accounts;
 mod answer;
 mod harm;
 mod refusal;
+#[cfg(test)]
+mod tests;
 mod things;
-mod values;
+pub(crate) mod values;
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,6 +16,7 @@ use tecton_suite::Exchange;
 use tecton_suite::exchange::Response;
 use tecton_suite::exchanges::Observation;
 
+pub(crate) use self::answer::json;
 pub(crate) use self::things::bound_name;
 use crate::Learner;
 use crate::knowledge::{Access, Kept, NOBODY, is_flawed};
@@ -194,6 +197,15 @@ fn keep(learner: &mut Learner, results: &[Result]) -> usize {
         }
         if (fires || is_unheard) && !result.entry.is_replay {
             (progress.news, progress.idle_rounds) = (progress.news + 1, 0);
+        }
+        // Of the refusals that are about its inputs, the newest has usually got furthest.
+        let is_about_inputs = status >= 400 && !matches!(status, 401 | 403 | 405 | 406 | 415);
+        if is_about_inputs
+            && (progress.last_refusal.is_none()
+                || status != 404 && !is_flawed(&result.entry.strategy))
+        {
+            progress.last_refusal =
+                Some((result.request.clone(), status, result.response.body.clone()));
         }
         let reads =
             learner.settings.learn_refusals && status >= 400 && !answer::is_denial(result.response);

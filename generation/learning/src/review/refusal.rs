@@ -386,3 +386,84 @@ fn matching(pattern: &str) -> Vec<Value> {
             .filter(|it| it.as_str().is_some_and(is_harmless)),
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use tecton_generator::{Options, Pool, survey};
+
+    use super::*;
+
+    /// The inputs that `body` names, and the first value that it asks of each.
+    fn asked(body: Value) -> Vec<(String, Value)> {
+        let text = json!({"type": "string"});
+        let fields = json!({"firstName": text, "title": text, "age": {"type": "integer"}});
+        let spec =
+            Spec::from_schemas(&[("people", json!({"properties": fields}))]).expect("a spec");
+        let surveys = survey(&spec, &Pool::default(), &Options::default()).expect("a survey");
+        let form = Form::new(&spec.operations()[0], surveys[0].clone());
+        let request = Request::new(
+            json!({"body": {"firstName": "Al", "title": "Dr x", "age": 1}}),
+            None,
+        );
+        let (mut hints, body) = (
+            IndexMap::new(),
+            body.as_str().map_or(body.to_string(), str::to_owned),
+        );
+        let named = read(&form, &request, &body, false, &mut hints);
+        let first = |at: &String| hints.get(at).map_or(Value::Null, |it| it[0].clone());
+        Vec::from_iter(named.iter().map(|at| (at.replace("/body/", ""), first(at))))
+    }
+
+    #[test]
+    fn refusals_of_many_forms_name_their_inputs_and_what_they_want() {
+        let cases = [
+            (
+                json!({"errors": [{"field": "first_name", "defaultMessage": "size must be between 4 and 40"}]}),
+                "firstName",
+                json!("Abcd"),
+            ),
+            (
+                json!({"detail": [{"loc": ["body", "age"], "msg": "Input should be greater than 17"}]}),
+                "age",
+                json!(17),
+            ),
+            (
+                json!({"title": "Bad input", "errors": {"Title": ["must be one of: Mr, Ms or Mx"]}}),
+                "title",
+                json!("Mr"),
+            ),
+            (
+                json!({"message": "Text 'Dr x' could not be parsed, expected dd.MM.yyyy"}),
+                "title",
+                json!("02.01.2024"),
+            ),
+            (
+                json!("First name is already taken"),
+                "firstName",
+                json!("Al{{unique}}"),
+            ),
+            (
+                json!({"messages": ["city - must not be blank"]}),
+                "city",
+                json!("text"),
+            ),
+            (
+                json!({"message": "Required parameter 'tenant' is not present"}),
+                "/query/tenant",
+                json!("text"),
+            ),
+        ];
+        for (body, input, value) in cases {
+            assert_eq!(asked(body.clone()), [(input.to_owned(), value)], "{body}");
+        }
+        let drawn = asked(json!({"firstName": r#"must match "[A-Z]{2}-\d{3}""#}));
+        assert!(
+            pattern(r"^[A-Z]{2}-\d{3}$").is_match(drawn[0].1.as_str().unwrap_or_default()),
+            "{drawn:?}"
+        );
+        assert_eq!(
+            asked(json!({"title": "Bad Request", "status": 400, "path": "/age"})),
+            []
+        );
+    }
+}

@@ -145,6 +145,6 @@ fn fit(name: &Name, value: &Value) -> Option<Value> {
 }
 
 /// Whether text from a service may be stored and sent back to it.
-pub(super) fn is_harmless(text: &str) -> bool {
+pub(crate) fn is_harmless(text: &str) -> bool {
     (1..=MAX_TEXT).contains(&text.len()) && !text.contains(MASK) && !UNFIT.is_match(text)
 }

@@ -2,7 +2,7 @@
 
 mod listing;
 mod personal;
-mod salvage;
+pub(crate) mod salvage;
 mod shape;
 
 use serde_json::Value;

@@ -7,7 +7,7 @@ const MAX_DEPTH: usize = 32;
 
 /// Every object and array in `reply`, outside its inline reasoning. A value that was cut off, or
 /// is an expression such as `"a".repeat(9)`, is left out and its neighbours are kept.
-pub(super) fn documents(reply: &str) -> Vec<Value> {
+pub(crate) fn documents(reply: &str) -> Vec<Value> {
     let mut scanner = Scanner(without_reasoning(reply));
     let mut found = Vec::new();
     while let Some(start) = scanner.0.find(['{', '[']) {

@@ -42,7 +42,10 @@ impl Dialect {
             self.profile,
             Profile::Ollama | Profile::Vllm | Profile::LlamaCpp
         );
-        let schema = answer::schema(is_local.then_some(prompt));
+        let schema = match prompt.is_correction {
+            true => crate::correction::schema(),
+            false => answer::schema(is_local.then_some(prompt)),
+        };
         // vLLM lets some models think unless their template is told not to.
         let stops_thinking = self.profile == Profile::Vllm && self.reasoning_effort.is_none();
         let format = match self.json {

@@ -42,6 +42,8 @@ pub(crate) struct Prompt {
     pub(crate) together: bool,
     /// Whether it holds mock data.
     pub(crate) has_mock: bool,
+    /// Whether it asks for a corrected request, and not for values.
+    pub(crate) is_correction: bool,
     pub(crate) system: String,
     pub(crate) user: String,
 }

@@ -80,6 +80,7 @@ impl Plan<'_> {
         }
         let templates = &self.prompting.templates;
         Prompt {
+            is_correction: false,
             operation: inputs[0].operation,
             system: templates.instructions.fill(&[]),
             user: templates.prompt.fill(&fields),

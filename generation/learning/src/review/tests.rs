@@ -1,0 +1,118 @@
+//! The learner against services that are functions, for what needs no set-up to be run.
+
+use serde_json::{Value, json};
+use tecton_generator::{Options, Pool, Spec};
+use tecton_input::Source;
+use tecton_suite::exchange::Response;
+use tecton_suite::{Exchange, Test, User};
+
+use crate::{Instances, Knowledge, Learner, Learning};
+
+/// Learns for two rounds. `instance` starts a service, which answers one request after another.
+fn learned<S: FnMut(&Test) -> (u16, Value)>(
+    paths: Value,
+    instance: impl Fn(u32) -> S,
+) -> Knowledge {
+    let spec = json!({"openapi": "3.0.3", "paths": paths}).to_string();
+    let spec = Spec::parse(Source::from_text("spec", &spec)).expect("a spec");
+    let mut options = Options::best();
+    options.users = vec!["ann".to_owned()];
+    let settings = Learning {
+        learn_rounds: Some(2),
+        ..Learning::default()
+    };
+    let learner = Learner::new(
+        &spec,
+        &Pool::default(),
+        &options,
+        settings,
+        Instances::Fresh,
+    );
+    let mut learner = learner.expect("a learner");
+    while let Some(round) = learner.next_round() {
+        let mut answer = instance(learner.rounds);
+        let steps = round.annotations.setup.steps.values().map(|it| &it.request);
+        let exchanges = Vec::from_iter(steps.chain(&round.suite.tests).map(|test| {
+            let (status, body) = answer(test);
+            let response = Response {
+                status,
+                headers: Default::default(),
+                body: body.to_string(),
+                body_size: 0,
+            };
+            let exchange = Exchange {
+                test: test.clone(),
+                start_us: 0,
+                latency_us: 1,
+                response: Some(response),
+                error: None,
+                log: None,
+            };
+            (exchange, Default::default())
+        }));
+        learner.learn(round, &exchanges, 1.0);
+    }
+    learner.knowledge
+}
+
+#[test]
+fn only_values_that_last_are_kept_and_no_secret_or_host() {
+    let knowledge = learned(json!({"/shops": {"get": {}}}), |round| {
+        move |_: &Test| {
+            let shop = |id| json!({"id": id, "code": "north", "apiToken": "abc", "site": "https://a.test", "ref": "3f2b8c1e-7a4d-4e6f-9b0a-1c2d3e4f5a6b"});
+            (200, json!([shop(7), shop(100 + round)]))
+        }
+    });
+    assert_eq!(knowledge.values["shop.code"], ["north"]);
+    assert_eq!(knowledge.values["shop.id"], [7]);
+    let text = json!(knowledge.values).to_string();
+    assert!(
+        ["abc", "a.test", "3f2b"]
+            .iter()
+            .all(|it| !text.contains(it)),
+        "{text}"
+    );
+}
+
+#[test]
+fn an_operation_after_which_a_login_is_refused_is_harmful_whatever_its_name() {
+    let writes =
+        ["/a", "/leave", "/b", "/c", "/d", "/e"].map(|it| (it, json!({"get": {}, "post": {}})));
+    let knowledge = learned(Value::from_iter(writes), |_| {
+        let mut has_left = false;
+        move |test: &Test| {
+            let status = if has_left || test.user == User::Nobody {
+                401
+            } else {
+                200
+            };
+            has_left |= status == 200 && test.operation == "POST /leave";
+            (status, json!({}))
+        }
+    });
+    let harmful = knowledge.operations.iter().filter(|(_, it)| it.harmful);
+    assert_eq!(
+        Vec::from_iter(harmful.map(|(name, _)| name)),
+        ["POST /leave"]
+    );
+    assert!(!knowledge.operations["POST /e"].accepted.is_empty());
+}
+
+#[test]
+fn the_request_that_makes_an_account_comes_before_all_that_its_user_sends() {
+    let reads = ["/a", "/b", "/c"].map(|it| (it, json!({"get": {}})));
+    let writes = ["/install", "/d"].map(|it| (it, json!({"post": {}})));
+    let knowledge = learned(Value::from_iter(reads.into_iter().chain(writes)), |_| {
+        let mut has_account = false;
+        move |test: &Test| {
+            let is_allowed = match test.user {
+                User::Nobody => test.target == "/install",
+                _ => has_account,
+            };
+            has_account |= is_allowed;
+            (if is_allowed { 200 } else { 401 }, json!({}))
+        }
+    });
+    assert_eq!(knowledge.accounts["ann"], "install");
+    assert_eq!(knowledge.accepted_operations(), 5);
+}
