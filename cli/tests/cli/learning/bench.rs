@@ -116,12 +116,7 @@ fn what_was_learned_is_replayed_sharded_and_compared() {
     assert!(!verdict.contains("dies or hangs") && !page.contains("died or hung"));
     fs::remove_file(tracker.path("read-only")).unwrap();
 
-    tracker.write(
-        "tracker.json",
-        &knowledge
-            .replace("qx-north", "zv-south")
-            .replace("\"ann\"", "\"bob\""),
-    );
+    tracker.write("tracker.json", &knowledge.replace("qx-north", "zv-south"));
     let refusal = exits(2, &mut tracker.tecton("run e.toml --out=base")).stderr;
     has(&refusal, "knowledge file");
 

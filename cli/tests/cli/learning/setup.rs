@@ -226,7 +226,9 @@ fn only_a_suite_with_set_up_has_version_2() {
     let plain = line("a", "GET /me", json!({}));
     for (lines, version) in [(vec![plain.clone()], 1), (vec![project(), plain], 2)] {
         write(&tracker, &lines);
-        let (suite, annotations) = Suite::read_annotated(&tracker.path("suite")).unwrap();
+        let (mut suite, annotations) = Suite::read_annotated(&tracker.path("suite")).unwrap();
+        // As the generator leaves it. A suite with no manifest has no version.
+        suite.manifest.format_version = 1;
         suite
             .write_annotated(&tracker.path("copy"), &annotations)
             .unwrap();
