@@ -25,17 +25,16 @@ const DEMANDS: [&str; 7] = [
 const DENIALS: [&str; 4] = ["not", "cannot", "never", "exclusive"];
 const CONDITIONS: [&str; 3] = ["if", "when", "unless"];
 
-/// Text in quotes, a value that something is set to, or the list after "such as" or "e.g.".
+/// Text in quotes, or the list after "such as" or "e.g.".
 static SAMPLES: LazyLock<Regex> = LazyLock::new(|| {
     let quoted = r#"`([^`]+)`|<code>([^<]+)</code>|"([^"]+)"|\B'([^']+)'\B"#;
-    let set = r"\b[Ss]et (?:the|this) \w+ (?:value )?to ([\w-]+)";
     let lead = r"e\.g\.|[Ff]or example|[Ee]xample:|such as|values (?:are|include)|one of";
     let item = r"(?:[\w+-][\w+:.,/-]*\w|\w)";
     let listed = format!(
         r"(?:{lead})[:,]? \(?(?<list>{item}(?:(?:,? (?:and|or)|,) {item})*)(?:\.?\)|\.\s|\.?$)"
     );
     let bracketed = r"\((\d[\w:.,+-]+)\)";
-    Regex::new(&[quoted, set, &listed, bracketed].join("|")).expect("the pattern is fixed")
+    Regex::new(&[quoted, &listed, bracketed].join("|")).expect("the pattern is fixed")
 });
 
 /// What a component's description asks of another.

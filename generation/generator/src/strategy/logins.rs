@@ -92,12 +92,9 @@ fn body(test: &Test) -> Option<Value> {
 fn account(fields: &Map<String, Value>, body: &Value) -> Option<Map<String, Value>> {
     let object = body.as_object()?;
     let taken = fields.iter().map(|(name, own)| {
-        let alike = object.iter().filter(|(other, value)| {
-            // `usernameOrEmail` takes a `username`.
-            value.is_string() && folded(name).starts_with(&folded(other))
-        });
+        let mut alike = object.iter().filter(|(other, _)| folded(name) == folded(other));
         let value = match own {
-            Value::String(_) => alike.max_by_key(|(other, _)| other.len())?.1,
+            Value::String(_) => alike.find(|(_, it)| it.is_string())?.1,
             _ => own,
         };
         Some((name.clone(), value.clone()))
@@ -121,7 +118,7 @@ mod tests {
             let schema = json!({"required": names, "properties": fields});
             json!({"post": {"parameters": [{"name": "body", "in": "body", "required": true, "schema": schema}]}})
         };
-        let paths = json!({"/login": post(&["nameOrMail", "password"]), "/members": post(&["name", "password", "city"])});
+        let paths = json!({"/login": post(&["name", "password"]), "/members": post(&["name", "password", "city"])});
         let spec = swagger(&paths.to_string());
         let logs_in = |rounds, shared_values| {
             let mut options = Options::best();
@@ -129,7 +126,7 @@ mod tests {
             let tests = random(&spec, &options).tests;
             let created = tests.iter().position(|it| it.target == "/members").unwrap();
             let member = body(&tests[created]);
-            let login = json!({"nameOrMail": member["name"], "password": member["password"]});
+            let login = json!({"name": member["name"], "password": member["password"]});
             let mut later = tests[created..].iter().filter(|it| it.valid);
             later.any(|test| test.target == "/login" && body(test) == login)
         };

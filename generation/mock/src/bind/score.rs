@@ -45,14 +45,11 @@ const OUTER_OWNER: f64 = 0.6;
 const FOREIGN_KEY: f64 = -0.25;
 /// A primary key wins a tie, since its values are what rows are looked up by.
 const PRIMARY_KEY: f64 = 0.05;
-/// A table of examples was written to be sent as input.
-const EXAMPLE: f64 = 0.2;
 /// Each level of nesting loses a tie to a plainer column.
 const NESTING: f64 = 0.04;
 
 /// Words for what identifies a thing.
 const KEYS: &[&str] = &[
-    "acronym",
     "alias",
     "code",
     "id",
@@ -113,9 +110,8 @@ impl ColumnName {
         let owner = parts.next().map_or(subject.clone(), Words::subject);
         let is_primary = table.is_primary(column);
         let is_named = leaf.last_is(KEYS) && (leaf.len() == 1 || owner.ends_in(&leaf.stem()));
-        let is_standard = leaf.first().is_some_and(|word| word.starts_with("iso"));
         Self {
-            is_identifier: is_primary || is_named || is_standard || leaf == owner,
+            is_identifier: is_primary || is_named || leaf == owner,
             is_foreign: table.is_foreign(column),
             nesting: name.matches('.').count(),
             leaf,
@@ -140,8 +136,7 @@ impl ColumnName {
             true => FOREIGN_KEY,
             false => PRIMARY_KEY * f64::from(self.is_primary),
         };
-        let is_example = !input.is_owned && self.owner.last_is(&["example", "sample"]);
-        let score = by_name + OWNER * ownership + role + EXAMPLE * f64::from(is_example);
+        let score = by_name + OWNER * ownership + role;
         Some(score - NESTING * self.nesting as f64)
     }
 

@@ -10,7 +10,7 @@ use tecton_generator::{Candidate, Class, Component, Operation, Primitive};
 use super::fact::{Clue, Fact, Mined, ORIGIN, Usage};
 use super::values;
 use crate::bind::adapt::adapt;
-use crate::bind::names::{InputName, resources};
+use crate::bind::names::InputName;
 use crate::words::Words;
 
 const MAX_VALUES: usize = 24;
@@ -19,8 +19,6 @@ const MAX_VALUES: usize = 24;
 const THRESHOLD: f64 = 0.5;
 /// Facts that score this much less than the best are of some other thing with a similar name.
 const MARGIN: f64 = 0.45;
-/// What tests pass to `check(..)` is what `/check` is meant to be given, whatever it is called.
-const ACTION_ARGUMENT: f64 = 1.15;
 /// `userName` for `name` in `User`, or the reverse: the same name, spelt with its owner.
 const WITH_OWNER: f64 = 0.95;
 /// `DEFAULT_PAGE_SIZE` is about `pageSize`, and less so with each word more.
@@ -48,14 +46,10 @@ pub(super) fn candidates(
     seed: u64,
 ) -> Vec<Candidate> {
     let input = &InputName::new(operation, component);
-    let action = resources(&operation.path).next().unwrap_or_default();
-    let takes_text = component.primitive() == Some(Primitive::String)
-        && input.name.last_is(&["text", "content", "input"]);
-    let near = mined.index.find(input.name.iter().chain(action.iter()));
+    let near = mined.index.find(input.name.iter());
     let scored = near.into_iter().filter_map(|index| {
         let fact = &mined.facts[index];
-        let is_input = takes_text && fact.usage == Usage::Passed && fact.name == action;
-        let score = score(fact, input).or(is_input.then_some(ACTION_ARGUMENT))?;
+        let score = score(fact, input)?;
         (score >= THRESHOLD).then_some((score, fact))
     });
     let mut facts = Vec::from_iter(scored);
