@@ -29,7 +29,7 @@ pub struct Campaign<'a> {
 
 impl Campaign<'_> {
     /// The files that it and its findings write.
-    pub const FILES: [&str; 5] = [
+    pub const FILES: [&'static str; 5] = [
         suite::TESTS_FILE,
         suite::MANIFEST_FILE,
         tecton_learning::FILE,
