@@ -38,6 +38,8 @@ pub struct Learner<'a> {
     pub(crate) proposed: HashSet<String>,
     /// The ids of accepted requests that the service refused when they were sent again.
     pub(crate) unrepeatable: HashSet<String>,
+    /// The keys of `values` under which fresh instances have listed different ids.
+    pub(crate) unstable: HashSet<String>,
     /// The most probes that one round has fired.
     pub(crate) most_probes: u64,
     pub(crate) rounds: u32,
@@ -101,6 +103,7 @@ impl<'a> Learner<'a> {
             knowledge: Knowledge::default(),
             proposed: HashSet::new(),
             unrepeatable: HashSet::new(),
+            unstable: HashSet::new(),
             names: options.users.clone(),
             manifest: suite.manifest,
             seed: options.seed,

@@ -142,6 +142,8 @@ impl Name {
             }
             _ if in_path && source.is_key() && overlap(&self.owner, source.subject()) => 2.5,
             _ if same_kind && !self.is_id() => 1.0,
+            // `/languages/{language}` may look a language up by any of its fields.
+            _ if in_path && !self.is_id() && overlap(self.subject(), &source.owner) => 1.0,
             _ if source.is_key() && (in_path || self.is_id()) => 0.2,
             _ => 0.0,
         }

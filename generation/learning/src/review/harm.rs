@@ -6,6 +6,7 @@ use tecton_suite::exchanges::Observation;
 use tecton_suite::{Exchange, User};
 
 use crate::Learner;
+use crate::knowledge::Access;
 use crate::learner::Round;
 use crate::phase::Phase;
 
@@ -84,8 +85,14 @@ pub(super) fn find<'a>(
         let blamed = suspects
             .find(|it| !is_own(it))
             .and_then(|it| learner.knowledge.operations.get_mut(&it.test.operation));
-        if let Some(known) = blamed.filter(|_| learner.settings.learn_harm) {
+        if let Some(known) = blamed.filter(|it| learner.settings.learn_harm && !it.harmful) {
             known.harmful = true;
+            // Earlier refusals may have come from the same harm, so those requests get another try.
+            learner.proposed.clear();
+            learner.idle_rounds = 0;
+            for known in learner.knowledge.operations.values_mut() {
+                known.users.retain(|_, it| *it != Access::Refused);
+            }
         }
     }
     let sound = exchanges

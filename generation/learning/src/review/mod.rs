@@ -9,6 +9,7 @@ mod refusal;
 mod tests;
 mod things;
 pub(crate) mod values;
+mod wanted;
 
 use std::collections::{HashMap, HashSet};
 

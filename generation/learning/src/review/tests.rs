@@ -8,7 +8,7 @@ use tecton_suite::{Exchange, Test, User};
 
 use crate::{Instances, Knowledge, Learner, Learning};
 
-/// Learns for two rounds. `instance` starts a service, which answers one request after another.
+/// Learns for three rounds. `instance` starts a service, which answers one request after another.
 fn learned<S: FnMut(&Test) -> (u16, Value)>(
     paths: Value,
     instance: impl Fn(u32) -> S,
@@ -18,7 +18,7 @@ fn learned<S: FnMut(&Test) -> (u16, Value)>(
     let mut options = Options::best();
     options.users = vec!["ann".to_owned()];
     let settings = Learning {
-        learn_rounds: Some(2),
+        learn_rounds: Some(3),
         ..Learning::default()
     };
     let learner = Learner::new(

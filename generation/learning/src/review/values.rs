@@ -79,17 +79,16 @@ pub(super) fn harvest(learner: &mut Learner, results: &[Result]) {
         }
     }
     for (key, values) in &at_start {
-        // A key that two fresh instances do not agree on is made up anew by each.
-        if let Some(known) = learner
-            .knowledge
-            .values
-            .get_mut(key)
-            .filter(|_| Name::from_key(key).is_id())
-        {
-            known.retain(|it| values.contains(it));
-            if known.is_empty() {
-                continue;
+        // An id that two fresh instances do not agree on is made up anew by each.
+        let known = learner.knowledge.values.get_mut(key);
+        if let Some(known) = known.filter(|_| Name::from_key(key).is_id()) {
+            if known.iter().any(|it| !values.contains(it)) {
+                learner.unstable.insert(key.clone());
             }
+            known.retain(|it| values.contains(it));
+        }
+        if learner.unstable.contains(key) {
+            continue;
         }
         values
             .iter()
