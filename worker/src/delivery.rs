@@ -12,7 +12,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::log::Log;
 use crate::setup::{Bindings, Next};
-use crate::{Answer, LoginError, Sender};
+use crate::{Answer, HeldUp, LoginError, Sender};
 
 /// The exchanges with a service that is already up. They stay when sending stops early.
 pub struct Delivery {
@@ -87,19 +87,20 @@ impl Delivery {
         &mut self,
         tests: &[Test],
         cancel: &CancellationToken,
-        progress: impl FnMut(u64),
+        mut progress: impl FnMut(u64),
     ) -> Result<(), DeliveryError> {
-        self.send_annotated(tests, &Annotations::default(), cancel, progress)
+        self.send_annotated(tests, &Annotations::default(), cancel, |sent, _| progress(sent))
             .await
     }
 
-    /// As [`send`](Self::send), with each test after the set-up that it needs.
+    /// As [`send`](Self::send), with each test after the set-up that it needs. `progress` also gets
+    /// the exchanges so far.
     pub async fn send_annotated(
         &mut self,
         tests: &[Test],
         annotations: &Annotations,
         cancel: &CancellationToken,
-        progress: impl FnMut(u64),
+        progress: impl FnMut(u64, &[Exchange]),
     ) -> Result<(), DeliveryError> {
         // The service may still have the things that an earlier run made.
         let salt = UNIX_EPOCH.elapsed().map_or(0, |it| it.as_micros() as u64);
@@ -108,7 +109,7 @@ impl Delivery {
             self.sender.keep_long_answers();
         }
         let ended = cancel
-            .run_until_cancelled(self.send_all(tests, &mut bindings, progress))
+            .run_until_cancelled(self.send_all(tests, &mut bindings, cancel, progress))
             .await;
         self.setup_failures.extend(bindings.failures());
         ended.unwrap_or(Err(DeliveryError::Cancelled))
@@ -118,10 +119,16 @@ impl Delivery {
         &mut self,
         tests: &[Test],
         bindings: &mut Bindings<'_>,
-        mut progress: impl FnMut(u64),
+        cancel: &CancellationToken,
+        mut progress: impl FnMut(u64, &[Exchange]),
     ) -> Result<(), DeliveryError> {
-        self.sender.log_in().await?;
+        if self.exchanges.is_empty() {
+            self.sender.log_in().await?;
+        }
         for (sent, test) in (1..).zip(tests) {
+            if cancel.is_cancelled() {
+                return Err(DeliveryError::Cancelled);
+            }
             let mut case = bindings.case(test);
             while let Some(next) = case.next() {
                 match next {
@@ -133,7 +140,7 @@ impl Delivery {
                     }
                 }
             }
-            progress(sent);
+            progress(sent, &self.exchanges);
         }
         Ok(())
     }
@@ -161,6 +168,11 @@ impl Delivery {
     /// One line for each way in which set-up failed, with the number of tests that it cost.
     pub fn setup_failures(&self) -> &[String] {
         &self.setup_failures
+    }
+
+    /// The requests that a rate limit has held up.
+    pub fn held_up(&self) -> HeldUp {
+        self.sender.held_up()
     }
 
     /// One exchange for each test that was sent.

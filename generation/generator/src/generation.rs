@@ -91,6 +91,10 @@ pub fn generate_annotated(
     let shared = Shared::new(spec, pool, options);
     let (mut plans, mut memory_left) = (Vec::new(), MAX_SUITE_BYTES);
     for operation in spec.operations() {
+        if !options.all_methods && operation.http_method.is_read() && operation.method != "GET" {
+            skip(operation, "`all_methods` is off, as in the paper", &mut manifest);
+            continue;
+        }
         let stock = pool.complete(operation, options, &shared);
         let plan = plan::plan(
             spec,
@@ -137,16 +141,18 @@ pub fn generate_annotated(
     Ok((Suite { tests, manifest }, annotations))
 }
 
+fn skip(operation: &Operation, reason: &str, manifest: &mut Manifest) {
+    let (operation, reason) = (operation.name.clone(), reason.to_owned());
+    (manifest.warnings).push(format!("{operation} is skipped: {reason}"));
+    manifest.skipped.push(Skipped { operation, reason });
+}
+
 fn summarise(plan: &Plan, manifest: &mut Manifest) {
     let (operation, tests) = (plan.operation.name.clone(), plan.tests.len() as u64);
     manifest.tests += tests;
     manifest.warnings.extend_from_slice(&plan.warnings);
     if tests == 0 {
-        let reason = "no request can carry its values".to_owned();
-        manifest
-            .warnings
-            .push(format!("{operation} is skipped: {reason}"));
-        return manifest.skipped.push(Skipped { operation, reason });
+        return skip(plan.operation, "no request can carry its values", manifest);
     }
     manifest.operations.push(OperationSummary {
         operation,

@@ -47,7 +47,7 @@ pub use pool::Pool;
 pub use provider::{Provider, ProviderError};
 pub use random::Random;
 pub use schema::strings_matching;
-pub use spec::{Loading, Spec, SpecError};
+pub use spec::{Fetch, Loading, Spec, SpecError};
 pub use survey::{Survey, survey};
 pub use values::{Entry, Item, Listing, Replay, Resolver, Values};
 

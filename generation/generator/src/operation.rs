@@ -7,7 +7,7 @@ use tecton_suite::Method;
 
 use crate::request::Layout;
 use crate::schema::Schemas;
-use crate::{Component, Condition, Kind, random, seed};
+use crate::{Component, Condition, Kind, Location, random, seed};
 
 /// A method and a path template, with the components of its requests.
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ pub struct Definition {
 }
 
 impl Operation {
-    /// Its method: GET, POST, PATCH, PUT or DELETE.
+    /// Its method.
     pub fn http_method(&self) -> Method {
         self.http_method
     }
@@ -58,7 +58,9 @@ impl Operation {
                     let text = value
                         .as_str()
                         .map_or_else(|| value.to_string(), str::to_owned);
-                    text.is_empty() || text.contains(delimiter)
+                    // In a URL, a comma inside an item is percent-encoded and one between items is not.
+                    let is_in_url = matches!(component.location, Location::Path | Location::Query);
+                    text.is_empty() || text.contains(delimiter) && !(is_in_url && delimiter == ',')
                 };
                 component.inner.medium.allows(value)
                     && !component.inner.delimiter.is_some_and(splits)

@@ -81,6 +81,12 @@ pub struct Options {
     pub rounds: bool,
     /// Adds a few requests with a method or a path that the spec does not declare.
     pub strays: bool,
+    /// Sends each of the spec's examples whole.
+    pub examples: bool,
+    /// Uploads a file of each declared type, and asks for each declared type of answer.
+    pub media_types: bool,
+    /// Tests HEAD, OPTIONS and QUERY too.
+    pub all_methods: bool,
     /// The most values of a component that are combined, apart from enums and those in a values
     /// file. It then keeps up to 100, for `sweep`. 0 combines all that it keeps.
     pub array_values: usize,
@@ -113,6 +119,9 @@ impl Default for Options {
             stress: false,
             rounds: false,
             strays: false,
+            examples: true,
+            media_types: true,
+            all_methods: true,
             array_values: 0,
             tests_per_input: 0,
             users: Vec::new(),
@@ -135,6 +144,9 @@ impl Options {
             ordering: false,
             sweep: false,
             doc_hints: false,
+            examples: false,
+            media_types: false,
+            all_methods: false,
             ..Self::default()
         }
     }

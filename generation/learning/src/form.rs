@@ -18,6 +18,8 @@ pub(crate) struct Form<'a> {
     pub noun: Vec<String>,
     /// The baseline requests: typical, flat, minimal and full.
     pub baselines: [Value; 4],
+    /// The requests that the spec's examples and real files make.
+    pub examples: Vec<Value>,
     pub slots: Vec<Slot>,
     /// What the strategies do to a baseline. They take turns, as they do for a budget.
     pub variations: Vec<Variation>,
@@ -83,7 +85,10 @@ impl<'a> Form<'a> {
                 (!edits.is_empty()).then_some((*turn, Variation { strategy, edits }))
             }));
         variations.sort_by_key(|(turn, _)| *turn);
+        let examples = survey.requests.iter();
+        let examples = examples.filter(|(_, by, _)| ["examples", "media_types"].contains(by));
         Self {
+            examples: examples.map(|(_, _, inputs)| inputs.clone()).collect(),
             operation,
             noun,
             slots: slots.into_values().collect(),

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use tecton_input::{Document, InputError, Source, nearest};
-use tecton_suite::setup;
+use tecton_suite::{Method, setup};
 
 use crate::request::{Request, TWIN};
 
@@ -99,7 +99,8 @@ pub(crate) struct Kept {
 impl Thing {
     /// Whether it only finds something, and makes nothing.
     pub fn is_read(&self) -> bool {
-        self.operation.starts_with("GET ")
+        let method = self.operation.split(' ').next().and_then(Method::from_name);
+        method.is_some_and(Method::is_read)
     }
 
     /// Its operation's path.

@@ -16,7 +16,7 @@ use crate::phase::{self, Phase};
 use crate::propose::{self, Progress, links::Link};
 use crate::request::Request;
 use crate::writer::{Entry, Writer};
-use crate::{Instances, Learning, review};
+use crate::{Instances, Learning, deleted, review};
 
 /// Learning stops after this many rounds in a row that bring nothing.
 const PATIENCE: u32 = 2;
@@ -247,7 +247,8 @@ impl<'a> Learner<'a> {
                 });
             }
         }
-        let (suite, annotations, _) = self.writer().write(entries, &self.manifest);
+        let (mut suite, mut annotations, _) = self.writer().write(entries, &self.manifest);
+        deleted::add_reads(&mut suite, &mut annotations);
         (suite, annotations)
     }
 

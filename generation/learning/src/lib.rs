@@ -23,6 +23,7 @@
 //! `writer` turns requests into a suite with its set-up.
 
 mod consult;
+mod deleted;
 mod form;
 mod knowledge;
 mod learner;

@@ -43,8 +43,8 @@ pub(crate) fn of(operation: &Operation, request: Option<&Request>, knowledge: &K
         {
             Phase::Harm
         }
-        Method::Get if needs.is_empty() => Phase::FirstRead,
-        Method::Get => Phase::Own,
+        method if method.is_read() && needs.is_empty() => Phase::FirstRead,
+        method if method.is_read() => Phase::Own,
         Method::Post if request.is_some() => Phase::Own,
         _ if is_own => Phase::Own,
         Method::Delete => Phase::Deletion,
@@ -74,6 +74,6 @@ pub(crate) fn sounds_harmful(operation: &Operation) -> bool {
     ]
     .contains(&&*last);
     says(&["logout", "logoff", "signout", "shutdown"])
-        || method != Method::Get && says(&["password", "revoke", "restart"])
+        || !method.is_read() && says(&["password", "revoke", "restart"])
         || method == Method::Delete && is_own_account && !operation.path.contains('{')
 }

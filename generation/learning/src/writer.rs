@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use regex::Regex;
 use serde_json::Value;
 use tecton_suite::setup::{Needs, Setup, Step, fill};
-use tecton_suite::{Annotations, Manifest, Method, Suite, Test, User};
+use tecton_suite::{Annotations, Manifest, Suite, Test, User};
 
 use crate::form::Form;
 use crate::knowledge::Knowledge;
@@ -118,7 +118,7 @@ impl Writer<'_> {
         let needs = self.add_steps(&test.operation, request, setup, used)?;
         if !needs.is_empty() || request.is_unique() {
             // Reads share their things. Each write has its own, so it cannot affect another test.
-            let fresh = !request.needs().is_empty() && test.http_method() != Some(Method::Get);
+            let fresh = !request.needs().is_empty() && !test.is_read();
             setup
                 .needs
                 .insert(test.id.clone(), Needs::new(needs, fresh));

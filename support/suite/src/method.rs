@@ -26,3 +26,10 @@ named_enum! {
         Query = "QUERY",
     }
 }
+
+impl Method {
+    /// Whether it only reads, and changes nothing.
+    pub fn is_read(self) -> bool {
+        !matches!(self, Self::Post | Self::Patch | Self::Put | Self::Delete)
+    }
+}

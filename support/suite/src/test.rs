@@ -44,6 +44,16 @@ impl Test {
         Method::from_name(&self.method)
     }
 
+    /// Whether its method only reads.
+    pub fn is_read(&self) -> bool {
+        self.http_method().is_some_and(Method::is_read)
+    }
+
+    /// Its target without the query.
+    pub fn path(&self) -> &str {
+        self.target.split('?').next().unwrap_or_default()
+    }
+
     /// The bytes of the body, if the test has one.
     pub fn body_bytes(&self) -> Result<Option<Cow<'_, [u8]>>, base64::DecodeError> {
         match (&self.body, &self.body_base64) {

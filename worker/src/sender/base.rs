@@ -1,7 +1,7 @@
 //! The URL that targets are appended to.
 
 use std::fmt;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::str::FromStr;
 
 use url::{Position, Url};
@@ -52,6 +52,22 @@ impl BaseUrl {
         }
     }
 
+    /// Whether its host is this machine or on a private network, going by its name or addresses.
+    pub fn is_private(&self) -> bool {
+        let Ok(url) = Url::parse(&self.origin) else {
+            return false;
+        };
+        let name = url.domain().unwrap_or_default().trim_end_matches('.');
+        let last = name.rsplit('.').next().unwrap_or_default();
+        if ["localhost", "local", "internal", "test"].contains(&last) {
+            return true;
+        }
+        match url.socket_addrs(|| None) {
+            Ok(addresses) => addresses.iter().all(|it| is_private(it.ip())),
+            Err(_) => !name.is_empty() && name == last,
+        }
+    }
+
     /// The scheme, host and port.
     pub fn origin(&self) -> &str {
         &self.origin
@@ -60,6 +76,13 @@ impl BaseUrl {
     /// The base path, with no `/` at its end.
     pub fn path(&self) -> &str {
         &self.path
+    }
+}
+
+fn is_private(address: IpAddr) -> bool {
+    match address.to_canonical() {
+        IpAddr::V4(it) => it.is_loopback() || it.is_private() || it.is_unspecified(),
+        IpAddr::V6(it) => it.is_loopback() || it.is_unique_local() || it.is_unspecified(),
     }
 }
 

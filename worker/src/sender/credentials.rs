@@ -1,9 +1,11 @@
 //! What makes a request a user's, and keeping it out of all that is recorded.
 
-use http::header::COOKIE;
+use http::header::{COOKIE, SET_COOKIE};
 use http::{HeaderMap, HeaderName, HeaderValue};
+use percent_encoding::percent_decode_str;
 use tecton_suite::secret::MASK;
 
+use super::Answer;
 use super::wire::Request;
 
 /// Masking anything shorter would garble ordinary text.
@@ -13,7 +15,7 @@ const MIN_SECRET: usize = 8;
 pub(super) struct Credentials {
     headers: HeaderMap,
     cookies: Vec<String>,
-    query: Option<String>,
+    query: Vec<String>,
     secrets: Vec<String>,
 }
 
@@ -48,8 +50,28 @@ impl Credentials {
             String::from_iter(url::form_urlencoded::byte_serialize(text.as_bytes()))
                 .replace('+', "%20")
         };
-        self.query = Some(format!("{}={}", encode(name), encode(value)));
+        (self.query).push(format!("{}={}", encode(name), encode(value)));
+        self.add_secret(value);
         self.add_secret(&encode(value));
+    }
+
+    /// Repeats a cookie in a header, as a page's script does against CSRF. A newer value in `answer`
+    /// replaces ours first, and then the result is true.
+    pub(super) fn repeat_cookie(&mut self, cookie: &str, header: &str, answer: Option<&Answer>) -> bool {
+        let value = |pair: &str| Some(pair.strip_prefix(cookie)?.strip_prefix('=')?.to_owned());
+        let ours = self.cookies.iter().find_map(|it| value(it));
+        let newer = answer.into_iter().flat_map(set_cookies).filter_map(value).last();
+        let is_new = newer.is_some() && newer != ours;
+        if let Some(value) = newer.or(ours) {
+            // A token that changes with each answer is no lasting secret, and would slow masking.
+            self.cookies.retain(|it| it.split('=').next() != Some(cookie));
+            self.cookies.push(format!("{cookie}={value}"));
+            let value = HeaderValue::from_bytes(&Vec::from_iter(percent_decode_str(&value))).ok();
+            if let Some((name, value)) = HeaderName::try_from(header).ok().zip(value) {
+                self.headers.insert(name, value);
+            }
+        }
+        is_new
     }
 
     pub(super) fn add_secret(&mut self, secret: &str) {
@@ -90,7 +112,7 @@ impl Credentials {
                 request.headers.insert(COOKIE, joined);
             }
         }
-        if let Some(query) = &self.query {
+        for query in &self.query {
             request
                 .url
                 .push(if request.url.contains('?') { '&' } else { '?' });
@@ -105,6 +127,13 @@ impl Credentials {
             }
         }
     }
+}
+
+/// Each `name=value` that an answer sets. An empty value tells a browser to forget the cookie.
+pub(super) fn set_cookies(answer: &Answer) -> impl Iterator<Item = &str> {
+    let lines = answer.headers.get_all(SET_COOKIE).iter();
+    let cookies = lines.filter_map(|line| Some(line.to_str().ok()?.split(';').next()?.trim()));
+    cookies.filter(|it| it.split_once('=').is_some_and(|(_, value)| !value.is_empty()))
 }
 
 #[cfg(test)]

@@ -2,14 +2,14 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use http::header::{CONTENT_TYPE, LOCATION, SET_COOKIE};
+use http::header::{CONTENT_TYPE, LOCATION};
 use http::{HeaderMap, HeaderName, HeaderValue};
 use serde_json::Value;
 use tecton_service::auth::{
     CreateUsers, Entry, ExtractFrom, Generator, Header, Login, SendIn, Token,
 };
 
-use super::credentials::Credentials;
+use super::credentials::{Credentials, set_cookies};
 use super::wire::{Request, Wire};
 use super::{Answer, BaseUrl};
 
@@ -83,6 +83,9 @@ impl Visitor<'_> {
         for header in &self.user.fixed_headers {
             credentials.add_header(&header.name, &fill(&header.value, made_up));
         }
+        for parameter in &self.user.fixed_query_parameters {
+            credentials.add_parameter(&parameter.name, &fill(&parameter.value, made_up));
+        }
         let Some(login) = &self.user.login_endpoint_auth else {
             return Ok(credentials);
         };
@@ -144,7 +147,7 @@ impl Visitor<'_> {
             headers,
             body: call.body.clone().map(Into::into),
         };
-        let outcome = self.wire.call(request).await;
+        let outcome = self.wire.call(&request, &request.url).await;
         match (outcome.answer, outcome.trouble) {
             (Some(answer), None) if answer.status.as_u16() < 400 => Ok(answer),
             (Some(answer), None) => {
@@ -254,14 +257,7 @@ fn take(login: &Login, answer: &Answer, credentials: &mut Credentials) -> Result
         return Err(Cause::SentBack(location));
     }
     if login.expect_cookies == Some(true) {
-        let lines = answer.headers.get_all(SET_COOKIE).iter();
-        let cookies = lines.filter_map(|line| Some(line.to_str().ok()?.split(';').next()?.trim()));
-        // An empty value tells a browser to forget the cookie.
-        let cookies = Vec::from_iter(cookies.filter(|cookie| {
-            cookie
-                .split_once('=')
-                .is_some_and(|(_, value)| !value.is_empty())
-        }));
+        let cookies = Vec::from_iter(set_cookies(answer));
         if cookies.is_empty() {
             return Err(Cause::NoCookie);
         }

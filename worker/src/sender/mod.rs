@@ -1,14 +1,18 @@
 //! Sends tests to a service that is up, as the users of its auth file.
 
 mod base;
+mod content;
 mod credentials;
 mod login;
+mod pace;
 mod record;
 mod request;
 mod session;
+mod tls;
 mod wire;
 
 use std::collections::HashMap;
+use std::error::Error;
 use std::io;
 use std::time::{Duration, Instant};
 
@@ -21,9 +25,11 @@ pub use self::login::LoginError;
 pub(crate) use self::record::mask_headers;
 pub use self::request::{BadTest, check_tests};
 use self::session::UserSession;
-pub use self::wire::Answer;
+pub use self::pace::HeldUp;
+pub use self::tls::Tls;
+pub use self::wire::{Answer, Network};
 pub(crate) use self::wire::probe;
-use self::wire::{Trouble, Wire};
+use self::wire::{Request, Trouble, Wire};
 use crate::log::Log;
 
 /// While learning, how many of each operation's successes are kept at greater length.
@@ -33,7 +39,6 @@ const LONG_ANSWERS: u32 = 6;
 pub struct Sender {
     wire: Wire,
     base: BaseUrl,
-    timeout: Duration,
     auth: Auth,
     names: Vec<String>,
     sessions: Vec<UserSession>,
@@ -57,6 +62,11 @@ pub struct Sent {
 impl Sender {
     /// A sender that gives each request `timeout`. It sends nothing until [`Self::log_in`].
     pub fn new(base: BaseUrl, auth: Auth, timeout: Duration) -> io::Result<Self> {
+        Self::over(&Network::default(), base, auth, timeout)
+    }
+
+    /// As [`Self::new`], with settings for https and a rate.
+    pub fn over(network: &Network, base: BaseUrl, auth: Auth, timeout: Duration) -> io::Result<Self> {
         let external = auth.users.iter().flat_map(|user| {
             let login = user
                 .login_endpoint_auth
@@ -72,13 +82,12 @@ impl Sender {
             .chain([&base.origin])
             .any(|url| url.starts_with("https"));
         Ok(Self {
-            wire: Wire::new(timeout, https).map_err(io::Error::other)?,
+            wire: Wire::new(timeout, https, network)?,
             names: auth.names(),
             sessions: Vec::new(),
             began: None,
             long_answers: None,
             base,
-            timeout,
             auth,
         })
     }
@@ -138,7 +147,27 @@ impl Sender {
 
     /// Why the service gives no answer to a GET of the base URL, if it does not.
     pub(crate) async fn probe_error(&self) -> Option<String> {
-        probe(&format!("{}/", self.base), self.timeout).await.err()
+        self.wire.probe(&format!("{}/", self.base)).await.err()
+    }
+
+    /// The body at a target such as the spec's, asked for as the first user.
+    pub async fn download(&mut self, target: &str) -> Result<Vec<u8>, Box<dyn Error + Send + Sync>> {
+        if self.sessions.is_empty() {
+            self.log_in().await?;
+        }
+        let mut request = Request::get(&format!("{}{target}", self.base.origin));
+        (self.sessions.iter().take(1)).for_each(|it| it.credentials.apply(&mut request));
+        let outcome = self.wire.call(&request, target).await;
+        match (outcome.answer, outcome.trouble) {
+            (Some(answer), None) if answer.status.is_success() => Ok(answer.body),
+            (Some(answer), None) => Err(format!("it answered {}", answer.status).into()),
+            (_, trouble) => Err(trouble.map(|it| it.to_string()).unwrap_or_default().into()),
+        }
+    }
+
+    /// The requests that a rate limit has held up so far.
+    pub fn held_up(&self) -> HeldUp {
+        self.wire.pace.held_up()
     }
 
     /// The URL that targets are appended to.
@@ -146,9 +175,9 @@ impl Sender {
         &self.base
     }
 
-    /// Keeps more of the first few successes of each operation, which a learner takes values from.
-    pub(crate) fn keep_long_answers(&mut self) {
-        self.long_answers = Some(HashMap::new());
+    /// Keeps more of the first few successes of each operation, for a learner or a check to read.
+    pub fn keep_long_answers(&mut self) {
+        self.long_answers.get_or_insert_default();
     }
 
     /// Turns to another instance, on which nobody is logged in yet.
@@ -169,7 +198,20 @@ impl Sender {
             .for_each(|session| session.credentials.mask(text));
     }
 
+    /// A request that was refused along with a new token against CSRF is sent again with that.
     async fn attempt(&mut self, test: &Test) -> Sent {
+        let sent = self.exchange(test).await;
+        let user = request::user(test, &self.names).ok().flatten();
+        let is_new = (user.zip(sent.answer.as_ref())).is_some_and(|(user, answer)| {
+            self.sessions[user].repeat_cookies(Some(answer)) && answer.status == StatusCode::FORBIDDEN
+        });
+        match is_new {
+            true => Box::pin(self.exchange(test)).await,
+            false => sent,
+        }
+    }
+
+    async fn exchange(&mut self, test: &Test) -> Sent {
         let formed = request::user(test, &self.names).and_then(|user| {
             let mut request = request::request(test, &self.base)?;
             if let Some(user) = user {
@@ -177,11 +219,13 @@ impl Sender {
             }
             Ok(request)
         });
-        let start = Instant::now();
+        let mut start = Instant::now();
         let began = *self.began.get_or_insert(start);
         let (answer, error, cut_short) = match formed {
             Ok(request) => {
-                let wire::Outcome { answer, trouble } = self.wire.call(request).await;
+                let outcome = self.wire.call(&request, &test.operation).await;
+                let (answer, trouble) = (outcome.answer, outcome.trouble);
+                start = outcome.start;
                 let cut_short = matches!(trouble, Some(Trouble::Timeout(_) | Trouble::Broken(_)));
                 (
                     answer,

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use http::StatusCode;
+use http::header::SET_COOKIE;
 use tecton_service::auth::Entry;
 
 use super::credentials::Credentials;
@@ -29,12 +30,25 @@ impl UserSession {
             Some(create) => visitor.create(create).await?,
             None => MadeUp::new(),
         };
-        Ok(Self {
+        let mut session = Self {
             credentials: visitor.log_in(&made_up).await?,
             user: user.clone(),
             made_up,
             denied: HashSet::new(),
-        })
+        };
+        session.repeat_cookies(None);
+        Ok(session)
+    }
+
+    /// Keeps the headers against CSRF up to date, and says whether `answer` has changed one.
+    pub(super) fn repeat_cookies(&mut self, answer: Option<&Answer>) -> bool {
+        let mut has_changed = false;
+        if answer.is_none_or(|it| it.headers.contains_key(SET_COOKIE)) {
+            for (cookie, header) in self.user.csrf() {
+                has_changed |= self.credentials.repeat_cookie(cookie, header, answer);
+            }
+        }
+        has_changed
     }
 
     /// Whether the answer may mean that the login has ended. Some frameworks say that with a 403,
@@ -68,6 +82,7 @@ impl UserSession {
             (renewed, _) => renewed?,
         };
         self.credentials.renew(renewed);
+        self.repeat_cookies(None);
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
-//! One request and its answer: no proxy, no redirect, no retry, and limits on time and size.
+//! One request and its answer: no proxy, no redirect, and limits on time and size.
 
 use std::error::Error;
 use std::io;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use http::header::{ACCEPT, HOST};
@@ -11,11 +11,27 @@ use http_body_util::Full;
 use hyper_util::rt::TokioIo;
 use url::{Position, Url};
 
+use super::pace::{Pace, Waits};
+use super::Tls;
+
+/// How long a body that may never end is listened to.
+const STREAM_PATIENCE: Duration = Duration::from_secs(1);
 /// A body is read no further than this.
 const MAX_BODY: usize = 8 << 20;
 
 type Cause = Box<dyn Error + Send + Sync>;
 
+/// How a service is reached. Start from the default and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Network {
+    /// The settings for https.
+    pub tls: Tls,
+    /// The least time from one request to the next.
+    pub gap: Option<Duration>,
+}
+
+#[derive(Clone)]
 pub(super) struct Request {
     pub(super) method: Method,
     pub(super) url: String,
@@ -42,8 +58,18 @@ pub(super) enum Trouble {
     #[error("the body was cut off at {} MiB", MAX_BODY >> 20)]
     TooLarge,
     /// The innermost cause is the telling one, and the only one that never quotes the URL.
-    #[error("{}", innermost(&**.0))]
+    #[error("{}", with_advice(innermost(&**.0).to_string()))]
     Broken(Cause),
+}
+
+fn with_advice(cause: String) -> String {
+    match &*cause {
+        it if it.contains("invalid peer certificate") => {
+            format!("{cause}. Trust the server's certificate with --cacert, or any with --insecure")
+        }
+        it if it.contains("CertificateRequired") => format!("{cause}. Give one with --cert and --key"),
+        _ => cause,
+    }
 }
 
 fn innermost<'a>(error: &'a (dyn Error + 'static)) -> &'a (dyn Error + 'static) {
@@ -53,58 +79,99 @@ fn innermost<'a>(error: &'a (dyn Error + 'static)) -> &'a (dyn Error + 'static) 
 pub(super) struct Outcome {
     pub(super) answer: Option<Answer>,
     pub(super) trouble: Option<Trouble>,
+    /// When it was sent, after any waiting.
+    pub(super) start: Instant,
+}
+
+impl Request {
+    pub(super) fn get(url: &str) -> Self {
+        Self {
+            method: Method::GET,
+            url: url.to_owned(),
+            headers: HeaderMap::new(),
+            body: None,
+        }
+    }
 }
 
 pub(super) struct Wire {
     client: reqwest::Client,
     timeout: Duration,
+    pub(super) pace: Pace,
 }
 
 impl Wire {
-    /// Reading the system's certificates takes a while, so it is done only for `https`.
-    pub(super) fn new(timeout: Duration, https: bool) -> reqwest::Result<Self> {
+    pub(super) fn new(timeout: Duration, https: bool, network: &Network) -> io::Result<Self> {
         let client = reqwest::Client::builder()
             .no_proxy()
             .redirect(reqwest::redirect::Policy::none())
             .retry(reqwest::retry::never())
             .http1_only()
-            .tls_built_in_root_certs(https);
+            .use_preconfigured_tls(network.tls.config(https)?);
         Ok(Self {
-            client: client.build()?,
+            client: client.build().map_err(io::Error::other)?,
+            pace: Pace::new(network.gap),
             timeout,
         })
     }
 
-    pub(super) async fn call(&self, request: Request) -> Outcome {
-        let mut answer = None;
-        let trouble =
-            match tokio::time::timeout(self.timeout, self.receive(request, &mut answer)).await {
-                Ok(ended) => ended.err(),
-                Err(_) => Some(Trouble::Timeout(self.timeout)),
-            };
-        Outcome { answer, trouble }
+    /// Sends a request of this operation in its turn, and again while a rate limit refuses it.
+    pub(super) async fn call(&self, request: &Request, operation: &str) -> Outcome {
+        let mut waits = Waits::default();
+        loop {
+            self.pace.turn().await;
+            let outcome = self.call_once(request.clone()).await;
+            let answer = outcome.answer.as_ref();
+            match answer.and_then(|it| self.pace.wait(operation, it, &mut waits)) {
+                Some(wait) => tokio::time::sleep(wait).await,
+                None => return outcome,
+            }
+        }
+    }
+
+    async fn call_once(&self, request: Request) -> Outcome {
+        let (start, mut answer) = (Instant::now(), None);
+        let ended = tokio::time::timeout(self.timeout, self.receive(request, &mut answer)).await;
+        let mut trouble = ended.unwrap_or(Err(Trouble::Timeout(self.timeout))).err();
+        if answer.as_mut().is_some_and(|it| !it.decompress(MAX_BODY)) {
+            trouble = Some(Trouble::TooLarge);
+        }
+        Outcome { answer, trouble, start }
     }
 
     /// Fills `answer` as it arrives, so that a timeout loses nothing of it.
     async fn receive(&self, request: Request, answer: &mut Option<Answer>) -> Result<(), Trouble> {
         let mut response = self.open(request).await.map_err(Trouble::Broken)?;
-        let Answer { body, .. } = answer.insert(Answer {
+        let answer = answer.insert(Answer {
             status: response.status(),
             headers: std::mem::take(response.headers_mut()),
             body: Vec::new(),
         });
-        while let Some(piece) = response
-            .chunk()
-            .await
-            .map_err(|error| Trouble::Broken(error.into()))?
-        {
-            body.extend_from_slice(&piece);
-            if body.len() > MAX_BODY {
-                body.truncate(MAX_BODY);
-                return Err(Trouble::TooLarge);
+        let is_stream = answer.is_stream();
+        let reading = async {
+            let broken = |error: reqwest::Error| Trouble::Broken(error.into());
+            while let Some(piece) = response.chunk().await.map_err(broken)? {
+                answer.body.extend_from_slice(&piece);
+                if answer.body.len() > MAX_BODY {
+                    return Err(Trouble::TooLarge);
+                }
+                if is_stream && answer.has_event() {
+                    break;
+                }
             }
+            Ok(())
+        };
+        match is_stream {
+            true => (tokio::time::timeout(STREAM_PATIENCE.min(self.timeout / 2), reading).await).unwrap_or(Ok(())),
+            false => reading.await,
         }
-        Ok(())
+    }
+
+    /// The status that a GET is answered with.
+    pub(super) async fn probe(&self, url: &str) -> Result<u16, String> {
+        let Outcome { answer, trouble, .. } = self.call_once(Request::get(url)).await;
+        let cause = || trouble.map(|it| it.to_string()).unwrap_or_default();
+        answer.map(|it| it.status.as_u16()).ok_or_else(cause)
     }
 
     async fn open(&self, request: Request) -> Result<reqwest::Response, Cause> {
@@ -163,20 +230,6 @@ async fn open_verbatim(url: &Url, request: Request) -> Result<reqwest::Response,
 
 /// The status that a GET is answered with, over a connection of its own.
 pub(crate) async fn probe(url: &str, patience: Duration) -> Result<u16, String> {
-    let wire = Wire::new(patience, url.starts_with("https")).map_err(|error| error.to_string())?;
-    let request = Request {
-        method: Method::GET,
-        url: url.to_owned(),
-        headers: HeaderMap::new(),
-        body: None,
-    };
-    let Outcome { answer, trouble } = wire.call(request).await;
-    let cause = || {
-        trouble
-            .map(|trouble| trouble.to_string())
-            .unwrap_or_default()
-    };
-    answer
-        .map(|answer| answer.status.as_u16())
-        .ok_or_else(cause)
+    let wire = Wire::new(patience, url.starts_with("https"), &Network::default());
+    wire.map_err(|error| error.to_string())?.probe(url).await
 }

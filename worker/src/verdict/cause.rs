@@ -47,7 +47,7 @@ fn by_answer(response: &Response, target: Target) -> Option<&'static str> {
         407 => "a proxy on the way wants a login of its own",
         415 => "the service does not take the media types of the spec's request bodies",
         421 => "the server does not serve the host name in --url",
-        429 => "a rate limit. Lift it for the tests",
+        429 => "a rate limit that waiting did not end. Set --rate, or lift the limit for the tests",
         500 => "the service is broken as a whole, as when its database is down. See its log",
         502..=504 | 520..=530 => {
             "a gateway or proxy answers, and the service behind it is down or not ready yet"

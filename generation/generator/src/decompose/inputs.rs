@@ -29,13 +29,14 @@ impl<'a> Walk<'a> {
             template: outline.template.clone(),
             parameters,
             body: body.transpose()?,
+            produces: outline.produces.clone(),
         })
     }
 
     fn parameter(&mut self, parameter: &'a Parameter) -> Result<Shape, Stop> {
         let (input, location, medium) = (&parameter.input, parameter.location, parameter.medium());
         let mut site = self.descend(&Site::new(input, location, medium), &input.name);
-        site.examples = parameter.examples.iter().collect();
+        site.examples = parameter.examples.iter().map(|it| &it.value).collect();
         if !medium.is_json() {
             site.needs_item = input.required || location == Location::Header;
             let is_list = Merged::new(self.schemas, &[parameter.schema]).is_composite();
@@ -77,7 +78,8 @@ impl<'a> Walk<'a> {
             }
             site.medium = lead.syntax.medium();
             site.needs_item = lead.syntax == Syntax::Lines;
-            site.examples = group.iter().flat_map(|media| &media.examples).collect();
+            let examples = group.iter().flat_map(|media| &media.examples);
+            site.examples = examples.map(|it| &it.value).collect();
             self.form = Some(&lead.fields);
             if let Some(shape) = self.attempt(|walk| walk.slot(&[schema], site, true))? {
                 shaped.extend(group.iter().map(|&media| (media.clone(), shape.clone())));

@@ -14,8 +14,11 @@ use tecton_suite::Method;
 
 use super::{Plan, Planned};
 
-const METHODS: [Method; 5] = [
+const METHODS: [Method; 8] = [
     Method::Get,
+    Method::Head,
+    Method::Options,
+    Method::Query,
     Method::Post,
     Method::Patch,
     Method::Put,
@@ -75,7 +78,7 @@ pub(crate) fn across(
     {
         let phase = match (planned.stage, method) {
             (Stage::AfterWrites, _) => 2,
-            (Stage::FirstRound, _) | (_, Method::Get) => 0,
+            (stage, _) if stage == Stage::FirstRound || method.is_read() => 0,
             (_, Method::Delete) => 3,
             _ => 1,
         };

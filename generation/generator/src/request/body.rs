@@ -1,15 +1,11 @@
 //! Writes a body in its media type.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use serde_json::{Map, Value};
 
+use super::file::File;
 use super::style::{self, Serialisation, Style};
 use super::{Field, Media, Syntax, encoding, xml};
 use crate::schema::{Merged, Schemas, Type};
-
-/// Marks a string that stands for bytes, where a file or a binary body is wanted.
-pub(crate) const BYTES_PREFIX: &str = "base64:";
 
 /// The content type and the bytes. `None` if the body's charset lacks a character.
 pub(super) fn write(
@@ -24,7 +20,8 @@ pub(super) fn write(
             return Some(multipart(&merged(), media, fields, boundary));
         }
         (Syntax::Raw, _) if is_binary(&merged()) => {
-            return Some((media.content_type.clone(), bytes(value)));
+            let file = File::of(value, Some(&media.content_type));
+            return Some((media.content_type.clone(), file.bytes));
         }
         (Syntax::Form, Value::Object(fields)) => form(media, fields),
         (Syntax::Lines, Value::Array(items)) => {
@@ -67,17 +64,10 @@ fn is_binary(merged: &Merged<'_>) -> bool {
     merged.format() == Some("binary") || merged.only_type().is_none()
 }
 
-fn bytes(value: &Value) -> Vec<u8> {
-    let text = style::text(value);
-    let encoded = text.strip_prefix(BYTES_PREFIX);
-    let decoded = encoded.and_then(|rest| STANDARD.decode(rest).ok());
-    decoded.unwrap_or_else(|| text.as_bytes().to_vec())
-}
-
 /// Whether a field of a form is written as one JSON text, rather than by a style.
 fn is_json_field(field: Option<&Field>, is_object: bool) -> bool {
     let has_style = field.is_some_and(|field| field.serialisation.is_some());
-    let stated = field.and_then(|field| field.content_type.as_deref());
+    let stated = field.and_then(|field| field.content_types.first()).map(String::as_str);
     !has_style && stated.map_or(is_object, |name| Syntax::of(name) == Syntax::Json)
 }
 
@@ -103,7 +93,7 @@ fn multipart(
     let mut parts = Vec::new();
     for (name, value) in fields {
         let field = media.fields.get(name);
-        let stated = field.and_then(|field| field.content_type.as_deref());
+        let stated = field.and_then(|field| field.content_types.first()).map(String::as_str);
         let mut schema = Merged::new(merged.schemas, &merged.property(name)).describing(value);
         if schema.only_type() == Some(Type::Array) {
             schema = Merged::new(merged.schemas, &schema.item(0));
@@ -113,20 +103,21 @@ fn multipart(
             single => std::slice::from_ref(single),
         };
         if schema.format() == Some("binary") {
-            let content_type = stated.or(Some("application/octet-stream"));
-            let file = |item| part(name, true, content_type, &bytes(item));
-            parts.extend(items.iter().map(file));
+            for item in items {
+                let file = File::of(item, stated.or(schema.media_type()));
+                parts.push(part(name, Some(file.extension), Some(&file.media_type), &file.bytes));
+            }
         } else if let Some(serialisation) = field.and_then(|field| field.serialisation) {
             let pairs = serialisation.pairs(name, value, str::to_owned).into_iter();
-            parts.extend(pairs.map(|(name, text)| part(&name, false, None, text.as_bytes())));
+            parts.extend(pairs.map(|(name, text)| part(&name, None, None, text.as_bytes())));
         } else if is_json_field(field, value.is_object()) {
             let (content_type, json) = (stated.or(Some("application/json")), value.to_string());
-            parts.push(part(name, false, content_type, json.as_bytes()));
+            parts.push(part(name, None, content_type, json.as_bytes()));
         } else {
             for item in items {
                 let nested = (item.is_object() || item.is_array()).then_some("application/json");
                 let text = style::text(item);
-                parts.push(part(name, false, stated.or(nested), text.as_bytes()));
+                parts.push(part(name, None, stated.or(nested), text.as_bytes()));
             }
         }
     }
@@ -148,14 +139,15 @@ fn multipart(
     (format!("{}; boundary={boundary}", kept.join(";")), body)
 }
 
-fn part(name: &str, is_file: bool, content_type: Option<&str>, content: &[u8]) -> Vec<u8> {
+/// One part. That of a file has the `extension` of its name, such as `.png`, which may be empty.
+fn part(name: &str, extension: Option<&str>, content_type: Option<&str>, content: &[u8]) -> Vec<u8> {
     let name = name
         .replace('"', "%22")
         .replace('\r', "%0D")
         .replace('\n', "%0A");
     let mut head = format!("Content-Disposition: form-data; name=\"{name}\"");
-    if is_file {
-        head += &format!("; filename=\"{name}\"");
+    if let Some(extension) = extension {
+        head += &format!("; filename=\"{name}{extension}\"");
     }
     if let Some(content_type) = content_type {
         head += &format!("\r\nContent-Type: {content_type}");

@@ -16,6 +16,17 @@ pub(crate) struct Layout {
     pub(crate) template: Template,
     pub(crate) parameters: Vec<(Parameter, Shape)>,
     pub(crate) body: Option<BodyLayout>,
+    /// The media types of its successes.
+    pub(crate) produces: Vec<String>,
+}
+
+impl Layout {
+    /// What every request must ask for. An API that has only media types of its own, such as
+    /// `application/vnd.shop.v2+json`, often refuses `*/*` or takes it for another version.
+    pub(crate) fn accept(&self) -> Option<&String> {
+        let is_own = |it: &String| it.contains("/vnd.") || it.contains("version=");
+        self.produces.first().filter(|_| self.produces.iter().all(is_own))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -66,11 +77,21 @@ pub(crate) struct Parameter {
     pub(crate) input: Input,
     pub(crate) location: Location,
     pub(crate) schema: SchemaId,
-    pub(crate) examples: Vec<Value>,
+    pub(crate) examples: Vec<Example>,
     pub(crate) serialisation: Serialisation,
     /// The syntax of a parameter that has `content` in place of a style.
     pub(crate) syntax: Option<Syntax>,
     pub(crate) allow_empty: bool,
+    /// Whether its value is the whole query string, so that its name is not sent.
+    pub(crate) is_whole_query: bool,
+}
+
+/// An example of a parameter or a body. Examples of one name belong to one request.
+#[derive(Clone, Debug)]
+pub(crate) struct Example {
+    /// Empty for one that has none.
+    pub(crate) name: String,
+    pub(crate) value: Value,
 }
 
 impl Parameter {
@@ -98,7 +119,7 @@ pub(crate) struct Media {
     /// True where the spec takes any media type, so that we may pick one to suit the schema.
     pub(crate) open: bool,
     pub(crate) schema: SchemaId,
-    pub(crate) examples: Vec<Value>,
+    pub(crate) examples: Vec<Example>,
     pub(crate) fields: IndexMap<String, Field>,
 }
 
@@ -106,7 +127,8 @@ pub(crate) struct Media {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Field {
     pub(crate) serialisation: Option<Serialisation>,
-    pub(crate) content_type: Option<String>,
+    /// The media types that it may have.
+    pub(crate) content_types: Vec<String>,
 }
 
 /// The families of media types.

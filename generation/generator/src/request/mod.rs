@@ -3,6 +3,7 @@
 
 mod body;
 pub(crate) mod encoding;
+pub(crate) mod file;
 mod layout;
 mod medium;
 mod style;
@@ -12,9 +13,9 @@ use indexmap::IndexMap;
 use serde_json::Value;
 use tecton_suite::{Test, User};
 
-pub(crate) use body::BYTES_PREFIX;
+pub(crate) use file::BYTES_PREFIX;
 pub(crate) use layout::{
-    Body, BodyLayout, Field, Input, Layout, Media, Parameter, Piece, Syntax, Template,
+    Body, BodyLayout, Example, Field, Input, Layout, Media, Parameter, Piece, Syntax, Template,
 };
 pub(crate) use medium::Medium;
 pub(crate) use style::{Serialisation, Style};
@@ -68,6 +69,9 @@ pub(crate) fn write(operation: &Operation, inputs: &Inputs, boundary: &str) -> O
                 }
                 test.headers.insert(name.to_lowercase(), text);
             }
+            _ if parameter.is_whole_query && !value.is_object() => {
+                query.push(encoding::strict(&style::text(value)));
+            }
             location => {
                 let pairs = serialisation.pairs(name, value, escape(serialisation));
                 test.valid &= !(input.required && pairs.is_empty());
@@ -78,6 +82,7 @@ pub(crate) fn write(operation: &Operation, inputs: &Inputs, boundary: &str) -> O
             }
         }
     }
+    (test.headers).extend(layout.accept().map(|it| ("accept".to_owned(), it.clone())));
     test.target = path(&layout.template, &segments)?;
     if !query.is_empty() {
         test.target = format!("{}?{}", test.target, query.join("&"));

@@ -133,6 +133,7 @@ impl Serialisation {
                 let items = Vec::from_iter(items.iter().map(|item| escape(&text(item))));
                 items.join(&separator(self.inner_delimiter, escape))
             }
+            _ if self.allow_reserved && !self.explode => escape(&text(value)).replace(',', "%2C"),
             _ => escape(&text(value)),
         }
     }

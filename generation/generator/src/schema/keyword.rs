@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde_json::{Number, Value};
 
 use super::{Schema, Span, Type, number};
+use crate::request::encoding::is_header_value;
 use crate::{Bound, Primitive};
 
 /// The keys of a schema, and of a Swagger 2 parameter, which is read as one.
@@ -93,6 +94,9 @@ pub(super) fn constraints(node: &Value, has_nullable: bool, schema: &mut Schema)
     let format = node["format"].as_str().or(node["contentEncoding"].as_str());
     let is_file = names == ["file"] || node.get("contentMediaType").is_some();
     schema.format = format.or(is_file.then_some("binary")).map(str::to_owned);
+    let media_type = node["contentMediaType"].as_str();
+    let media_type = media_type.filter(|it| !it.contains('*') && is_header_value(it));
+    schema.media_type = media_type.map(str::to_owned);
     schema.choices = choices(node, schema.types.as_deref());
     schema.minimum = bound(node, "minimum", "exclusiveMinimum", Ordering::Greater);
     schema.maximum = bound(node, "maximum", "exclusiveMaximum", Ordering::Less);

@@ -175,6 +175,10 @@ impl<'a> Merged<'a> {
         self.iter().find_map(|part| part.format.as_deref())
     }
 
+    pub(crate) fn media_type(&self) -> Option<&'a str> {
+        self.iter().find_map(|part| part.media_type.as_deref())
+    }
+
     pub(crate) fn constraints(&self) -> Constraints {
         let length = self.span(|part| part.length);
         let minima = self.iter().filter_map(|part| part.minimum.clone());

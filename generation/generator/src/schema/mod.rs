@@ -117,6 +117,8 @@ pub(crate) struct Schema {
     pub(crate) types: Option<Vec<Type>>,
     pub(crate) choices: Option<Vec<Value>>,
     pub(crate) format: Option<String>,
+    /// `contentMediaType`.
+    pub(crate) media_type: Option<String>,
 
     pub(crate) minimum: Option<Bound>,
     pub(crate) maximum: Option<Bound>,

@@ -94,10 +94,10 @@ impl Reader<'_> {
     fn field(&mut self, rule: &Node) -> Field {
         let is_stated = |key| rule.value().get(key).is_some();
         let has_style = is_stated("style") || is_stated("explode") || is_stated("allowReserved");
-        let first = rule.text("contentType").and_then(|it| it.split(',').next());
+        let listed = rule.text("contentType").into_iter().flat_map(|it| it.split(','));
         Field {
             serialisation: has_style.then(|| self.serialisation(rule, Location::Body)),
-            content_type: first.map(concrete).filter(|it| is_header_value(it)),
+            content_types: Vec::from_iter(listed.map(concrete).filter(|it| is_header_value(it))),
         }
     }
 
@@ -138,7 +138,7 @@ impl Reader<'_> {
             object.required.extend(required.then(|| name.clone()));
             let field = Field {
                 serialisation: Some(self.serialisation(node, Location::Body)),
-                content_type: None,
+                content_types: Vec::new(),
             };
             fields.insert(name, field);
         }

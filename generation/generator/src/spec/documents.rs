@@ -9,7 +9,7 @@ use serde_json::Value;
 use tecton_input::{Diagnostic, Document, MAX_BYTES, MAX_NODES, Source, nearest};
 use url::Url;
 
-use super::{Place, download};
+use super::{Fetch, Place, download};
 
 const MAX_DOCUMENTS: usize = 10_000;
 /// Finding a key's line parses its file again, so only the first few warnings get one.
@@ -49,6 +49,8 @@ pub(crate) struct Documents {
     /// The schemas with an `$id`, against which the references inside them are resolved.
     bases: HashMap<Place, Url>,
     remote: bool,
+    /// What downloads the files on the spec's own server.
+    fetch: Option<Fetch>,
     bytes: usize,
     nodes: usize,
     /// Each message with its first place and its number of further places.
@@ -57,9 +59,10 @@ pub(crate) struct Documents {
 
 impl Documents {
     /// A spec without a `url` can refer to no other file.
-    pub(crate) fn new(root: Document, url: Option<Url>, remote: bool) -> Self {
+    pub(crate) fn new(root: Document, url: Option<Url>, remote: bool, fetch: Option<Fetch>) -> Self {
         let mut documents = Self {
             remote,
+            fetch,
             ..Self::default()
         };
         let url = url.unwrap_or_else(|| Url::parse("text:/spec").expect("a constant URL"));
@@ -177,9 +180,11 @@ impl Documents {
         if is_too_large || self.loaded.len() >= MAX_DOCUMENTS {
             return Err(ReferenceError::TooMuch { file });
         }
+        let is_near = url.origin() == self.loaded[0].url.origin();
         let source = match url.scheme() {
-            "http" | "https" if self.remote || url.origin() == self.loaded[0].url.origin() => {
-                download::source(url).map_err(|error| unreadable(&error))?.0
+            "http" | "https" if self.remote || is_near => {
+                let fetch = self.fetch.as_ref().filter(|_| is_near);
+                download::source(url, fetch).map_err(|error| unreadable(&error))?.0
             }
             "http" | "https" => {
                 let url = url.to_string();

@@ -2,12 +2,16 @@
 
 use std::error::Error;
 use std::io::Read;
+use std::sync::Arc;
 use std::time::Duration;
 
 use tecton_input::{MAX_BYTES, Source};
 use url::Url;
 
 const DEADLINE: Duration = Duration::from_secs(60);
+
+/// Gives the bytes at a URL, for a server that wants a login or has a certificate of its own.
+pub type Fetch = Arc<dyn Fn(&Url) -> Result<Vec<u8>, Box<dyn Error + Send + Sync>> + Send + Sync>;
 
 /// A URL that gave no text.
 #[derive(Debug, thiserror::Error)]
@@ -18,10 +22,13 @@ pub struct DownloadError {
 }
 
 /// The text, and the URL that it came from after any redirects.
-pub(super) fn source(url: &Url) -> Result<(Source, Url), DownloadError> {
+pub(super) fn source(url: &Url, through: Option<&Fetch>) -> Result<(Source, Url), DownloadError> {
     let mut shown = url.clone();
     let _ = shown.set_password(None);
     let fetch = || -> Result<_, Box<dyn Error + Send + Sync>> {
+        if let Some(fetch) = through {
+            return Ok((Source::from_bytes(shown.as_str(), &fetch(url)?)?, url.clone()));
+        }
         let mut client = reqwest::blocking::Client::builder();
         if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {
             client = client.no_proxy();

@@ -10,15 +10,17 @@ mod server;
 mod template;
 mod typespec;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 use tecton_input::{Diagnostic, Document, InputError, Source};
 use tecton_suite::manifest::Skipped;
+use tecton_suite::{NothingSelected, Selection};
 use url::Url;
 
 pub(crate) use documents::Documents;
+pub use download::Fetch;
 pub(crate) use paths::Outline;
 pub(crate) use place::Place;
 
@@ -94,6 +96,8 @@ pub(crate) fn listed(skipped: &[Skipped]) -> String {
 #[derive(Clone, Debug)]
 pub struct Spec {
     document: Arc<Value>,
+    file: Option<PathBuf>,
+    is_narrowed: bool,
     hash: String,
     base_path: String,
     operations: Vec<Operation>,
@@ -109,12 +113,21 @@ impl Spec {
 
     /// As [`Self::load`], with other settings than the defaults.
     pub fn load_with(location: impl AsRef<Path>, loading: &Loading) -> Result<Self, SpecError> {
+        Self::load_through(location, loading, None)
+    }
+
+    /// As [`Self::load_with`]. With `fetch`, that downloads the spec and its files on the same server.
+    pub fn load_through(
+        location: impl AsRef<Path>,
+        loading: &Loading,
+        fetch: Option<Fetch>,
+    ) -> Result<Self, SpecError> {
         let mut path = location.as_ref().to_owned();
         let url = path.to_str().and_then(|text| Url::parse(text).ok());
         if let Some(url) = url.filter(|url| matches!(url.scheme(), "http" | "https")) {
-            let (source, url) = download::source(&url)?;
+            let (source, url) = download::source(&url, fetch.as_ref())?;
             let document = Document::json_or_yaml_leniently(source)?;
-            return Self::read(document, Some(url), loading);
+            return Self::read(document, Some(url), loading, fetch);
         }
         if path.join("main.tsp").is_file() {
             path.push("main.tsp");
@@ -131,13 +144,13 @@ impl Spec {
         drop(source);
         let absolute = std::path::absolute(&path).ok();
         let url = absolute.and_then(|path| Url::from_file_path(path).ok());
-        Self::read(document, url, loading)
+        Self::read(document, url, loading, None)
     }
 
     /// Reads Swagger 2.0 or OpenAPI 3 from text that refers to no other file.
     pub fn parse(source: Source) -> Result<Self, SpecError> {
         let document = Document::json_or_yaml_leniently(source)?;
-        Self::read(document, None, &Loading::default())
+        Self::read(document, None, &Loading::default(), None)
     }
 
     /// A spec with one operation for each JSON Schema, `POST /name`, whose body is that schema.
@@ -163,7 +176,10 @@ impl Spec {
         (document, repeat): (Document, Option<Diagnostic>),
         url: Option<Url>,
         loading: &Loading,
+        fetch: Option<Fetch>,
     ) -> Result<Self, SpecError> {
+        let local = url.as_ref().filter(|it| it.scheme() == "file");
+        let local = local.and_then(|it| it.to_file_path().ok());
         let version = Version::of(&document)?;
         let file = document.source().name().to_owned();
         let too_large = |what, limit| SpecError::TooLarge {
@@ -171,10 +187,17 @@ impl Spec {
             what,
             limit,
         };
-        let mut documents = Documents::new(document, url, loading.remote_refs);
+        let mut documents = Documents::new(document, url, loading.remote_refs, fetch);
         documents.warn_of_repeat(&Place::root(0), repeat);
         let document = documents.tree(&Place::root(0));
         let base_path = server::base_path(&document);
+        if base_path != server::root_path(&document) {
+            let message = format!(
+                "operations have servers of their own, so the base path is the part that all share, `{}`",
+                if base_path.is_empty() { "/" } else { &base_path }
+            );
+            documents.warn(&Place::root(0).child("servers"), message);
+        }
         let mut lowering = Lowering::new(documents, version == Version::Modern);
         let outlines = paths::Reader::new(&mut lowering, version).operations(&base_path);
         let lowered = lowering.finish();
@@ -184,7 +207,6 @@ impl Spec {
         let mut decomposer = Decomposer::new(Arc::new(schemas), loading.depth.max(1));
         let (mut operations, mut skipped) = (Vec::new(), Vec::new());
         for (operation, outline) in outlines {
-            let unsupported = matches!(outline, Err(paths::Skip::Method));
             let decomposed = match outline.map(|it| decomposer.operation(it, &mut warnings)) {
                 Ok(decomposed) => decomposed.map_err(|error| error.to_string()),
                 Err(skip) => Err(skip.to_string()),
@@ -192,9 +214,7 @@ impl Spec {
             match decomposed {
                 Ok(operation) => operations.push(operation),
                 Err(reason) => {
-                    if !unsupported {
-                        warnings.push(format!("{operation} is skipped: {reason}"));
-                    }
+                    warnings.push(format!("{operation} is skipped: {reason}"));
                     skipped.push(Skipped { operation, reason });
                 }
             }
@@ -207,12 +227,34 @@ impl Spec {
         }
         Ok(Self {
             document,
+            file: local,
+            is_narrowed: false,
             hash,
             base_path,
             operations,
             skipped,
             warnings,
         })
+    }
+
+    /// The spec with only the operations that `selection` admits.
+    pub fn select(mut self, selection: &Selection) -> Result<Self, NothingSelected> {
+        let formed = self.operations.iter().map(|it| &*it.name);
+        selection.check(&Vec::from_iter(formed))?;
+        self.operations.retain(|it| selection.admits(&it.name));
+        self.skipped.retain(|it| selection.admits(&it.operation));
+        self.is_narrowed |= !selection.is_all();
+        Ok(self)
+    }
+
+    /// Whether [`Self::select`] may have left operations out.
+    pub(crate) fn is_narrowed(&self) -> bool {
+        self.is_narrowed
+    }
+
+    /// The file that it was read from, unless it came from a URL or from text.
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
     }
 
     /// The operations for which requests can be formed, in the spec's order.
@@ -271,7 +313,7 @@ fn stated_version(root: &Value) -> Option<(&'static str, String)> {
 
 impl Version {
     fn of(document: &Document) -> Result<Self, InputError> {
-        let hint = Some("tecton reads Swagger 2.0, OpenAPI 3.0 and 3.1, and TypeSpec");
+        let hint = Some("tecton reads Swagger 2.0, OpenAPI 3.0 to 3.2, and TypeSpec");
         let Some((key, version)) = stated_version(document.value()) else {
             let misspelt = VERSION_KEYS.into_iter().find_map(|right| {
                 let keys = document.value().as_object()?.keys().map(String::as_str);

@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::Version;
 use super::paths::{Node, Reader, Skip};
 use crate::Location;
-use crate::request::{Input, Parameter, Piece, Serialisation, Style, Syntax, Template, encoding};
+use crate::request::{Example, Input, Parameter, Piece, Serialisation, Style, Syntax, Template, encoding};
 use crate::schema::{Schema, Type, flag};
 
 const KEYS: &str = "name in description required deprecated allowEmptyValue style explode \
@@ -59,7 +59,7 @@ impl Reader<'_> {
                 let name = match (location.as_str(), node.text("name")) {
                     ("body", name) => name.unwrap_or("body").to_owned(),
                     ("header", Some(name)) => name.to_lowercase(),
-                    ("path" | "query" | "cookie" | "formdata", Some(name)) => name.to_owned(),
+                    ("path" | "query" | "querystring" | "cookie" | "formdata", Some(name)) => name.to_owned(),
                     _ if node.flag("required") => {
                         return Err(self.misshapen(&node, "a `name`, and an `in` such as `query`"));
                     }
@@ -96,7 +96,7 @@ impl Reader<'_> {
                     self.warn(node, message);
                     continue;
                 }
-                "query" => Location::Query,
+                "query" | "querystring" => Location::Query,
                 "cookie" => Location::Cookie,
                 "header" if !encoding::is_token(name) => {
                     let message = format!("`{name}` is no legal header name, and is left out");
@@ -123,6 +123,7 @@ impl Reader<'_> {
                 serialisation: Serialisation::plain(Style::Simple),
                 syntax: None,
                 allow_empty: false,
+                is_whole_query: false,
             });
         }
         parameters
@@ -151,6 +152,7 @@ impl Reader<'_> {
             serialisation: self.serialisation(node, location),
             syntax: media.map(|(name, _)| Syntax::of(name)),
             allow_empty: node.flag("allowEmptyValue"),
+            is_whole_query: node.text("in") == Some("querystring"),
         }
     }
 
@@ -195,15 +197,42 @@ impl Reader<'_> {
     }
 
     /// The `example` and `examples` of a parameter or a media type.
-    pub(super) fn examples(&mut self, node: &Node) -> Vec<Value> {
-        let mut examples =
-            Vec::from_iter(["example", "x-example"].map(|key| node.value()[key].clone()));
-        for (_, example) in node.child("examples").members() {
-            if let Ok(example) = self.follow(&example) {
-                examples.push(example.value()["value"].clone());
+    pub(super) fn examples(&mut self, node: &Node) -> Vec<Example> {
+        let single = ["example", "x-example"].map(|key| &node.value()[key]);
+        let listed = node.value()["examples"].as_array().into_iter().flatten();
+        let unnamed = single.into_iter().chain(listed);
+        let mut examples = Vec::from_iter(unnamed.map(|it| (String::new(), it.clone())));
+        for key in ["examples", "x-examples"] {
+            for (name, example) in node.child(key).members() {
+                let Ok(example) = self.follow(&example) else {
+                    continue;
+                };
+                let keys = ["value", "dataValue", "serializedValue"];
+                let value = match keys.iter().find_map(|it| example.value().get(it)) {
+                    Some(value) => value.clone(),
+                    // Swagger 2's extension has the values themselves, by media type.
+                    None if key == "x-examples" => example.value().clone(),
+                    None => self.external_example(&example),
+                };
+                examples.push((name.to_owned(), value));
             }
         }
-        examples.retain(|example| !example.is_null());
-        examples
+        examples.retain(|(_, value)| !value.is_null());
+        Vec::from_iter(examples.into_iter().map(|(name, value)| Example { name, value }))
+    }
+
+    /// The JSON or YAML that `externalValue` names, or null.
+    fn external_example(&mut self, example: &Node) -> Value {
+        let Some(url) = example.text("externalValue") else {
+            return Value::Null;
+        };
+        let documents = &mut self.lowering.documents;
+        match documents.resolve(&example.place, url) {
+            Ok(place) => place.in_tree(&documents.tree(&place)).clone(),
+            Err(cause) => {
+                self.warn(example, format!("{cause}, so the example is left out"));
+                Value::Null
+            }
+        }
     }
 }

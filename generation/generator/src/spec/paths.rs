@@ -9,16 +9,10 @@ use tecton_suite::Method;
 use super::documents::ReferenceError;
 use super::template::{self, TemplateError};
 use super::{Place, Version, server};
+use crate::request::encoding::is_header_value;
 use crate::request::{Body, Parameter, Template};
-use crate::schema::{Lowering, flag};
+use crate::schema::{Lowering, flag, strings};
 
-const TESTED: [Method; 5] = [
-    Method::Get,
-    Method::Post,
-    Method::Patch,
-    Method::Put,
-    Method::Delete,
-];
 const ROOT_KEYS: &str = "openapi swagger info servers host basePath schemes consumes produces paths \
     webhooks components definitions parameters responses security securityDefinitions tags \
     externalDocs jsonSchemaDialect";
@@ -37,12 +31,14 @@ pub(crate) struct Outline {
     pub(crate) template: Template,
     pub(crate) parameters: Vec<Parameter>,
     pub(crate) body: Option<Body>,
+    /// The media types of its successes.
+    pub(crate) produces: Vec<String>,
 }
 
 /// Why an operation has no outline.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Skip {
-    #[error("only GET, POST, PATCH, PUT and DELETE are tested")]
+    #[error("tecton does not test this method")]
     Method,
     #[error("{cause}: at {place}")]
     Reference {
@@ -123,12 +119,15 @@ impl<'a> Reader<'a> {
             }
             for item in &items {
                 self.check_keys(item, PATH_KEYS);
+                for (method, _) in item.child("additionalOperations").members() {
+                    outlines.insert(format!("{method} {path}"), Err(Skip::Method));
+                }
                 for (key, node) in item.members() {
                     let Some(method) = Method::from_name(&key.to_ascii_uppercase()) else {
                         continue;
                     };
                     let name = format!("{method} {path}");
-                    if !TESTED.contains(&method) {
+                    if method == Method::Trace {
                         outlines.insert(name, Err(Skip::Method));
                     } else if !outlines.contains_key(&name) {
                         outlines.insert(name, self.outline(method, path, &items, &node, base_path));
@@ -157,9 +156,10 @@ impl<'a> Reader<'a> {
         owners.push(&node);
         let mut innermost_first = owners.iter().rev();
         let server = innermost_first.find_map(|owner| server::server_path(owner.value()));
-        let server = server.as_deref().unwrap_or(base_path);
+        let server = server.unwrap_or_else(|| server::root_path(self.root.value()));
         let below = server.strip_prefix(base_path);
         let prefix = below.filter(|below| below.is_empty() || below.starts_with('/'));
+        // Only a path item in another file can have a server that the base path does not allow for.
         if prefix.is_none() {
             self.warn(&node, "a server outside the spec's base path is ignored");
         }
@@ -179,8 +179,25 @@ impl<'a> Reader<'a> {
             doc: (!docs.is_empty()).then(|| Vec::from_iter(docs).join("\n")),
             parameters: self.parameters(&node, &declared, &template),
             body: self.body(&node, &declared)?,
+            produces: self.produces(&node),
             template,
         })
+    }
+
+    /// The media types that a request can ask the operation for.
+    fn produces(&mut self, operation: &Node) -> Vec<String> {
+        let own = operation.value().get("produces");
+        let mut names = IndexSet::<_>::from_iter(strings(own.unwrap_or(&self.root.value()["produces"])));
+        let responses = operation.child("responses");
+        for (_, response) in responses.members().filter(|(it, _)| it.starts_with('2')) {
+            // Other files are not read for this, since that would change the spec's hash.
+            let pointer = response.text("$ref").and_then(|it| it.strip_prefix('#'));
+            let shared = pointer.and_then(|it| self.root.value().pointer(it));
+            let content = shared.unwrap_or(response.value())["content"].as_object();
+            names.extend(content.into_iter().flat_map(|it| it.keys().cloned()));
+        }
+        names.retain(|it| it.contains('/') && !it.contains('*') && is_header_value(it));
+        names.into_iter().collect()
     }
 
     /// What `node` refers to, or `node` itself.

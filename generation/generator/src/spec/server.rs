@@ -2,8 +2,19 @@
 
 use serde_json::Value;
 
-/// The base path of Swagger 2 or of the first server, without a closing slash.
+/// The start that the servers of all operations share: `/api` for `/api/v1` and `/api/v2`.
 pub(super) fn base_path(root: &Value) -> String {
+    let items = root["paths"].as_object().into_iter().flat_map(|it| it.values());
+    let operations = items.clone().filter_map(Value::as_object).flat_map(|it| it.values());
+    let servers = items.chain(operations).filter_map(server_path);
+    servers.fold(root_path(root), |shared, server| {
+        let pairs = shared.split('/').zip(server.split('/'));
+        Vec::from_iter(pairs.take_while(|(a, b)| a == b).map(|(it, _)| it)).join("/")
+    })
+}
+
+/// The base path of Swagger 2 or of the first server, without a closing slash.
+pub(super) fn root_path(root: &Value) -> String {
     let stated = root["basePath"].as_str().map(tidy);
     stated.or_else(|| server_path(root)).unwrap_or_default()
 }

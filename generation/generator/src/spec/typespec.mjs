@@ -12,7 +12,7 @@ const emptyBody = /(\bop\s[^;{}]*\)\s*:[^;{}]*[\w>\]])\s*\{((?:\s|\/\/[^\n]*\n)*
 const text = readFileSync(0, "utf8").replace(emptyBody, "$1;$2");
 
 /**
- * The pinned libraries stand in wherever a spec looks for them, so it needs no node_modules.
+ * The libraries beside the compiler stand in wherever a spec looks for them, so it needs no node_modules.
  * @param {string} path
  */
 function located(path) {

@@ -1,4 +1,5 @@
-//! Compiles TypeSpec with its official compiler, which npm installs into the cache on first use.
+//! Compiles TypeSpec with its official compiler: the project's own, or else one that npm installs
+//! into the cache on first use.
 
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -10,7 +11,10 @@ use super::SpecError;
 
 /// The newest release that runs on Node 20.
 const VERSION: &str = "1.11.0";
-const PACKAGES: [&str; 4] = ["compiler", "http", "openapi", "openapi3"];
+const PACKAGES: [&str; 5] = ["compiler", "http", "openapi", "openapi3", "json-schema"];
+/// The libraries of that release that are still in preview, and so have another number.
+const PREVIEW_VERSION: &str = "0.81.0";
+const PREVIEWS: [&str; 6] = ["rest", "versioning", "xml", "streams", "events", "sse"];
 const DRIVER: &str = include_str!("typespec.mjs");
 /// The exit code with which the driver blames the spec.
 const REFUSED: i32 = 2;
@@ -80,10 +84,19 @@ fn run_compiler(path: &Path, source: &Source) -> Result<String, TypeSpecError> {
     let mut text = tempfile::tempfile()?;
     text.write_all(source.text().as_bytes())?;
     text.rewind()?;
+    let path = fs_err::canonicalize(path)?;
+    let has_compiler = |folder: &&Path| {
+        let packages = folder.join("node_modules/@typespec");
+        ["compiler", "http", "openapi3"].iter().all(|it| packages.join(it).is_dir())
+    };
+    let folder = match path.ancestors().find(has_compiler) {
+        Some(project) => project.to_owned(),
+        None => install()?,
+    };
     let mut node = Command::new("node");
     node.args(["--input-type=module", "--eval", DRIVER, "--"])
-        .arg(fs_err::canonicalize(path)?);
-    let output = run("node", node.current_dir(install()?).stdin(text))?;
+        .arg(&path);
+    let output = run("node", node.current_dir(folder).stdin(text))?;
     match output.status.code() {
         Some(0) => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
         Some(REFUSED) => Err(TypeSpecError::Refused {
@@ -98,7 +111,7 @@ fn run_compiler(path: &Path, source: &Source) -> Result<String, TypeSpecError> {
 /// so that no other sees half of it.
 fn install() -> Result<PathBuf, TypeSpecError> {
     let parent = cache_dir().join("typespec");
-    let folder = parent.join(VERSION);
+    let folder = parent.join(format!("{VERSION}-{PREVIEW_VERSION}"));
     if folder.exists() {
         return Ok(folder);
     }
@@ -118,6 +131,7 @@ fn install() -> Result<PathBuf, TypeSpecError> {
             "--no-fund",
         ]);
         npm.args(PACKAGES.map(|package| format!("@typespec/{package}@{VERSION}")));
+        npm.args(PREVIEWS.map(|package| format!("@typespec/{package}@{PREVIEW_VERSION}")));
         let output = run("npm", npm.current_dir(draft.path()))?;
         if !output.status.success() {
             return Err(failed("npm", &output));

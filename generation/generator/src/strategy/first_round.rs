@@ -28,7 +28,7 @@ impl Strategy for FirstRound {
     fn propose(&self, builder: &mut Builder, context: &Context) -> Vec<Proposal> {
         let (typical, flat) = (&context.baselines.typical, &context.baselines.flat);
         let mut rows = match builder.space.operation.http_method {
-            Method::Get => Vec::new(),
+            method if method.is_read() => Vec::new(),
             Method::Delete => deletions(builder, typical),
             _ => {
                 let mut rows = vec![flat.clone()];

@@ -22,6 +22,8 @@ macro_rules! registry {
 
 registry! {
     first_round::FirstRound,
+    examples::Examples,
+    media_types::MediaTypes,
     joined_rows::JoinedRows,
     optionals::Optionals,
     fresh_values::FreshValues,

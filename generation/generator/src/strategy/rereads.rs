@@ -31,7 +31,7 @@ impl Strategy for Rereads {
 
 /// Whether the operation is a read that is also sent after some write.
 pub(super) fn applies(builder: &Builder, context: &Context) -> bool {
-    let writes = |it: &Operation| !matches!(it.http_method, Method::Get | Method::Delete);
+    let writes = |it: &Operation| !it.http_method.is_read() && it.http_method != Method::Delete;
     builder.options.ordering
         && builder.space.operation.http_method == Method::Get
         && context.spec.operations().iter().any(writes)

@@ -29,6 +29,10 @@ impl Strategy for Strays {
     /// Undeclared methods on declared paths, the undeclared parents of those paths, the root, and
     /// a path that does not exist. None has a body, and none is a DELETE or a PUT.
     fn finish(&self, spec: &Spec, plans: &mut [Plan]) -> Vec<Test> {
+        // One could reach an operation that the user has left out.
+        if spec.is_narrowed() {
+            return Vec::new();
+        }
         let declared = |path: &str| {
             let alike = (spec.operations().iter()).filter(|it| fits(&it.path, path));
             Vec::from_iter(alike.map(|operation| operation.http_method))
@@ -36,7 +40,7 @@ impl Strategy for Strays {
         let targets = plans
             .iter()
             .filter_map(|plan| Some(&plan.tests.first()?.test));
-        let paths = IndexSet::<_>::from_iter(targets.filter_map(|it| it.target.split('?').next()));
+        let paths = IndexSet::<_>::from_iter(targets.map(Test::path));
         let parents = paths.iter().flat_map(|path| {
             let ends = path.match_indices('/').skip(1);
             ends.map(|(end, _)| &path[..end])

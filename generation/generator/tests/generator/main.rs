@@ -12,6 +12,7 @@ mod needs_shared;
 mod paper;
 mod properties;
 mod references;
+mod requests;
 mod schemas;
 mod slips;
 mod styles;

@@ -34,6 +34,9 @@ pub(super) fn all(choices: &Choices, rng: &mut ChaCha8Rng) -> Vec<Request> {
         .map(|it| Request::new(it, choices.likely_users[0].clone()));
     let lean = without(choices, &flat, |it| is_assigned(choices, it));
     let mut bases = Vec::from_iter(choices.known.accepted.first().cloned());
+    let examples = choices.form.examples.iter().cloned();
+    let mut examples = examples.map(|it| Request::new(it, choices.likely_users[0].clone()));
+    bases.extend(examples.next());
     bases.extend([
         lean.clone(),
         without(choices, &typical, |it| is_assigned(choices, it)),
@@ -42,6 +45,7 @@ pub(super) fn all(choices: &Choices, rng: &mut ChaCha8Rng) -> Vec<Request> {
         typical,
         full,
     ]);
+    bases.extend(examples);
     // A spec that is made from classes may call a list a string. Its name still gives it away.
     let is_plural = |it: &Input| {
         it.slot.depth() == 1
@@ -306,10 +310,8 @@ fn informed(choices: &Choices, request: &Request, rng: &mut ChaCha8Rng) -> Reque
 /// A write with names that differ each time, so that it is never refused as a duplicate.
 fn unique(choices: &Choices, request: &Request) -> Request {
     let mut unique = request.clone();
-    let writes = !matches!(
-        choices.form.operation.http_method(),
-        Method::Get | Method::Delete
-    );
+    let method = choices.form.operation.http_method();
+    let writes = !method.is_read() && method != Method::Delete;
     for slot in choices
         .inputs
         .iter()

@@ -106,7 +106,7 @@ pub(super) fn rank(
         .knowledge
         .steps(request)
         .map_or(usize::MAX, |it| it.len());
-    let writes = form.operation.http_method() != Method::Get;
+    let writes = !form.operation.http_method().is_read();
     (
         is_unrepeatable,
         dependence(learner, form, keys, request),

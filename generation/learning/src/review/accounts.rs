@@ -51,7 +51,7 @@ pub(super) fn find(learner: &mut Learner, results: &mut Vec<Result>) {
             .rposition(|it| is_own(it) && it.response.status == 401);
         let mut writes = results[last_refusal.unwrap_or(0)..first].iter();
         let is_cause = |it: &&Result| {
-            it.is_success() && it.exchange.test.method != "GET" && it.request.needs().is_empty()
+            it.is_success() && !it.exchange.test.is_read() && it.request.needs().is_empty()
         };
         if let Some(cause) = writes.find(is_cause) {
             let form = &learner.forms[cause.form];

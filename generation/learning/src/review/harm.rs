@@ -73,7 +73,7 @@ pub(super) fn find<'a>(
             .rev()
             .filter(|it| !is_crash && is_success(it));
         let mut suspects = suspects.filter(|it| {
-            it.test.user == *user && !exchanges[end].1.restarted || it.test.method != "GET"
+            it.test.user == *user && !exchanges[end].1.restarted || !it.test.is_read()
         });
         let is_own = |it: &Exchange| {
             round

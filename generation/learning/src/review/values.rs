@@ -64,7 +64,7 @@ pub(super) fn harvest(learner: &mut Learner, results: &[Result]) {
                     && value.as_str().is_some_and(|it| {
                         !sent.contains(it)
                             && result.entry.phase != Phase::FirstRead
-                            && result.exchange.test.method != "GET"
+                            && !result.exchange.test.is_read()
                     });
             let Some(value) =
                 fit(&name, value).filter(|_| is_lasting && fields(&pointer).len() <= MAX_DEPTH)

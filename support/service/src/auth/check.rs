@@ -48,20 +48,30 @@ pub(super) fn entry(user: &Entry, earlier: &[Entry]) -> Result<(), Wrong> {
     if earlier.iter().any(|other| other.name == user.name) {
         return Err(Wrong::Twice(user.name.clone()));
     }
-    if user.fixed_headers.is_empty() && user.login_endpoint_auth.is_none() {
+    let is_fixed = !user.fixed_headers.is_empty() || !user.fixed_query_parameters.is_empty();
+    if !is_fixed && user.login_endpoint_auth.is_none() {
         return Err(Wrong::Neither("fixedHeaders", "loginEndpointAuth"));
     }
     user.fixed_headers.iter().try_for_each(header)?;
+    (user.fixed_query_parameters.iter()).try_for_each(|it| given("name", &it.name))?;
+    for csrf in &user.csrf_cookies {
+        given("cookie", &csrf.cookie)?;
+        form("header", &csrf.header, is_header_name(&csrf.header), "a header's name")?;
+    }
     user.login_endpoint_auth.iter().try_for_each(login)?;
     user.create_users.iter().try_for_each(create_users)
 }
 
-fn header(Header { name, value }: &Header) -> Result<(), Wrong> {
+fn is_header_name(name: &str) -> bool {
     let legal = |c: char| c.is_ascii_alphanumeric() || "!#$%&'*+-.^_`|~".contains(c);
+    !name.is_empty() && name.chars().all(legal)
+}
+
+pub(super) fn header(Header { name, value }: &Header) -> Result<(), Wrong> {
     form(
         "name",
         name,
-        !name.is_empty() && name.chars().all(legal),
+        is_header_name(name),
         "a header's name",
     )?;
     match value.contains(|c: char| c.is_ascii_control() && c != '\t') {

@@ -13,6 +13,12 @@ pub struct Entry {
     /// Headers that every request of the user carries.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub fixed_headers: Vec<Header>,
+    /// Query parameters that every request of the user carries. Web Fuzzing Commons lacks this key.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub fixed_query_parameters: Vec<QueryParameter>,
+    /// Cookies that requests repeat in a header, against CSRF. Web Fuzzing Commons lacks this key.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub csrf_cookies: Vec<CsrfCookie>,
     /// The request that logs the user in.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub login_endpoint_auth: Option<Login>,
@@ -32,6 +38,28 @@ pub struct Header {
     pub name: String,
     /// Its value.
     pub value: String,
+}
+
+/// A parameter in the query, such as an API key.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct QueryParameter {
+    /// Its name.
+    pub name: String,
+    /// Its value, not percent-encoded.
+    pub value: String,
+}
+
+/// A cookie whose value a header repeats.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CsrfCookie {
+    /// The cookie's name.
+    pub cookie: String,
+    /// The header's name.
+    pub header: String,
 }
 
 /// A request whose answer holds cookies or a token.
@@ -181,7 +209,22 @@ pub struct Generator {
     pub postfix: String,
 }
 
+/// What Angular, Spring Security and Laravel; Django; and Tornado call the cookie and its header.
+const USUAL_CSRF_COOKIES: [(&str, &str); 3] = [
+    ("XSRF-TOKEN", "X-XSRF-TOKEN"),
+    ("csrftoken", "X-CSRFToken"),
+    ("_xsrf", "X-XSRFToken"),
+];
+
 impl Entry {
+    /// Each cookie that a header repeats, with that header: the user's own, or else the usual ones.
+    pub fn csrf(&self) -> Vec<(&str, &str)> {
+        match &self.csrf_cookies[..] {
+            [] => USUAL_CSRF_COOKIES.to_vec(),
+            own => own.iter().map(|it| (&*it.cookie, &*it.header)).collect(),
+        }
+    }
+
     /// Rewrites the token block of before version 0.2.0 as today's.
     pub(super) fn modernise(&mut self) {
         let login = self.login_endpoint_auth.as_mut();

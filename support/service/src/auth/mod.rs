@@ -2,6 +2,7 @@
 
 mod check;
 mod entry;
+mod flags;
 
 use std::path::Path;
 
@@ -12,7 +13,7 @@ use serde_json::Value;
 use tecton_input::{Document, InputError, Source};
 
 pub use entry::{
-    CreateUsers, Entry, ExtractFrom, Generator, Header, Login, SendIn, Token, UserPassword,
+    CreateUsers, CsrfCookie, Entry, ExtractFrom, Generator, Header, Login, QueryParameter, SendIn, Token, UserPassword,
 };
 
 /// The users of a service, with the template merged into each. It serialises as an auth file.
@@ -49,13 +50,39 @@ impl Auth {
         Self::parse(Source::read(path)?)
     }
 
-    /// Reads the text of an auth file.
+    /// Reads the text of an auth file, with each `${VAR}` taken from the environment.
     pub fn parse(source: Source) -> Result<Self, InputError> {
+        Self::parse_with(source, &|name| std::env::var(name).ok())
+    }
+
+    /// As [`Self::parse`], with values from `lookup`. A variable that has none stays as it is
+    /// written, since it may be a password or another tool's placeholder.
+    pub fn parse_with(
+        source: Source,
+        lookup: &dyn Fn(&str) -> Option<String>,
+    ) -> Result<Self, InputError> {
+        let text = source.clone();
+        let value = |name: &str| {
+            let written = format!("${{{name}}}");
+            let mut lines = text.text().lines();
+            if lines.any(|it| it.contains("placeHolder") && it.contains(&written)) {
+                return Some(written);
+            }
+            lookup(name).filter(|it| !it.is_empty()).or_else(|| {
+                let has_default = text.text().contains(&format!("${{{name}:-"));
+                (!has_default).then(|| {
+                    let file = text.name();
+                    tracing::warn!("{file}: `{name}` is not set, so `{written}` is sent as it is");
+                    written
+                })
+            })
+        };
         let toml = source.text().lines().any(|line| line.trim() == "[[auth]]");
-        let mut document = match toml {
+        let document = match toml {
             true => Document::toml(source)?,
             false => Document::json_or_yaml(source)?,
         };
+        let mut document = document.expand_variables_with(&value)?;
         numbers_as_text(document.value_mut());
         // Before merging, so that a wrong key is shown where it was written.
         let count = document.typed::<AuthFile>()?.auth.len();

@@ -37,6 +37,12 @@ pub struct Descriptor {
     pub mock: Vec<PathBuf>,
     /// The path that targets are appended to, such as `/api`. By default the spec's.
     pub base_path: Option<String>,
+    /// The operations to test, such as `GET /notes*`. By default all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub include: Vec<String>,
+    /// The operations to leave out, such as `POST /logout`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub exclude: Vec<String>,
     /// Whether the service may reach other machines. By default it has no route out under
     /// Docker, and the machine's own as a process.
     pub outside: Option<Outside>,

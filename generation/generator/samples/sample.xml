@@ -1,0 +1,2 @@
+<?xml version="1.0"?>
+<item id="1">sample</item>
