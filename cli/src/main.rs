@@ -10,6 +10,7 @@ mod interrupt;
 mod log;
 mod output;
 mod progress;
+mod selection;
 mod sending;
 
 fn main() -> std::process::ExitCode {

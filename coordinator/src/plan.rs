@@ -21,6 +21,8 @@ pub struct Plan {
     pub trials: Vec<Planned>,
     pub fingerprints: Vec<Fingerprint>,
     pub scope: Scope,
+    /// The checks beyond 500.
+    pub checks: Vec<tecton_suite::check::CheckName>,
 }
 
 /// One service, one arm, one repeat.
@@ -62,6 +64,7 @@ impl Plan {
         Ok(Self {
             fingerprints: fingerprint::all(experiment, &services)?,
             arms: experiment.arms.clone(),
+            checks: experiment.checks.clone(),
             scope: experiment.scope.clone(),
             trials: trials.collect(),
             services,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tecton_generator::Spec;
 use tecton_providers::Inputs;
 use tecton_service::{Descriptor, Prepared};
-use tecton_suite::{file, hash};
+use tecton_suite::{Selection, file, hash};
 
 use crate::{RunError, folder, synthesis};
 
@@ -37,6 +37,8 @@ impl Service {
             service: service(),
             source: error.into(),
         })?;
+        let selection = Selection::new(&descriptor.include, &descriptor.exclude);
+        let spec = spec.select(&selection).map_err(|source| RunError::Selection { service: service(), source })?;
         let synthesised = synthesis::folder(descriptor)?;
         let prepared = descriptor
             .prepare()

@@ -22,6 +22,7 @@ mod stats;
 mod stored;
 mod table;
 mod terminal;
+mod tested;
 mod trend;
 mod trials;
 
@@ -31,5 +32,6 @@ pub use learning::learning_summary;
 pub use public::{write_public, write_public_of};
 pub use refused::refused_users;
 pub use terminal::summary;
+pub use tested::Tested;
 pub use trend::write_trend;
 pub use trials::write_trials;

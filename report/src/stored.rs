@@ -9,7 +9,7 @@ use serde_json::Value;
 use tecton_fault::Script;
 use tecton_suite::setup::Written;
 use tecton_suite::trial::OperationFigures;
-use tecton_suite::{Arm, Exchange, Run, Service, Test, Trial};
+use tecton_suite::{check, Arm, Exchange, Run, Service, Test, Trial};
 
 /// When a run started.
 pub fn start(run: &Run) -> Option<DateTime<Utc>> {
@@ -124,4 +124,10 @@ pub fn each_exchange(
         }
     }
     Ok(())
+}
+
+/// What the checks beyond 500 found in a finished trial, if its run had any.
+pub fn findings(folder: &Path, trial: &Trial) -> Option<Vec<check::Finding>> {
+    trial.figures()?;
+    check::read(&folder.join(&trial.folder).join(check::FILE)).ok()
 }

@@ -6,13 +6,15 @@ use tecton_suite::learning::Cost;
 use tecton_suite::trial::{Figures, Generation, ModelUsage};
 use tecton_suite::{Arm, Coverage, Run, Trial};
 
-use crate::{ReportError, escape, learning};
+use crate::{ReportError, escape, learning, stored};
 
 /// One trial, seen from each side that a column reads.
 struct Row<'a> {
     trial: &'a Trial,
     arm: Option<&'a Arm>,
     learning: Option<Cost>,
+    /// How many faults the checks beyond 500 found, if the run had any.
+    check_faults: Option<usize>,
 }
 
 impl Row<'_> {
@@ -96,6 +98,7 @@ const COLUMNS: &[Column] = &[
     ("learn_line_covered", |r| {
         exact(r.learning.as_ref()?.coverage?.lines.covered)
     }),
+    ("check_faults", |r| exact(r.check_faults?)),
 ];
 
 /// Writes `trials.csv` into the run's `folder`, and gives its path.
@@ -116,6 +119,7 @@ pub(crate) fn write(run: &Run, folder: Option<&Path>, out: &Path) -> Result<Path
                 trial,
                 arm,
                 learning,
+                check_faults: folder.and_then(|it| stored::findings(it, trial)).map(|it| it.len()),
             };
             csv.write_record(
                 COLUMNS

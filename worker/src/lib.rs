@@ -24,4 +24,4 @@ pub use sender::{Answer, BadTest, BadUrl, BaseUrl, HeldUp, LoginError, Network, 
 pub use shard::{
     Checkpoint, Host, Reply, Shard, ShardError, ShardResult, run_annotated_shard, run_shard,
 };
-pub use verdict::{Assessment, Target, Untested, Verdict};
+pub use verdict::{Assessment, Target, Untested, Verdict, quoted};

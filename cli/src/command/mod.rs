@@ -5,6 +5,7 @@ mod completions;
 mod components;
 mod demo;
 mod doctor;
+mod export;
 mod generate;
 mod init;
 mod mock;
@@ -39,7 +40,8 @@ enum Command {
     Test(Box<test::Args>),
     Components(components::Args),
     Generate(Box<generate::Args>),
-    Send(send::Args),
+    Send(Box<send::Args>),
+    Export(export::Args),
     Mock(Box<mock::Args>),
     Prompts(Box<prompts::Args>),
     Init(init::Args),
@@ -63,7 +65,8 @@ pub fn main() -> ExitCode {
         Command::Test(args) => test::run(*args),
         Command::Components(args) => components::run(args),
         Command::Generate(args) => generate::run(*args),
-        Command::Send(args) => send::run(args),
+        Command::Send(args) => send::run(*args),
+        Command::Export(args) => export::run(args),
         Command::Mock(args) => mock::run(*args),
         Command::Prompts(args) => prompts::run(*args),
         Command::Init(args) => init::run(args),

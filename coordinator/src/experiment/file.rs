@@ -45,6 +45,9 @@ pub struct File {
     /// The most US dollars that models may cost, over all starts of the run.
     #[schemars(range(min = 0.0))]
     pub max_cost_usd: Option<f64>,
+    /// Checks beyond 500 by name, or `["all"]`. What they find is counted apart, as `check_faults`.
+    #[serde(default)]
+    pub checks: Vec<String>,
     /// Settings for every arm that does not give its own.
     #[serde(default)]
     #[schemars(schema_with = "table_schema")]

@@ -34,6 +34,8 @@ pub struct Experiment {
     pub runtime: String,
     /// The most US dollars that models may cost, over all starts of the run.
     pub max_cost_usd: Option<f64>,
+    /// The checks beyond 500.
+    pub(crate) checks: Vec<tecton_suite::check::CheckName>,
     pub(crate) attempts: u32,
     pub(crate) lease: Duration,
     /// Each descriptor, with its file.

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use schemars::SchemaGenerator;
 use serde_json::{Map, Value};
+use tecton_suite::check::CheckName;
 use tecton_input::{Document, InputError, Source, nearest};
 use tecton_service::Descriptor;
 use tecton_worker::runtime;
@@ -59,6 +60,11 @@ pub fn read(path: &Path, part: &Part) -> Result<Experiment, InputError> {
     if file.max_cost_usd.is_some_and(|usd| usd < 0.0) {
         return reader.refuse(&["max_cost_usd"], "the cap cannot be negative", None);
     }
+    let mut checks = match CheckName::list(&file.checks) {
+        Ok(checks) => checks,
+        Err(unknown) => return reader.refuse(&["checks"], &unknown.to_string(), None),
+    };
+    checks.retain(|it| *it != CheckName::ServerError);
     let (runtime, mut services, mut arms) = (reader.runtime()?, reader.services()?, reader.arms()?);
     let scope = reader.scope(&arms)?;
     let models = arms.iter().filter_map(|arm| arm.recipe()?.model.as_ref());
@@ -82,6 +88,7 @@ pub fn read(path: &Path, part: &Part) -> Result<Experiment, InputError> {
         max_cost_usd: file.max_cost_usd,
         attempts: file.attempts.map_or(ATTEMPTS, u32::from),
         lease: Duration::from_secs(file.lease_seconds.map_or(LEASE_SECONDS, u32::from).into()),
+        checks,
         key_variables,
         scope,
         unset: reader.unset,

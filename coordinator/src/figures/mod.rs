@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
+use tecton_check::Checker;
 use tecton_fault::{Faults, OwnCode};
 use tecton_jvm::{Analyser, AnalyserError};
 use tecton_suite::trial::{Figures, Outcome};
-use tecton_suite::{TrialStatus, exchanges, file};
+use tecton_suite::{TrialStatus, check, exchanges, file};
 
 use self::operations::Operations;
 use crate::dispatch::Dispatch;
@@ -114,7 +115,14 @@ fn count(
     let own = own
         .map_err(RunError::from)?
         .unwrap_or_else(OwnCode::unknown);
-    let mut figures = answers(&mut parts, Operations::new(service.operations()), own)?;
+    let (checks, spec) = (&dispatch.plan.checks, &service.spec);
+    let checker = || Checker::new(checks, spec.document().clone(), spec.file(), &service.users);
+    let mut checker = (!checks.is_empty()).then(checker);
+    let operations = Operations::new(service.operations());
+    let mut figures = answers(&mut parts, operations, own, checker.as_mut())?;
+    if let Some(checker) = checker {
+        check::write(&place.join(check::FILE), &checker.findings()).map_err(RunError::from)?;
+    }
     if let Some((analyser, classes)) = analyser.zip(classes) {
         let counted = coverage::count(analyser, &classes, &parts, &dispatch.over)?;
         (counted.probes.write(&place.join(folder::COVERAGE))).map_err(RunError::from)?;
@@ -140,6 +148,7 @@ fn answers(
     parts: &mut [Part],
     mut operations: Operations,
     own: OwnCode,
+    mut checker: Option<&mut Checker>,
 ) -> Result<Figures, CountError> {
     let (mut figures, mut faults) = (Figures::default(), Faults::new(own));
     for part in parts {
@@ -151,6 +160,9 @@ fn answers(
                 false => part.not_run.push(part.requests),
             }
             faults.add(part.index, &exchange);
+            if let Some(checker) = &mut checker {
+                checker.add(part.index, &exchange);
+            }
             part.requests += 1;
             part.seconds = exchange.start_us.saturating_add(exchange.latency_us) as f64 / 1e6;
         }

@@ -90,7 +90,10 @@ pub fn all(experiment: &Experiment, services: &[Service]) -> io::Result<Vec<Fing
 
 fn of_service(service: &Service) -> io::Result<Value> {
     let prepared = &service.prepared;
+    let listed = |patterns: &Vec<String>| Some(patterns.clone()).filter(|it| !it.is_empty());
     Ok(json!({
+        "include": listed(&service.descriptor.include),
+        "exclude": listed(&service.descriptor.exclude),
         "spec": service.spec.hash(),
         "build": prepared.build_hash,
         CLASSES: prepared.classes.as_deref().map(hash::of_file).transpose()?,

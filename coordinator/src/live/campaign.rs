@@ -10,7 +10,7 @@ use tecton_suite::exchanges::{self, Observation};
 use tecton_suite::{fault, suite};
 use tokio_util::sync::CancellationToken;
 
-use super::{Event, Live, LiveError};
+use super::{Event, Live, LiveError, until};
 use crate::Adviser;
 
 /// What to learn from, and for how long. Start from the default and set fields.
@@ -40,7 +40,7 @@ impl Campaign<'_> {
 
 impl Live {
     /// Learns in rounds from the values in `made`, writes the knowledge and the frozen suite into
-    /// `out`, and sends that suite. If a round ends in an error, both are still written.
+    /// `out`, sends that suite and shrinks the faults. If a round ends in an error, both are still written.
     pub async fn test(
         &mut self,
         spec: &Spec,
@@ -72,6 +72,7 @@ impl Live {
         let (mut number, mut learned) = (0, Ok(()));
         while learned.is_ok()
             && Instant::now() < rounds_end
+            && !self.has_enough_faults()
             && let Some(round) = learner.next_round()
         {
             number += 1;
@@ -119,15 +120,14 @@ impl Live {
         learner.knowledge().save(&out.join(tecton_learning::FILE))?;
         suite.write_annotated(out, &annotations)?;
         learned?;
-        (self.deliver(
-            0,
-            &suite,
-            &annotations,
-            campaign.deadline,
-            cancel,
-            &mut tell,
-        ))
-        .await?;
+        // The suite's last tests may delete data and end logins, so faults are shrunk before it too.
+        let (deadline, tell) = (campaign.deadline, &mut tell);
+        let soon = deadline.map(|it| Instant::now() + it.saturating_duration_since(Instant::now()) / 5);
+        self.shrink(&until(soon, cancel)).await?;
+        if !self.has_enough_faults() {
+            self.deliver(0, &suite, &annotations, deadline, cancel, tell).await?;
+            self.shrink(&until(deadline, cancel)).await?;
+        }
         self.exchanges().next().map(drop).ok_or(LiveError::NoTime)
     }
 }

@@ -3,11 +3,13 @@
 use std::io;
 use std::path::Path;
 
-use tecton_fault::{Faults, OwnCode, Script, fault_id};
-use tecton_suite::{Exchange, Fault, exchanges, fault};
-use tecton_worker::{Assessment, Tally, Target, Verdict};
+use tecton_fault::{Script, Shown};
+use tecton_generator::Spec;
+use tecton_suite::check::{self, CheckName, Finding, Unreached};
+use tecton_suite::{Exchange, exchanges, fault};
+use tecton_worker::{Assessment, HeldUp, Tally, Target, Verdict};
 
-use super::Live;
+use super::{Live, unreached};
 
 /// The figures of the suite, and the faults that it or any round of learning showed.
 #[derive(Debug)]
@@ -19,25 +21,19 @@ pub struct Findings {
     pub statuses: Vec<(u16, u64)>,
     /// The requests of each round of learning.
     pub rounds: Vec<usize>,
-    /// The faults, in the order of their ids.
-    pub faults: Vec<LiveFault>,
+    /// The requests that a rate limit held up.
+    pub held_up: HeldUp,
+    /// The faults, by check and then by id.
+    pub faults: Vec<Shown>,
+    /// Those of the checks that are counted apart, if there are such checks.
+    pub apart: Option<Vec<Shown>>,
     /// The verdict.
     pub verdict: Verdict,
     /// What the user should know beside it.
     pub warnings: Vec<String>,
-    exchanges: Vec<Exchange>,
-}
-
-/// A fault, with the way to see it again.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct LiveFault {
-    /// The fault. Its `shard` is the round that sent its smallest request, or 0 for the suite.
-    pub fault: Fault,
-    /// Commands that send that request to a fresh instance, after its set-up.
-    pub script: Script,
-    /// False if only a round of learning showed it.
-    pub is_in_suite: bool,
+    /// Those of the rounds, then of the suite, and then of shrinking.
+    pub exchanges: Vec<Exchange>,
+    has_users: bool,
 }
 
 impl Live {
@@ -45,51 +41,79 @@ impl Live {
         self.sent.iter().flat_map(|it| &it.exchanges)
     }
 
+    fn shown(&self, mut finding: Finding) -> Option<Shown> {
+        let fault = &mut finding.fault;
+        let shrunk = self.shrunk.get(&fault.id);
+        if let Some((round, sent, _)) = shrunk {
+            (fault.shard, fault.test) = (*round, sent.clone());
+        }
+        let written = &self.sent.iter().find(|it| it.round == fault.shard)?.written;
+        let test = shrunk.map_or_else(|| written.test(&fault.test), |(.., test)| test).clone();
+        let (url, users) = (self.connection.url.to_string(), self.connection.auth.names());
+        let mut shown = Shown::new(finding, Script::new(&url, [&test], written.setup(), &users));
+        shown.is_in_suite = self.in_suite.contains(&shown.finding.fault.id);
+        shown.is_accepted = self.judging.accepted.contains(&shown.finding.fault.id);
+        Some(shown)
+    }
+
     /// `None` if nothing was sent.
     pub fn findings(self) -> Option<Findings> {
-        let (url, users, own) = (self.url.to_string(), self.auth.names(), OwnCode::unknown());
         let last = self.sent.iter().rfind(|it| !it.exchanges.is_empty())?;
-        let mut faults = Faults::new(OwnCode::unknown());
-        for sent in &self.sent {
-            (sent.exchanges.iter()).for_each(|exchange| faults.add(sent.round, exchange));
-        }
-        let (suite, rounds): (Vec<_>, Vec<_>) = self.sent.iter().partition(|it| it.round == 0);
-        let in_suite = suite.iter().flat_map(|it| &it.exchanges);
-        let in_suite = Vec::from_iter(in_suite.filter_map(|it| fault_id(it, &own)));
-        let faults = Vec::from_iter(faults.finish().into_iter().filter_map(|fault| {
-            let written = &self.sent.iter().find(|it| it.round == fault.shard)?.written;
-            Some(LiveFault {
-                script: Script::new(&url, [written.test(&fault.test)], written.setup(), &users),
-                is_in_suite: in_suite.contains(&fault.id),
-                fault,
-            })
-        }));
+        let has_2xx = self.sent.iter().any(|it| it.tally.ops_2xx > 0);
+        // Where nothing succeeds, something else than the spec's service may be answering.
+        let is_telling = |it: &Finding| has_2xx || matches!(it.check, CheckName::ServerError | CheckName::LeakedTrace);
+        let all = self.checker.findings().into_iter().filter(is_telling);
+        let (faults, apart): (Vec<_>, Vec<_>) =
+            (all.filter_map(|it| self.shown(it))).partition(|it| self.judging.checks.contains(&it.finding.check));
 
-        let target = Target::new(&self.url, &last.spec_base_path, &users);
+        let users = self.connection.auth.names();
+        let target = Target::new(&self.connection.url, &last.spec_base_path, &users);
         let assessment = Assessment::of(&last.exchanges, target);
-        let warnings = suite.iter().flat_map(|it| it.warnings.iter().cloned());
-        let requests =
-            (rounds.iter()).map(|it| it.exchanges.iter().filter(|it| it.was_sent()).count());
+        let verdict = match assessment.verdict {
+            _ if faults.iter().any(|it| !it.is_accepted) => Verdict::Faults,
+            // Its 500s do not count, so the rest decides.
+            Verdict::Faults => {
+                let rest = last.exchanges.iter().filter(|it| it.status() != Some(500));
+                Assessment::of(&Vec::from_iter(rest.cloned()), target).verdict
+            }
+            verdict => verdict,
+        };
+        let (suite, rounds): (Vec<_>, Vec<_>) = self.sent.iter().partition(|it| it.round == 0);
+        let mut warnings = Vec::from_iter(suite.iter().flat_map(|it| it.warnings.iter().cloned()));
+        warnings.extend(assessment.warnings);
+        if self.has_enough_faults() {
+            warnings.push("--max-faults was reached, so not every test was sent".to_owned());
+        }
+        let requests = rounds.iter().map(|it| it.exchanges.iter().filter(|it| it.was_sent()).count());
         Some(Findings {
             tally: last.tally.clone(),
             statuses: assessment.statuses,
             rounds: requests.filter(|&count| count > 0).collect(),
-            verdict: match faults.is_empty() {
-                true => assessment.verdict,
-                false => Verdict::Faults,
-            },
-            warnings: warnings.chain(assessment.warnings).collect(),
+            held_up: self.held_up,
+            apart: Some(apart).filter(|_| !self.judging.apart.is_empty()),
+            has_users: !users.is_empty(),
             faults,
-            exchanges: self.sent.into_iter().flat_map(|it| it.exchanges).collect(),
+            verdict,
+            warnings,
+            exchanges: (self.sent.into_iter().flat_map(|it| it.exchanges)).chain(self.shrinking).collect(),
         })
     }
 }
 
 impl Findings {
-    /// Writes `exchanges.jsonl`, with those of the rounds first, and `faults.json` into `out`.
+    /// The spec's operations that no request got a 2xx from.
+    pub fn unreached(&self, spec: &Spec) -> Vec<Unreached> {
+        unreached::all(spec, &self.exchanges, self.has_users)
+    }
+
+    /// Writes `exchanges.jsonl`, `faults.json` and, for checks that count apart, `checks.json` into `out`.
     pub fn save(&self, out: &Path) -> io::Result<()> {
         exchanges::write(&out.join(exchanges::FILE), &self.exchanges)?;
-        let faults = Vec::from_iter(self.faults.iter().map(|it| it.fault.clone()));
-        fault::write(&out.join(fault::FILE), &faults)
+        check::write(&out.join(fault::FILE), self.faults.iter().map(|it| &it.finding))?;
+        match (&self.apart, out.join(check::FILE)) {
+            (Some(apart), path) => check::write(&path, apart.iter().map(|it| &it.finding)),
+            (None, stale) if check::read(&stale).is_ok() => fs_err::remove_file(stale),
+            (None, _) => Ok(()),
+        }
     }
 }

@@ -44,6 +44,11 @@ impl Accepted {
         Ok(Self { ids })
     }
 
+    /// The ids on the list.
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        self.ids.iter().map(String::as_str)
+    }
+
     pub(super) fn contains(&self, id: &str) -> bool {
         self.ids.contains(id)
     }

@@ -10,23 +10,29 @@ use crate::grid::Grid;
 use crate::mask;
 
 /// A test case, and unless it passed, the element that says why with its message and text.
-struct Case<'a> {
-    name: &'a str,
-    problem: Option<(&'static str, String, String)>,
+pub struct Case<'a> {
+    pub name: &'a str,
+    pub problem: Option<(&'static str, String, String)>,
 }
 
+/// A test suite: its name, its seconds and its cases.
+pub type Suite<'a> = (String, f64, Vec<Case<'a>>);
+
 pub fn write(grid: &Grid, out: &mut dyn Write) -> io::Result<()> {
-    let suites: Vec<Vec<Case>> = grid.run.trials.iter().map(cases).collect();
-    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    let (name, all) = (xml(&grid.run.experiment), counts(suites.iter().flatten()));
-    writeln!(out, r#"<testsuites name="{name}" {all}>"#)?;
-    for (trial, cases) in grid.run.trials.iter().zip(&suites) {
-        let (name, counts) = (xml(&super::label(grid, trial)), counts(cases.iter()));
+    let suites = grid.run.trials.iter().map(|trial| {
         let seconds = trial.figures().map_or(0.0, |figures| figures.run_seconds);
-        writeln!(
-            out,
-            r#"<testsuite name="{name}" {counts} time="{seconds:.3}">"#
-        )?;
+        (super::label(grid, trial), seconds, cases(trial))
+    });
+    write_suites(&grid.run.experiment, &Vec::from_iter(suites), out)
+}
+
+pub fn write_suites(name: &str, suites: &[Suite], out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    let (name, all) = (xml(name), counts(suites.iter().flat_map(|it| &it.2)));
+    writeln!(out, r#"<testsuites name="{name}" {all}>"#)?;
+    for (name, seconds, cases) in suites {
+        let (name, counts) = (xml(name), counts(cases.iter()));
+        writeln!(out, r#"<testsuite name="{name}" {counts} time="{seconds:.3}">"#)?;
         for case in cases {
             write!(
                 out,
@@ -36,7 +42,7 @@ pub fn write(grid: &Grid, out: &mut dyn Write) -> io::Result<()> {
             match &case.problem {
                 None => writeln!(out, "/>")?,
                 Some((element, message, text)) => {
-                    let (message, text) = (xml(message), xml(&mask::text(text)));
+                    let (message, text) = (xml(message), xml(text));
                     writeln!(
                         out,
                         r#"><{element} message="{message}">{text}</{element}></testcase>"#
@@ -68,7 +74,7 @@ fn cases(trial: &Trial) -> Vec<Case<'_>> {
             .collect(),
         Outcome::Failed(failure) => vec![Case {
             name: "trial",
-            problem: Some(("error", failure.status.clone(), failure.message.clone())),
+            problem: Some(("error", failure.status.clone(), mask::text(&failure.message))),
         }],
     }
 }
@@ -86,7 +92,7 @@ fn case<'a>(figures: &Figures, op: &'a OperationFigures) -> Case<'a> {
             Some((
                 "failure",
                 format!("{count} of its requests got a 500"),
-                causes.join("\n"),
+                mask::text(&causes.join("\n")),
             ))
         }
         (None, true, 0) => Some(("skipped", "no request was sent".to_owned(), String::new())),

@@ -1,9 +1,9 @@
 //! The files beside the page that other tools read or wrote.
 
 mod har;
-mod junit;
+pub mod junit;
 mod source;
-mod wfc;
+pub mod wfc;
 
 use std::io;
 use std::path::Path;
@@ -76,7 +76,9 @@ fn one_trial(
     file::write_with(&out.join(&har), |json| {
         har::write(grid.run, service, &exchanges, json)
     })?;
-    wfc::write(grid.run, trial, figures, &exchanges, &out.join(&wfc))?;
+    let checked = stored::findings(folder, trial).unwrap_or_default();
+    let subject = wfc::of_trial(grid.run, trial, figures, checked);
+    wfc::write(&subject, &exchanges, &out.join(&wfc))?;
     Ok(Some(Link {
         label: label(grid, trial),
         files: vec![("HAR", har), ("Web Fuzzing Commons", wfc)],

@@ -172,15 +172,6 @@ fn entry(
 ) -> FaultEntry {
     let fault = found.smallest;
     let test = &fault.test;
-    let mut request = format!("{} {}{}", test.method, service.base_path, test.target);
-    for (name, value) in &test.headers {
-        request += &format!("\n{name}: {}", mask::header(name, value));
-    }
-    match (&test.body, &test.body_base64) {
-        (Some(text), _) => request += &format!("\n\n{text}"),
-        (None, Some(encoded)) => request += &format!("\n\n(in Base64) {encoded}"),
-        (None, None) => {}
-    }
     let [folder, id] = [&folder.to_string_lossy(), fault.id.as_str()].map(shell::quoted);
     FaultEntry {
         id: fault.id.clone(),
@@ -192,9 +183,28 @@ fn entry(
             .collect(),
         found_by: found.found_by.clone(),
         strategy: escape::line(suite.strategy(test).unwrap_or_default()),
-        request: escape::shortened(&request, REQUEST_CHARACTERS),
+        request: request(&service.base_path, test),
         curl: stored::curl(service, test, written),
         replay: format!("tecton replay {folder} {id}"),
-        trace: escape::shortened(&mask::text(&fault.trace), TRACE_CHARACTERS),
+        trace: trace(fault),
     }
+}
+
+/// A request as the page shows it.
+pub fn request(base_path: &str, test: &tecton_suite::Test) -> String {
+    let mut request = format!("{} {base_path}{}", test.method, test.target);
+    for (name, value) in &test.headers {
+        request += &format!("\n{name}: {}", mask::header(name, value));
+    }
+    match (&test.body, &test.body_base64) {
+        (Some(text), _) => request += &format!("\n\n{text}"),
+        (None, Some(encoded)) => request += &format!("\n\n(in Base64) {encoded}"),
+        (None, None) => {}
+    }
+    escape::shortened(&request, REQUEST_CHARACTERS)
+}
+
+/// A fault's trace, or its answer, as the page shows it.
+pub fn trace(fault: &Fault) -> String {
+    escape::shortened(&mask::text(&fault.trace), TRACE_CHARACTERS)
 }

@@ -1,9 +1,10 @@
 //! The sections of a run's page, one file each. One with no data to show is left out.
 
 mod ablations;
+mod checks;
 mod coverage;
 pub mod failures;
-mod faults;
+pub mod faults;
 mod growth;
 mod latency;
 mod learning;
@@ -48,6 +49,7 @@ pub fn page(grid: &Grid, folder: Option<&Path>, learned: &[Learned], exported: &
         coverage::section(grid),
         significance::section(grid, &ranking),
         faults::section(grid, folder),
+        checks::section(grid, folder),
         ablations::section(grid),
         switches::section(grid),
         learning::section(grid, learned),

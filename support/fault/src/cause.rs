@@ -16,6 +16,9 @@ const LINE_CHARACTERS: usize = 200;
 /// shorter one could be there by chance.
 const QUOTED_WORDS: usize = 3;
 
+/// What the error pages of frameworks and gateways say, whatever went wrong.
+const GENERIC: [&str; 6] = ["server error", "internal error", "unexpected", "went wrong", "error occur", "unknown error"];
+
 /// Exceptions that only carry another across a boundary.
 const WRAPPERS: &[&str] = &[
     "ServletException",
@@ -57,13 +60,36 @@ impl Cause {
             None => (words.clone(), shown(&message), response.body.clone(), false),
         };
         Some(Self {
-            id: hash::of_bytes(key)[..ID_DIGITS].to_owned(),
+            id: id_of(key),
             line,
             evidence,
             traced,
             words,
         })
     }
+}
+
+impl Cause {
+    /// Makes the cause one of this operation's alone, if it is an error page that says nothing.
+    pub fn narrow_if_generic(&mut self, operation: &str) {
+        let words = self.words.to_lowercase();
+        let is_generic = words.split(' ').count() < QUOTED_WORDS || GENERIC.iter().any(|it| words.contains(it));
+        if is_generic && !self.traced {
+            self.id = id_of(format!("{operation} {}", self.words));
+        }
+    }
+}
+
+/// The id of the fault with this cause.
+pub fn id_of(cause: impl AsRef<[u8]>) -> String {
+    hash::of_bytes(cause)[..ID_DIGITS].to_owned()
+}
+
+/// Whether a body shows a stack trace with frames.
+pub fn has_trace(body: &str) -> bool {
+    // Most bodies have none, and these words tell so much sooner than parsing does.
+    let may = ["at ", "Traceback", "stackTrace"].iter().any(|it| body.contains(it));
+    may && trace::in_response(body).iter().flat_map(|it| &it.chain).any(|it| !it.frames.is_empty())
 }
 
 fn shown(message: &str) -> String {

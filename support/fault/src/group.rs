@@ -22,13 +22,14 @@ pub fn group<'a>(exchanges: impl IntoIterator<Item = &'a Exchange>, own: OwnCode
 }
 
 /// The faults of one trial so far. It keeps one request for each, however many are added.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Faults {
     own: OwnCode,
+    splits_generic: bool,
     groups: BTreeMap<String, Group>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Group {
     fault: Fault,
     traced: bool,
@@ -41,13 +42,33 @@ impl Faults {
     pub fn new(own: OwnCode) -> Self {
         Self {
             own,
+            splits_generic: false,
             groups: BTreeMap::new(),
         }
     }
 
+    /// For a service whose log may be out of reach: an error page that is the same whatever went
+    /// wrong is a fault of each operation that shows it.
+    pub fn splitting_generic_pages(self) -> Self {
+        Self { splits_generic: true, ..self }
+    }
+
+    /// The id of the fault that an exchange shows, if its response is a 500.
+    pub fn id(&self, exchange: &Exchange) -> Option<String> {
+        self.cause(exchange).map(|cause| cause.id)
+    }
+
+    fn cause(&self, exchange: &Exchange) -> Option<Cause> {
+        let mut cause = Cause::of(exchange, &self.own)?;
+        if self.splits_generic {
+            cause.narrow_if_generic(&exchange.test.operation);
+        }
+        Some(cause)
+    }
+
     /// Counts an exchange of this shard, if its response is a 500.
     pub fn add(&mut self, shard: u32, exchange: &Exchange) {
-        let Some(cause) = Cause::of(exchange, &self.own) else {
+        let Some(cause) = self.cause(exchange) else {
             return;
         };
         let test = &exchange.test;

@@ -26,10 +26,12 @@ mod echo;
 mod group;
 mod own;
 mod script;
+mod shown;
 mod trace;
 
-pub use cause::ID_DIGITS;
+pub use cause::{ID_DIGITS, has_trace, id_of};
 pub use curl::{credential_variable, curl};
 pub use group::{Faults, fault_id, group};
 pub use own::OwnCode;
 pub use script::Script;
+pub use shown::Shown;

@@ -2,6 +2,7 @@
 
 mod access;
 mod annotations;
+pub mod check;
 pub mod coverage;
 pub mod exchange;
 pub mod exchanges;

@@ -138,7 +138,7 @@ impl Untested {
 }
 
 /// The start of a text on one line. Text from the service must not steer the terminal.
-fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     let words = text.split(|c: char| c.is_control() || c.is_whitespace());
     let line = Vec::from_iter(words.filter(|word| !word.is_empty())).join(" ");
     match line.char_indices().nth(QUOTED_CHARS) {

@@ -51,15 +51,14 @@ pub struct Args {
     /// The seed of every random choice
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// A Web Fuzzing Commons auth file, whose users the tests are shared among
-    #[arg(long, value_name = "FILE")]
-    auth: Option<PathBuf>,
     /// Set a key that an experiment's arm can have, such as malformed=false or max_values=4
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     /// Also save the sampled values, to be read, edited and replayed with --values
     #[arg(long, value_name = "FILE")]
     save_values: Option<PathBuf>,
+    #[command(flatten)]
+    access: auth::Args,
     #[command(flatten)]
     model: model::Args,
     #[command(flatten)]
@@ -71,8 +70,8 @@ pub struct Args {
 pub fn run(args: Args) -> Outcome {
     args.spare_inputs()?;
     let recipe = args.recipe()?;
-    let auth = auth::load(args.auth.as_deref())?;
-    let subject = args.subject.load()?;
+    let (auth, network) = args.access.load()?;
+    let subject = args.subject.load_as(&auth, &network, None)?;
     let inputs = Inputs {
         service: &subject.name,
         spec: &subject.spec,
@@ -123,7 +122,7 @@ impl Args {
     fn spare_inputs(&self) -> Result<(), Stop> {
         let named = [
             &self.values,
-            &self.auth,
+            &self.access.auth,
             &self.model.model_file,
             &self.asking.recordings,
         ];

@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+use tecton_coordinator::load_spec;
+use tecton_service::Auth;
+use tecton_worker::{BaseUrl, Network};
 use tecton_generator::{Loading, Spec};
 use tecton_providers::{Context, Granularity, Recipe};
 
@@ -10,7 +13,7 @@ use crate::exit::Stop;
 #[derive(clap::Args)]
 #[group(id = "subject")]
 pub struct Args {
-    /// Swagger 2.0, OpenAPI 3.0 or 3.1, or TypeSpec: a file or a URL
+    /// Swagger 2.0, OpenAPI 3.0 to 3.2, or TypeSpec: a file or a URL
     spec: PathBuf,
     /// The service's source tree, which is searched for mock data and constants; may be repeated
     #[arg(long, value_name = "DIR")]
@@ -24,6 +27,8 @@ pub struct Args {
     /// How often a recursive type may occur on one path
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=16))]
     depth: u8,
+    #[command(flatten)]
+    selection: crate::selection::Args,
 }
 
 /// A spec, with the name of its file.
@@ -34,6 +39,11 @@ pub struct Subject {
 
 impl Args {
     pub fn load(&self) -> Result<Subject, Stop> {
+        self.load_as(&Auth::default(), &Network::default(), None)
+    }
+
+    /// Loads a spec that may be behind a login. See [`load_spec`].
+    pub fn load_as(&self, auth: &Auth, network: &Network, service: Option<&BaseUrl>) -> Result<Subject, Stop> {
         if let Some(path) = self
             .source
             .iter()
@@ -47,7 +57,8 @@ impl Args {
         }
         let mut loading = Loading::default();
         (loading.remote_refs, loading.depth) = (self.remote_refs, self.depth.into());
-        let spec = Spec::load_with(&self.spec, &loading)?;
+        let spec = load_spec(&self.spec, &loading, auth, network, service)?;
+        let spec = spec.select(&self.selection.selection()).map_err(Stop::bad_input)?;
         let name = self
             .spec
             .file_stem()
