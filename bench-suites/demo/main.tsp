@@ -280,5 +280,5 @@ interface Sensors {
   remove(
     @path stationId: StationId,
     @path sensorId: SensorId,
-  ): NoContentResponse | NoStation | Problem;
+  ): NoContentResponse | NoStation | BadRequestResponse | UnauthorizedResponse | ForbiddenResponse;
 }

@@ -444,14 +444,14 @@ paths:
       responses:
         '204':
           description: There is no content to send for this request, but the headers may be useful.
+        '400':
+          description: The server could not understand the request due to invalid syntax.
+        '401':
+          description: Access is unauthorized.
+        '403':
+          description: Access is forbidden.
         '404':
           description: The server cannot find the requested resource.
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-        default:
-          description: An unexpected error response.
           content:
             application/json:
               schema:

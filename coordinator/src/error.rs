@@ -92,6 +92,14 @@ pub enum RunError {
     /// One of the coordinator's own threads panicked.
     #[error("{0} crashed, which is a bug in tecton")]
     Crashed(&'static str),
+    /// A descriptor's patterns leave no operation.
+    #[error("{service}: {source}")]
+    Selection {
+        /// The service.
+        service: String,
+        /// The cause.
+        source: tecton_suite::NothingSelected,
+    },
 }
 
 impl RunError {
@@ -104,7 +112,7 @@ impl RunError {
             Self::Store(error) => !matches!(error, StoreError::Sqlite(_) | StoreError::Io(_)),
             Self::Launch(error) => matches!(error, LaunchError::Unknown(_)),
             Self::Lacking(_) | Self::Exposed(_) | Self::Keys(_) | Self::Access(_) => true,
-            Self::TooManyTrials(_) | Self::Synthesis { .. } => true,
+            Self::TooManyTrials(_) | Self::Synthesis { .. } | Self::Selection { .. } => true,
             _ => false,
         }
     }

@@ -1,4 +1,4 @@
-"""Requests a second on one connection, with every exchange recorded, against wrk."""
+"""Requests a second on one connection, against wrk, and what checking answers costs."""
 
 import json
 import re
@@ -15,6 +15,15 @@ from .table import Row, ratio, spread, times, verdict
 TESTS = 50_000
 WRK_SECONDS = 3
 TARGET = 0.5
+CHECKED_TARGET = 0.8
+
+ITEM = {
+    "type": "object",
+    "required": ["id", "name"],
+    "properties": {"id": {"type": "integer"}, "name": {"type": "string"}},
+}
+RESPONSES = {"200": {"content": {"application/json": {"schema": ITEM}}}}
+SPEC = {"openapi": "3.0.3", "paths": {"/item": {"get": {"responses": RESPONSES}}}}
 
 CONFIG = """
 daemon off; master_process off; pid nginx.pid;
@@ -37,7 +46,10 @@ def rows(bench: Bench) -> Iterator[Row]:
     lines = (json.dumps({"id": str(at), **test}) + "\n" for at in range(TESTS))
     (folder / "suite.jsonl").write_text("".join(lines))
 
-    theirs, ours = [], []
+    (folder / "spec.json").write_text(json.dumps(SPEC))
+    checks = ["--checks", "all", "--spec", str(folder / "spec.json")]
+
+    theirs, ours, checked = [], [], []
     with nginx(bench.folder()) as url:
         for _ in bench.repeats(3):
             said = timed(wrk, "-c1", "-t1", f"-d{WRK_SECONDS}s", f"{url}/item").output
@@ -49,6 +61,10 @@ def rows(bench: Bench) -> Iterator[Row]:
             run = bench.tecton("send", folder, "--url", url, "--out", out)
             check_recorded(out / "exchanges.jsonl")
             ours.append(TESTS / run.seconds)
+            run = bench.tecton("send", folder, "--url", url, "--out", out, *checks)
+            if json.loads((out / "checks.json").read_text())["faults"]:
+                raise Failed("a check failed on a right answer")
+            checked.append(TESTS / run.seconds)
     yield Row(
         "Requests on one connection",
         f"wrk: {spread(theirs, 'a second')}",
@@ -56,6 +72,14 @@ def rows(bench: Bench) -> Iterator[Row]:
         times(ratio(ours, theirs)),
         f"{TARGET}×",
         verdict(ratio(ours, theirs) >= TARGET),
+    )
+    yield Row(
+        "The same, with every check",
+        f"no check: {spread(ours, 'a second')}",
+        spread(checked, "a second"),
+        times(ratio(checked, ours)),
+        f"{CHECKED_TARGET}×",
+        verdict(ratio(checked, ours) >= CHECKED_TARGET),
     )
 
 

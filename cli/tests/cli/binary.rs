@@ -35,3 +35,8 @@ pub fn exits(code: i32, command: &mut Command) -> Printed {
     );
     printed
 }
+
+#[track_caller]
+pub fn has(text: &str, part: &str) {
+    assert!(text.contains(part), "no `{part}` in:\n{text}");
+}

@@ -3,6 +3,7 @@
 
 mod benchmarks;
 mod binary;
+mod checks;
 mod compatibility;
 mod components;
 mod demo;
@@ -12,6 +13,7 @@ mod learning;
 mod manual;
 mod mock;
 mod models;
+mod network;
 mod nightly;
 mod peers;
 mod quick_start;

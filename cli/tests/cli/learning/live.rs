@@ -12,7 +12,7 @@ use crate::run::process::Running;
 /// The URL has no path, so the spec's `/api` is kept.
 fn test(tracker: &Tracker, instance: &Instance, more: &str) -> Command {
     let words = format!(
-        "test tracker.yaml --auth auth.json --url {} {more}",
+        "test tracker.yaml --auth auth.json --checks server_error --url {} {more}",
         instance.url
     );
     tracker.tecton(&words)

@@ -8,6 +8,7 @@ use serde_json::json;
 use tecton_suite::{Exchange, exchanges};
 use tempfile::TempDir;
 
+pub use crate::binary::has;
 use crate::binary::{exits, tecton};
 use crate::run::process::Running;
 
@@ -75,11 +76,7 @@ impl Tracker {
         node.current_dir(&self.folder)
             .args(["tracker.mjs", "0", "127.0.0.1", "."]);
         let process = Running::start(&mut node);
-        let url = process.until("its port", || {
-            let printed = process.printed();
-            let (port, _) = printed.split_once("port ")?.1.split_once('\n')?;
-            Some(format!("http://127.0.0.1:{port}"))
-        });
+        let url = format!("http://127.0.0.1:{}", process.after("port "));
         Instance {
             url,
             _process: process,
@@ -108,9 +105,4 @@ impl Tracker {
         }
         exits(0, &mut shell).stdout
     }
-}
-
-#[track_caller]
-pub fn has(text: &str, part: &str) {
-    assert!(text.contains(part), "no `{part}` in:\n{text}");
 }

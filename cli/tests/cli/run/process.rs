@@ -31,6 +31,14 @@ pub struct Running {
 }
 
 impl Running {
+    /// Waits for a whole line with `start` in it, and gives the rest of that line.
+    pub fn after(&self, start: &str) -> String {
+        self.until(start, || {
+            let printed = self.printed();
+            Some(printed.split_once(start)?.1.split_once('\n')?.0.to_owned())
+        })
+    }
+
     pub fn start(command: &mut Command) -> Self {
         let log = NamedTempFile::new().unwrap();
         let file = || File::options().append(true).open(log.path()).unwrap();

@@ -7,7 +7,7 @@ import java.util.function.ToIntFunction;
 record Climate(int days, Integer meanLow, Integer meanHigh, String zone) {
     static Climate of(Station station, List<Outlook> outlooks, int sensorBias) {
         if (outlooks.isEmpty()) {
-            return new Climate(0, null, null, "unknown");
+            return new Climate(0, null, null, Faults.PLANTED ? "none" : "unknown");
         }
         int low = mean(outlooks, Forecast.TempRange::low) - sensorBias;
         int high = mean(outlooks, Forecast.TempRange::high) - sensorBias;

@@ -31,16 +31,19 @@ record Forecast(TempRange temp, WindSpeedRange windSpeed, Sky sky, boolean storm
             case "precip" -> Sky.PRECIP;
             default -> throw new Refusal(400, "kind is unknown");
         };
+        Json details = info.get("value");
+        Refusal.unless(details.value().isJsonObject(), "value must be an object");
         return new Forecast(
             new TempRange(temp.get("low").integer(), temp.get("high").integer()),
             new WindSpeedRange(wind.get("min").integer(), wind.get("max").integer()),
             sky,
-            sky == Sky.PRECIP && info.get("value").get("stormWatch").flag(),
+            sky == Sky.PRECIP && details.get("stormWatch").flag(),
             body.get("hourly").items().stream().map(chance -> chance.integer(0, 100)).toList());
     }
 
     /** The mean chance of precipitation over the coming hours. */
     int meanChance() {
-        return hourly.stream().mapToInt(Integer::intValue).sum() / hourly.size();
+        int hours = Faults.PLANTED ? hourly.size() : Math.max(hourly.size(), 1);
+        return hourly.stream().mapToInt(Integer::intValue).sum() / hours;
     }
 }

@@ -1,5 +1,7 @@
 package forecast;
 
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.sql.SQLException;
 import java.time.LocalDate;
 import java.time.format.DateTimeParseException;
@@ -48,7 +50,7 @@ final class Outlooks {
     private int sensorBias(Station station) throws SQLException {
         List<Integer> biases = database.query(
             "SELECT sensor_bias FROM station WHERE id = ?", row -> row.getObject(1, Integer.class), station.id());
-        return biases.get(0);
+        return Faults.PLANTED || biases.get(0) != null ? biases.get(0) : 0;
     }
 
     private Outlook find(Station station, LocalDate day) throws SQLException {
@@ -62,7 +64,9 @@ final class Outlooks {
         try {
             return LocalDate.parse(request.path("day"));
         } catch (DateTimeParseException e) {
-            throw new Refusal(400, "day must be a date such as 2030-12-31");
+            StringWriter trace = new StringWriter();
+            e.printStackTrace(new PrintWriter(trace));
+            throw new Refusal(400, Faults.PLANTED ? trace.toString() : "day must be a date such as 2030-12-31");
         }
     }
 }

@@ -51,6 +51,7 @@ final class PackingList {
             case FOREST, DESERT -> 2;
             case MOUNTAIN -> 3;
         };
-        return TYRES[season == Season.WINTER ? grip + 1 : grip];
+        int wanted = season == Season.WINTER ? grip + 1 : grip;
+        return TYRES[Faults.PLANTED ? wanted : Math.min(wanted, TYRES.length - 1)];
     }
 }

@@ -23,7 +23,9 @@ final class Sensors {
     }
 
     Response install(Request request) throws SQLException {
-        sessions.requireAdmin(request);
+        if (!Faults.PLANTED || !request.header("Authorization").isEmpty()) {
+            sessions.requireAdmin(request);
+        }
         Station station = stations.named(request);
         station.requireInService();
         String kind = request.json().get("kind").text();
@@ -39,7 +41,11 @@ final class Sensors {
 
     Response remove(Request request) throws SQLException {
         sessions.requireAdmin(request);
-        byId.remove(named(request).id());
+        Sensor sensor = named(request);
+        if (Faults.PLANTED) {
+            return Response.ok(sensor);
+        }
+        byId.remove(sensor.id());
         return new Response(204, null);
     }
 

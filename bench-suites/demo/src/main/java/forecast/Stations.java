@@ -20,6 +20,8 @@ final class Stations {
     }
 
     Response list(Request request) throws SQLException {
+        String city = request.query("city").orElse(null);
+        Refusal.unless(Faults.PLANTED || city == null || isPlaceName(city), "city must have 1 to 60 characters");
         return Response.ok(database.query(
             """
             SELECT * FROM station
@@ -27,7 +29,7 @@ final class Stations {
             ORDER BY name
             """,
             Station::read,
-            request.query("city").orElse(null),
+            city,
             request.query("country").map(Stations::country).orElse(null)));
     }
 
@@ -98,9 +100,13 @@ final class Stations {
 
     private static String placeName(Json field) {
         String name = field.text();
-        long length = name.codePoints().count();
-        Refusal.unless(1 <= length && length <= 60, field.name() + " must have 1 to 60 characters");
+        Refusal.unless(isPlaceName(name), field.name() + " must have 1 to 60 characters");
         return name;
+    }
+
+    private static boolean isPlaceName(String name) {
+        long length = name.codePoints().count();
+        return 1 <= length && length <= 60;
     }
 
     private static String country(String code) {
