@@ -38,7 +38,12 @@ impl Service {
             source: error.into(),
         })?;
         let selection = Selection::new(&descriptor.include, &descriptor.exclude);
-        let spec = spec.select(&selection).map_err(|source| RunError::Selection { service: service(), source })?;
+        let spec = spec
+            .select(&selection)
+            .map_err(|source| RunError::Selection {
+                service: service(),
+                source,
+            })?;
         let synthesised = synthesis::folder(descriptor)?;
         let prepared = descriptor
             .prepare()

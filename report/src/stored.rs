@@ -9,7 +9,7 @@ use serde_json::Value;
 use tecton_fault::Script;
 use tecton_suite::setup::Written;
 use tecton_suite::trial::OperationFigures;
-use tecton_suite::{check, Arm, Exchange, Run, Service, Test, Trial};
+use tecton_suite::{Arm, Exchange, Run, Service, Test, Trial, check};
 
 /// When a run started.
 pub fn start(run: &Run) -> Option<DateTime<Utc>> {

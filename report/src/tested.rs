@@ -47,9 +47,15 @@ impl Tested<'_> {
 
     /// Writes the report into `out`, and gives the page's path.
     pub fn write(&self, out: &Path) -> io::Result<PathBuf> {
-        let cases = self.operations.iter().map(|it| self.case(it)).chain(self.other_cases());
+        let cases = self
+            .operations
+            .iter()
+            .map(|it| self.case(it))
+            .chain(self.other_cases());
         let suites = [(self.url.to_owned(), self.seconds, cases.collect())];
-        file::write_with(&out.join(JUNIT), |xml| junit::write_suites(self.title, &suites, xml))?;
+        file::write_with(&out.join(JUNIT), |xml| {
+            junit::write_suites(self.title, &suites, xml)
+        })?;
         let started = chrono::Utc::now() - chrono::TimeDelta::seconds(self.seconds as i64);
         let started = started.to_rfc3339_opts(chrono::SecondsFormat::Secs, true);
         let subject = wfc::Subject {
@@ -70,31 +76,62 @@ impl Tested<'_> {
     }
 
     fn case<'a>(&self, name: &'a str) -> Case<'a> {
-        let own = self.open_faults().filter(|it| it.finding.fault.operations.iter().any(|it| it == name));
+        let own = self
+            .open_faults()
+            .filter(|it| it.finding.fault.operations.iter().any(|it| it == name));
         let unreached = self.unreached.iter().find(|it| it.operation == name);
         let skipped = unreached.map(|it| ("skipped", mask::text(&it.why), it.advice.to_owned()));
-        Case { name, problem: failure(&Vec::from_iter(own)).or(skipped) }
+        Case {
+            name,
+            problem: failure(&Vec::from_iter(own)).or(skipped),
+        }
     }
 
     /// What fails the run and belongs to no operation.
     fn other_cases(&self) -> impl Iterator<Item = Case<'_>> {
-        let strays = Vec::from_iter(self.open_faults().filter(|it| it.finding.fault.operations.is_empty()));
-        let error = self.error.map(|it| ("error", "it could not be tested".to_owned(), mask::text(it)));
-        let cases = [("requests beside the spec", failure(&strays)), ("the service", error)];
-        cases.into_iter().filter(|(_, it)| it.is_some()).map(|(name, problem)| Case { name, problem })
+        let strays = Vec::from_iter(
+            self.open_faults()
+                .filter(|it| it.finding.fault.operations.is_empty()),
+        );
+        let error = self
+            .error
+            .map(|it| ("error", "it could not be tested".to_owned(), mask::text(it)));
+        let cases = [
+            ("requests beside the spec", failure(&strays)),
+            ("the service", error),
+        ];
+        cases
+            .into_iter()
+            .filter(|(_, it)| it.is_some())
+            .map(|(name, problem)| Case { name, problem })
     }
 
     fn page(&self, started: String) -> Page {
         let (all, open) = (self.operations.len(), self.open_faults().count());
-        let reached = format!("{} of {} reached", all - self.unreached.len(), counted(all, "operation"));
+        let reached = format!(
+            "{} of {} reached",
+            all - self.unreached.len(),
+            counted(all, "operation")
+        );
         let entries = |is_accepted| {
-            let faults = self.faults.iter().filter(|it| it.is_accepted == is_accepted);
+            let faults = self
+                .faults
+                .iter()
+                .filter(|it| it.is_accepted == is_accepted);
             let entries = Vec::from_iter(faults.map(entry));
             Vec::from_iter((!entries.is_empty()).then_some(Block::Faults(entries)))
         };
-        let mut table = Table::new("unreached", "Operations that never answered with a 2xx", &["Operation", "Why", "What to do"]);
+        let mut table = Table::new(
+            "unreached",
+            "Operations that never answered with a 2xx",
+            &["Operation", "Why", "What to do"],
+        );
         for it in self.unreached {
-            table.push([Cell::code(&it.operation), Cell::prose(mask::text(&it.why)), Cell::prose(it.advice)]);
+            table.push([
+                Cell::code(&it.operation),
+                Cell::prose(mask::text(&it.why)),
+                Cell::prose(it.advice),
+            ]);
         }
         let link = |label: &str, files: &[&'static str]| Link {
             label: label.to_owned(),
@@ -102,7 +139,10 @@ impl Tested<'_> {
         };
         let links = vec![
             link("To send again", &["suite.jsonl", "knowledge.json"]),
-            link("For other tools", &["faults.json", JUNIT, WFC, "exchanges.jsonl"]),
+            link(
+                "For other tools",
+                &["faults.json", JUNIT, WFC, "exchanges.jsonl"],
+            ),
         ];
         let sections = [
             Section::of("Faults", entries(false)),
@@ -113,7 +153,11 @@ impl Tested<'_> {
         let requests = self.exchanges.iter().filter(|it| it.was_sent()).count();
         Page {
             title: escape::line(self.title),
-            facts: vec![self.url.to_owned(), started, format!("{} in {:.0} s", counted(requests, "request"), self.seconds)],
+            facts: vec![
+                self.url.to_owned(),
+                started,
+                format!("{} in {:.0} s", counted(requests, "request"), self.seconds),
+            ],
             headline: match (open, self.error) {
                 (0, Some(_)) => format!("It could not be tested, with {reached}."),
                 (0, None) => format!("No fault, with {reached}."),
@@ -129,10 +173,22 @@ impl Tested<'_> {
 }
 
 fn failure(faults: &[&Shown]) -> Option<(&'static str, String, String)> {
-    let cause = |it: &&Shown| format!("{}: {}", it.finding.check, mask::text(&it.finding.fault.cause));
+    let cause = |it: &&Shown| {
+        format!(
+            "{}: {}",
+            it.finding.check,
+            mask::text(&it.finding.fault.cause)
+        )
+    };
     let text = |it: &&Shown| format!("{} {}\n{}", it.finding.fault.id, cause(it), commands(it));
     let message = Vec::from_iter(faults.iter().map(cause)).join("; ");
-    (!faults.is_empty()).then(|| ("failure", message, Vec::from_iter(faults.iter().map(text)).join("\n\n")))
+    (!faults.is_empty()).then(|| {
+        (
+            "failure",
+            message,
+            Vec::from_iter(faults.iter().map(text)).join("\n\n"),
+        )
+    })
 }
 
 fn commands(shown: &Shown) -> String {
@@ -145,10 +201,15 @@ fn entry(shown: &Shown) -> FaultEntry {
         id: fault.id.clone(),
         cause: escape::shortened(&mask::text(&fault.cause), 300),
         operations: fault.operations.iter().map(|it| escape::line(it)).collect(),
-        found_by: format!("{}, {}, on {}", shown.finding.check, shown.sightings(), match &fault.operations[..] {
-            [one] => escape::line(one),
-            all => counted(all.len(), "operation"),
-        }),
+        found_by: format!(
+            "{}, {}, on {}",
+            shown.finding.check,
+            shown.sightings(),
+            match &fault.operations[..] {
+                [one] => escape::line(one),
+                all => counted(all.len(), "operation"),
+            }
+        ),
         strategy: String::new(),
         request: faults::request("", &fault.test),
         curl: commands(shown),

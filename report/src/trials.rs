@@ -119,7 +119,9 @@ pub(crate) fn write(run: &Run, folder: Option<&Path>, out: &Path) -> Result<Path
                 trial,
                 arm,
                 learning,
-                check_faults: folder.and_then(|it| stored::findings(it, trial)).map(|it| it.len()),
+                check_faults: folder
+                    .and_then(|it| stored::findings(it, trial))
+                    .map(|it| it.len()),
             };
             csv.write_record(
                 COLUMNS

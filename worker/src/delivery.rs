@@ -89,8 +89,10 @@ impl Delivery {
         cancel: &CancellationToken,
         mut progress: impl FnMut(u64),
     ) -> Result<(), DeliveryError> {
-        self.send_annotated(tests, &Annotations::default(), cancel, |sent, _| progress(sent))
-            .await
+        self.send_annotated(tests, &Annotations::default(), cancel, |sent, _| {
+            progress(sent)
+        })
+        .await
     }
 
     /// As [`send`](Self::send), with each test after the set-up that it needs. `progress` also gets

@@ -20,7 +20,9 @@ mod verdict;
 pub use cache::{Cache, CacheError, Draft};
 pub use delivery::{Delivery, DeliveryError, Tally};
 pub use guard::Guard;
-pub use sender::{Answer, BadTest, BadUrl, BaseUrl, HeldUp, LoginError, Network, Sender, Sent, Tls, check_tests};
+pub use sender::{
+    Answer, BadTest, BadUrl, BaseUrl, HeldUp, LoginError, Network, Sender, Sent, Tls, check_tests,
+};
 pub use shard::{
     Checkpoint, Host, Reply, Shard, ShardError, ShardResult, run_annotated_shard, run_shard,
 };

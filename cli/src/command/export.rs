@@ -40,6 +40,10 @@ pub fn run(args: Args) -> Outcome {
             quoted(&suite.to_string_lossy())
         );
     }
-    output::print(format!("{} tests: {}\n", exported.tests, exported.file.display()))?;
+    output::print(format!(
+        "{} tests: {}\n",
+        exported.tests,
+        exported.file.display()
+    ))?;
     Ok(Verdict::Done)
 }

@@ -52,8 +52,11 @@ pub fn run(args: Args) -> Outcome {
         )));
     }
     let connection = args.sending.connection(args.url.clone())?;
-    let Connection { auth, network, url, .. } = &connection;
-    let spec = (args.spec.as_deref()).map(|it| load_spec(it, &Loading::default(), auth, network, Some(url)));
+    let Connection {
+        auth, network, url, ..
+    } = &connection;
+    let spec = (args.spec.as_deref())
+        .map(|it| load_spec(it, &Loading::default(), auth, network, Some(url)));
     let (spec, mut judging) = (spec.transpose()?, Judging::default());
     (judging.checks, judging.spec) = (vec![CheckName::ServerError], spec.as_ref());
     judging.apart = CheckName::list(&args.checks).map_err(Stop::bad_input)?;
@@ -74,7 +77,9 @@ pub fn run(args: Args) -> Outcome {
     sending::run(
         live,
         &out,
-        async |live, cancel, progress| (live.send(&suite, &annotations, cancel, |event| progress.show(event))).await,
+        async |live, cancel, progress| {
+            (live.send(&suite, &annotations, cancel, |event| progress.show(event))).await
+        },
         |_, _| {
             tracing::info!("exchanges and faults are in {}", out.display());
             Ok(())

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use tecton_coordinator::{Adviser, Campaign, Connection, Judging, Live};
+use tecton_providers::{Given, Inputs, Recipe, Session, Spec};
 use tecton_report::{Accepted, Tested};
 use tecton_suite::check::CheckName;
-use tecton_providers::{Given, Inputs, Recipe, Session, Spec};
 use tecton_worker::BaseUrl;
 
 use super::generate::{self, model, overwrite, subject};
@@ -48,7 +48,12 @@ pub struct Args {
     rounds: Option<u32>,
     /// Run only these checks: server_error, response_schema, undeclared_status, invalid_accepted,
     /// use_after_delete, missing_login, leaked_trace
-    #[arg(long, value_name = "NAMES", value_delimiter = ',', default_value = "all")]
+    #[arg(
+        long,
+        value_name = "NAMES",
+        value_delimiter = ',',
+        default_value = "all"
+    )]
     checks: Vec<String>,
     /// Switch these checks off
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
@@ -83,7 +88,12 @@ pub fn run(args: Args) -> Outcome {
         )));
     }
     (campaign.knowledge, campaign.rounds) = (args.knowledge.clone(), args.rounds);
-    let named = [&args.knowledge, &args.sending.access.auth, &args.asking.recordings, &args.accepted];
+    let named = [
+        &args.knowledge,
+        &args.sending.access.auth,
+        &args.asking.recordings,
+        &args.accepted,
+    ];
     for name in Campaign::FILES.into_iter().chain(Tested::FILES) {
         let inputs = args.subject.paths().chain(named.into_iter().flatten());
         overwrite::refuse("--out", &args.out.join(name), inputs)?;
@@ -95,7 +105,9 @@ pub fn run(args: Args) -> Outcome {
     let recipe = Recipe::best().using(given).map_err(Stop::bad_input)?;
     let recipe = args.prompting.applied_to(recipe);
     let mut connection = args.sending.connection(args.url.clone())?;
-    let Connection { auth, network, url, .. } = &connection;
+    let Connection {
+        auth, network, url, ..
+    } = &connection;
     let subject = args.subject.load_as(auth, network, Some(url))?;
     let judging = args.judging(&subject.spec)?;
     let inputs = Inputs {
@@ -129,7 +141,9 @@ pub fn run(args: Args) -> Outcome {
             let skipped = spec.skipped().iter().map(|it| &*it.operation);
             let error = error.map(Stop::to_string);
             let tested = Tested {
-                title: Some(spec.title()).filter(|it| !it.is_empty()).unwrap_or(&subject.name),
+                title: Some(spec.title())
+                    .filter(|it| !it.is_empty())
+                    .unwrap_or(&subject.name),
                 url: &url,
                 seconds: began.elapsed().as_secs_f64(),
                 operations: &Vec::from_iter(formed.chain(skipped)),
@@ -141,7 +155,8 @@ pub fn run(args: Args) -> Outcome {
             };
             let page = tested.write(out).map_err(Stop::unfinished)?;
             // With no 2xx at all, the error names the one cause.
-            let unreached = (tested.unreached.len() < tested.operations.len()).then_some(tested.unreached);
+            let unreached =
+                (tested.unreached.len() < tested.operations.len()).then_some(tested.unreached);
             let unreached = sending::text::unreached(unreached.unwrap_or_default());
             output::print(format!("{unreached}\nReport: {}\n", page.display()))
         },

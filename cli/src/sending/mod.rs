@@ -35,7 +35,13 @@ impl Args {
     pub fn connection(&self, url: BaseUrl) -> Result<Connection, Stop> {
         let (auth, mut network) = self.access.load()?;
         network.gap = self.rate;
-        Ok(Connection { url, auth, network, timeout: self.timeout, log: self.log.clone() })
+        Ok(Connection {
+            url,
+            auth,
+            network,
+            timeout: self.timeout,
+            log: self.log.clone(),
+        })
     }
 }
 
@@ -58,7 +64,9 @@ fn gap(text: &str) -> Result<Duration, &'static str> {
         Some(_) => ("", 0.0),
     };
     let count = count.parse().ok().filter(|it| (0.001..=1e9).contains(it));
-    count.map(|it: f64| Duration::from_secs_f64(period / it)).ok_or("expected a number above 0, such as 10 or 600/m")
+    count
+        .map(|it: f64| Duration::from_secs_f64(period / it))
+        .ok_or("expected a number above 0, such as 10 or 600/m")
 }
 
 /// Lets `send` loose on the service, and then saves and prints all that came of it.
@@ -91,8 +99,13 @@ pub fn run(
 
     let saved = findings.save(out);
     output::print(text::summary(&findings))?;
-    let faults = findings.faults.iter().chain(findings.apart.iter().flatten());
-    output::print(String::from_iter(faults.filter(|it| !it.is_accepted).map(text::fault)))?;
+    let faults = findings
+        .faults
+        .iter()
+        .chain(findings.apart.iter().flatten());
+    output::print(String::from_iter(
+        faults.filter(|it| !it.is_accepted).map(text::fault),
+    ))?;
     saved.map_err(Stop::unfinished)?;
     report(&findings, outcome.as_ref().err())?;
     for warning in &findings.warnings {

@@ -19,11 +19,16 @@ pub struct Progress {
 
 impl Progress {
     pub(super) fn new() -> Self {
-        let style = ProgressStyle::with_template("{bar:20} {pos} of {len} tests, about {eta} left{msg}");
+        let style =
+            ProgressStyle::with_template("{bar:20} {pos} of {len} tests, about {eta} left{msg}");
         let bar = ProgressBar::new(0).with_style(style.unwrap_or(ProgressStyle::default_bar()));
         log::print_above(&bar);
         let printed = Instant::now();
-        Self { bar, printed, faults: 0 }
+        Self {
+            bar,
+            printed,
+            faults: 0,
+        }
     }
 
     pub fn show(&mut self, event: Event) {
@@ -41,7 +46,10 @@ impl Progress {
                     return;
                 }
                 let left = self.bar.eta().as_secs();
-                tracing::info!("{tests} of {of} tests, about {left} s left{}", self.bar.message());
+                tracing::info!(
+                    "{tests} of {of} tests, about {left} s left{}",
+                    self.bar.message()
+                );
             }
             Event::Round {
                 number,

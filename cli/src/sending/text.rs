@@ -13,9 +13,16 @@ pub(super) fn summary(findings: &Findings) -> String {
     let accepted = findings.faults.iter().filter(|it| it.is_accepted).count();
     let mut faults = (findings.faults.len() - accepted).to_string();
     faults.extend((accepted > 0).then(|| format!(", beside {accepted} accepted")));
-    faults.extend((findings.apart.as_ref()).map(|it| format!("\nchecks      {} more, counted apart", it.len())));
-    let (held, waited) = (findings.held_up.requests, findings.held_up.waited.as_secs_f64());
-    let held_up = (held > 0).then(|| format!("held up     {held} by a rate limit, for {waited:.1} s in all\n"));
+    faults.extend(
+        (findings.apart.as_ref())
+            .map(|it| format!("\nchecks      {} more, counted apart", it.len())),
+    );
+    let (held, waited) = (
+        findings.held_up.requests,
+        findings.held_up.waited.as_secs_f64(),
+    );
+    let held_up = (held > 0)
+        .then(|| format!("held up     {held} by a rate limit, for {waited:.1} s in all\n"));
     let learning = match (findings.rounds.len(), findings.rounds.iter().sum::<usize>()) {
         (0, _) => String::new(),
         (1, requests) => format!("learning    {requests} requests in 1 round\n"),
@@ -77,7 +84,10 @@ pub(super) fn fault(shown: &Shown) -> String {
     };
     let (id, cause, operations) = (&fault.id, plain(&fault.cause), plain(&operations));
     let commands = String::from_iter(shown.commands().map(|line| format!("  {line}\n")));
-    format!("\n{id}  {check}{cause}\n  {}, on {operations}\n{commands}", shown.sightings())
+    format!(
+        "\n{id}  {check}{cause}\n  {}, on {operations}\n{commands}",
+        shown.sightings()
+    )
 }
 
 /// The operations that were never reached. Those with the same remedy stand together.
@@ -85,8 +95,14 @@ pub fn unreached(all: &[Unreached]) -> String {
     let mut sorted = Vec::from_iter(all);
     sorted.sort_by_key(|it| it.advice);
     let groups = sorted.chunk_by(|a, b| a.advice == b.advice).map(|group| {
-        let lines = group.iter().map(|it| format!("  {}\n    {}\n", plain(&it.operation), plain(&it.why)));
-        format!("\nnot reached. {}:\n{}", group[0].advice, String::from_iter(lines))
+        let lines = group
+            .iter()
+            .map(|it| format!("  {}\n    {}\n", plain(&it.operation), plain(&it.why)));
+        format!(
+            "\nnot reached. {}:\n{}",
+            group[0].advice,
+            String::from_iter(lines)
+        )
     });
     groups.collect()
 }

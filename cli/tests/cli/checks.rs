@@ -5,13 +5,17 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
+use tecton_jvm::maven;
 use tecton_suite::check::{self, CheckName};
 use tempfile::TempDir;
 
 use crate::binary::{exits, has, in_repository, tecton};
 use crate::run::process::Running;
 
-const LIBRARIES: [&str; 2] = ["com.h2database:h2:2.3.232", "com.google.code.gson:gson:2.11.0"];
+const LIBRARIES: [&str; 2] = [
+    "com.h2database:h2:2.3.232",
+    "com.google.code.gson:gson:2.11.0",
+];
 
 struct Demo {
     folder: TempDir,
@@ -25,25 +29,43 @@ fn own(path: &str) -> PathBuf {
 impl Demo {
     fn build() -> Self {
         let folder = TempDir::new().unwrap();
-        let mut paths = tecton_jvm::maven::resolve(&LIBRARIES.map(str::to_owned)).unwrap();
+        let mut paths = maven::resolve(&LIBRARIES, maven::Dependencies::With).unwrap();
         paths.extend([folder.path().join("classes"), own("src/main/resources")]);
         let class_path = std::env::join_paths(paths).unwrap().into_string().unwrap();
-        let sources = fs::read_dir(own("src/main/java/forecast")).unwrap().map(|it| it.unwrap().path());
-        exits(0, Command::new("javac").current_dir(&folder).args(["-d", "classes", "-cp", &class_path]).args(sources));
+        let sources = fs::read_dir(own("src/main/java/forecast"))
+            .unwrap()
+            .map(|it| it.unwrap().path());
+        exits(
+            0,
+            Command::new("javac")
+                .current_dir(&folder)
+                .args(["-d", "classes", "-cp", &class_path])
+                .args(sources),
+        );
         Self { folder, class_path }
     }
 
     /// A fresh instance, and its URL.
     fn start(&self, is_correct: bool) -> (Running, String) {
         let flag = format!("-Dforecast.correct={is_correct}");
-        let process = Running::start(Command::new("java").args([&flag, "-cp", &self.class_path, "forecast.Main", "0"]));
+        let process = Running::start(Command::new("java").args([
+            &flag,
+            "-cp",
+            &self.class_path,
+            "forecast.Main",
+            "0",
+        ]));
         let url = format!("http://{}", process.after("listening on "));
         (process, url)
     }
 
     fn tecton(&self, words: &str) -> Command {
         let mut command = tecton();
-        command.current_dir(&self.folder).args(words.split_whitespace()).arg("--auth").arg(own("auth.yaml"));
+        command
+            .current_dir(&self.folder)
+            .args(words.split_whitespace())
+            .arg("--auth")
+            .arg(own("auth.yaml"));
         command
     }
 
@@ -51,7 +73,12 @@ impl Demo {
     #[track_caller]
     fn test(&self, code: i32, is_correct: bool, flags: &str) -> String {
         let (_process, url) = self.start(is_correct);
-        exits(code, self.tecton(&format!("test --url {url} {flags}")).arg(own("openapi.yaml"))).stdout
+        exits(
+            code,
+            self.tecton(&format!("test --url {url} {flags}"))
+                .arg(own("openapi.yaml")),
+        )
+        .stdout
     }
 
     fn read(&self, name: &str) -> String {
@@ -67,22 +94,39 @@ fn each_check_finds_its_planted_fault_and_accepted_faults_do_not_fail_a_run() {
     let mut checks = Vec::from_iter(findings.iter().map(|it| it.check));
     checks.dedup_by(|a, b| *a == CheckName::ServerError && a == b);
     assert_eq!(checks, CheckName::ALL, "{printed}");
-    let files = ["index.html", "junit.xml", "wfc/report.json"].map(|it| demo.read(&format!("out/{it}")));
+    let files =
+        ["index.html", "junit.xml", "wfc/report.json"].map(|it| demo.read(&format!("out/{it}")));
     for id in findings.iter().map(|it| &it.fault.id) {
-        files.iter().chain([&printed]).for_each(|text| has(text, id));
+        files
+            .iter()
+            .chain([&printed])
+            .for_each(|text| has(text, id));
     }
     has(&files[2], r#""code":207"#);
 
     let ids = BTreeSet::from_iter(findings.iter().map(|it| format!("{}\n", it.fault.id)));
     fs::write(demo.folder.path().join("accepted"), String::from_iter(ids)).unwrap();
-    has(&demo.test(0, false, "--knowledge out/knowledge.json --accepted accepted"), "faults      0, beside");
+    has(
+        &demo.test(
+            0,
+            false,
+            "--knowledge out/knowledge.json --accepted accepted",
+        ),
+        "faults      0, beside",
+    );
     has(&demo.read("runs/test/junit.xml"), r#"failures="0""#);
-    has(&demo.test(1, false, "--knowledge out/knowledge.json --max-faults 1"), "faults      1\n");
+    has(
+        &demo.test(1, false, "--knowledge out/knowledge.json --max-faults 1"),
+        "faults      1\n",
+    );
 }
 
 #[test]
 fn a_correct_build_has_no_fault() {
-    has(&Demo::build().test(0, true, "--rounds 5"), "faults      0\n");
+    has(
+        &Demo::build().test(0, true, "--rounds 5"),
+        "faults      0\n",
+    );
 }
 
 #[test]
@@ -93,9 +137,17 @@ fn needs_hurl_the_exported_suite_passes_on_a_fresh_instance_and_fails_on_another
     let hurl = |code, is_correct| {
         let (_process, url) = demo.start(is_correct);
         let words = format!("--test --noproxy * --variable host={url} out/suite.hurl");
-        exits(code, Command::new("hurl").current_dir(&demo.folder).args(words.split(' ')));
+        exits(
+            code,
+            Command::new("hurl")
+                .current_dir(&demo.folder)
+                .args(words.split(' ')),
+        );
     };
-    has(&exits(0, &mut demo.tecton("export out")).stderr, "tests left out");
+    has(
+        &exits(0, &mut demo.tecton("export out")).stderr,
+        "tests left out",
+    );
     hurl(0, true);
     let (_process, url) = demo.start(true);
     exits(0, &mut demo.tecton(&format!("send out --url {url}")));

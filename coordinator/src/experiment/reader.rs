@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use schemars::SchemaGenerator;
 use serde_json::{Map, Value};
-use tecton_suite::check::CheckName;
 use tecton_input::{Document, InputError, Source, nearest};
 use tecton_service::Descriptor;
+use tecton_suite::check::CheckName;
 use tecton_worker::runtime;
 
 use super::arm::Arm;

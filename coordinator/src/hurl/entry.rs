@@ -32,11 +32,21 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub(super) fn of(test: &Test, base_path: &str, credentials: &Credentials, value: Lookup) -> Self {
+    pub(super) fn of(
+        test: &Test,
+        base_path: &str,
+        credentials: &Credentials,
+        value: Lookup,
+    ) -> Self {
         let test = fill_test(test, |name| value(name).map(marked));
         let target = escaped(&format!("{base_path}{}", test.target), "_url");
         let mut request = format!("{} {{{{host}}}}{target}\n", test.method);
-        let is_own = |name: &str| credentials.headers.iter().all(|(it, _)| !it.eq_ignore_ascii_case(name));
+        let is_own = |name: &str| {
+            credentials
+                .headers
+                .iter()
+                .all(|(it, _)| !it.eq_ignore_ascii_case(name))
+        };
         for (name, text) in test.headers.iter().filter(|(name, _)| is_own(name)) {
             request += &format!("{name}: {}\n", escaped(text, ""));
         }
@@ -44,11 +54,20 @@ impl Entry {
             request += &format!("{name}: {}\n", template(text));
         }
         for (at, (name, text)) in credentials.query.iter().enumerate() {
-            request += &format!("{}{name}: {}\n", if at == 0 { "[Query]\n" } else { "" }, template(text));
+            request += &format!(
+                "{}{name}: {}\n",
+                if at == 0 { "[Query]\n" } else { "" },
+                template(text)
+            );
         }
-        let is_form = test.headers.get("content-type").is_some_and(|it| it.contains("urlencoded"));
+        let is_form = test
+            .headers
+            .get("content-type")
+            .is_some_and(|it| it.contains("urlencoded"));
         match (&test.body, &test.body_base64) {
-            (Some(text), _) => request += &format!("`{}`\n", escaped(text, if is_form { "_url" } else { "" })),
+            (Some(text), _) => {
+                request += &format!("`{}`\n", escaped(text, if is_form { "_url" } else { "" }))
+            }
             (None, Some(encoded)) => request += &format!("base64,{encoded};\n"),
             (None, None) => {}
         }
@@ -56,18 +75,30 @@ impl Entry {
     }
 
     pub(super) fn raw(request: String) -> Self {
-        Self { request, captures: String::new() }
+        Self {
+            request,
+            captures: String::new(),
+        }
     }
 
     /// Captures a step's names as variables that start with `prefix`, and says what each stands for.
-    pub(super) fn capture(&mut self, prefix: &str, binds: &IndexMap<String, String>, value: Lookup) -> HashMap<String, Value> {
+    pub(super) fn capture(
+        &mut self,
+        prefix: &str,
+        binds: &IndexMap<String, String>,
+        value: Lookup,
+    ) -> HashMap<String, Value> {
         let each = binds.iter().filter_map(|(name, source)| {
-            let variable = format!("v_{prefix}_{name}").replace(|it: char| !it.is_ascii_alphanumeric(), "_");
+            let variable =
+                format!("v_{prefix}_{name}").replace(|it: char| !it.is_ascii_alphanumeric(), "_");
             let bound = match Source::parse(source)? {
                 Source::Text(text) => Value::Text(fill(text, |it| value(it).map(marked))),
                 source => {
                     self.add_capture(&variable, &query(source));
-                    self.add_capture(&format!("{variable}_url"), &format!("variable \"{variable}\" toString urlEncode"));
+                    self.add_capture(
+                        &format!("{variable}_url"),
+                        &format!("variable \"{variable}\" toString urlEncode"),
+                    );
                     Value::Variable(variable)
                 }
             };
@@ -96,14 +127,28 @@ impl Entry {
 pub(super) fn query(source: Source) -> String {
     match source {
         Source::Header(name) => format!("header {}", quoted(name)),
-        Source::LastSegment(name) => format!(r#"header {} regex "([^/?#]+)/?(?:[?#].*)?$" urlDecode"#, quoted(name)),
+        Source::LastSegment(name) => format!(
+            r#"header {} regex "([^/?#]+)/?(?:[?#].*)?$" urlDecode"#,
+            quoted(name)
+        ),
         Source::Body(pointer) if !pointer.is_empty() => {
             let step = |key: &str| match key {
                 "-" => "[-1]".to_owned(),
                 _ if key.parse::<usize>().is_ok() => format!("[{key}]"),
-                _ => format!("['{}']", key.replace("~1", "/").replace("~0", "~").replace('\'', "\\'")),
+                _ => format!(
+                    "['{}']",
+                    key.replace("~1", "/")
+                        .replace("~0", "~")
+                        .replace('\'', "\\'")
+                ),
             };
-            format!("jsonpath {}", quoted(&format!("${}", String::from_iter(pointer.split('/').skip(1).map(step)))))
+            format!(
+                "jsonpath {}",
+                quoted(&format!(
+                    "${}",
+                    String::from_iter(pointer.split('/').skip(1).map(step))
+                ))
+            )
         }
         _ => r#"body regex "^\\s*\"?(.*?)\"?\\s*$""#.to_owned(),
     }
@@ -122,7 +167,10 @@ fn marked(value: Value) -> String {
 
 /// Text in which each `{{name}}` is a variable of Hurl's.
 pub(super) fn template(text: &str) -> String {
-    escaped(&fill(text, |name| Some(marked(Value::Variable(name.to_owned())))), "")
+    escaped(
+        &fill(text, |name| Some(marked(Value::Variable(name.to_owned())))),
+        "",
+    )
 }
 
 /// Text as Hurl reads it, with `suffix` after the name of each marked variable.
@@ -138,7 +186,9 @@ fn escaped(text: &str, suffix: &str) -> String {
             let opens_variable = letter == '{' && (rest.starts_with('{') || rest.is_empty());
             match letter {
                 '\\' | '#' | '`' => written.extend(['\\', letter]),
-                _ if letter.is_control() || opens_variable => written += &format!("\\u{{{:x}}}", u32::from(letter)),
+                _ if letter.is_control() || opens_variable => {
+                    written += &format!("\\u{{{:x}}}", u32::from(letter))
+                }
                 _ => written.push(letter),
             }
         }

@@ -36,10 +36,14 @@ pub enum ExportError {
     #[error(transparent)]
     Test(#[from] BadTest),
     /// A login has no form in Hurl.
-    #[error("the user `{0}` has `createUsers`, which cannot be exported: give a user who exists already")]
+    #[error(
+        "the user `{0}` has `createUsers`, which cannot be exported: give a user who exists already"
+    )]
     Login(String),
     /// No status is known for any test.
-    #[error("none of the tests in {0} has been sent, so there is no status to assert: first run `tecton send {0} --url BASE`")]
+    #[error(
+        "none of the tests in {0} has been sent, so there is no status to assert: first run `tecton send {0} --url BASE`"
+    )]
     NotSent(String),
     /// The exchanges cannot be read, or the file cannot be written.
     #[error(transparent)]
@@ -59,7 +63,12 @@ pub struct Exported {
 }
 
 /// Writes the suite in `folder` into `out`. A `${VAR}` in the auth file becomes Hurl's variable `VAR`.
-pub fn export_hurl(folder: &Path, exchanges: Option<&Path>, auth: Option<&Path>, out: &Path) -> Result<Exported, ExportError> {
+pub fn export_hurl(
+    folder: &Path,
+    exchanges: Option<&Path>,
+    auth: Option<&Path>,
+    out: &Path,
+) -> Result<Exported, ExportError> {
     let (suite, annotations) = Suite::read_annotated(folder)?;
     let as_variable = |name: &str| Some(format!("{{{{{name}}}}}"));
     let auth = auth.map(|it| Auth::parse_with(Source::read(it)?, &as_variable));
@@ -76,14 +85,23 @@ pub fn export_hurl(folder: &Path, exchanges: Option<&Path>, auth: Option<&Path>,
         logins: login::Logins::new(&auth),
         shared: HashMap::new(),
     };
-    let known = suite.tests.iter().filter_map(|it| Some((it, *statuses.get(&it.id)?)));
-    let tests = known.filter(|&(test, status)| writer.test(test, status)).count();
+    let known = suite
+        .tests
+        .iter()
+        .filter_map(|it| Some((it, *statuses.get(&it.id)?)));
+    let tests = known
+        .filter(|&(test, status)| writer.test(test, status))
+        .count();
     if tests == 0 {
         return Err(ExportError::NotSent(folder.display().to_string()));
     }
     let (file, left_out) = (out.join(FILE), suite.tests.len() - tests);
     file::write(&file, writer.text)?;
-    Ok(Exported { file, tests, left_out })
+    Ok(Exported {
+        file,
+        tests,
+        left_out,
+    })
 }
 
 /// What a step's names stand for.
@@ -136,8 +154,13 @@ impl<'a> Writer<'a> {
     fn value(&self, own: &HashMap<&str, Bound>, salt: &str, placeholder: &str) -> Option<Value> {
         if placeholder == UNIQUE {
             let hash = hash::of_bytes(salt);
-            let letters = hash.as_bytes().chunks(2).map(|it| b'a' + (it[0] % 16 * 16 + it[1] % 16) % 26);
-            return Some(Value::Text(letters.take(UNIQUE_LETTERS).map(char::from).collect()));
+            let letters = hash
+                .as_bytes()
+                .chunks(2)
+                .map(|it| b'a' + (it[0] % 16 * 16 + it[1] % 16) % 26);
+            return Some(Value::Text(
+                letters.take(UNIQUE_LETTERS).map(char::from).collect(),
+            ));
         }
         let (step, name) = placeholder.split_once('.')?;
         own.get(step).or(self.shared.get(step))?.get(name).cloned()

@@ -8,7 +8,12 @@ use tecton_suite::setup::Setup;
 use tecton_suite::{Suite, Test, exchanges, fault};
 
 /// Takes the exchanges in `given`, or else the newer of those that `send` and `test` left in `folder`.
-pub(super) fn statuses(folder: &Path, given: Option<&Path>, suite: &Suite, setup: &Setup) -> io::Result<HashMap<String, u16>> {
+pub(super) fn statuses(
+    folder: &Path,
+    given: Option<&Path>,
+    suite: &Suite,
+    setup: &Setup,
+) -> io::Result<HashMap<String, u16>> {
     let own = [folder.to_owned(), folder.join("sent")].map(|it| it.join(exchanges::FILE));
     let own = own.into_iter().filter(|it| it.exists());
     let newest = own.max_by_key(|it| it.metadata().and_then(|it| it.modified()).ok());
@@ -18,12 +23,16 @@ pub(super) fn statuses(folder: &Path, given: Option<&Path>, suite: &Suite, setup
     let (mut seen, mut has_written) = (HashMap::<String, Vec<u16>>::new(), false);
     for exchange in exchanges::read(&path)? {
         let exchange = exchange?;
-        let Some(status) = exchange.status() else { continue };
+        let Some(status) = exchange.status() else {
+            continue;
+        };
         has_written |= !exchange.test.is_read() && status < 300;
         seen.entry(exchange.test.id).or_default().push(status);
     }
     // `test` keeps its faults and its knowledge beside its exchanges, and sends its suite after rounds.
-    let is_of_test = [fault::FILE, tecton_learning::FILE].iter().all(|it| path.with_file_name(it).exists());
+    let is_of_test = [fault::FILE, tecton_learning::FILE]
+        .iter()
+        .all(|it| path.with_file_name(it).exists());
     let known = suite.tests.iter().filter_map(|test| {
         let statuses = seen.get(&test.id)?;
         let is_sure = !is_of_test || !has_written || stands_alone(test, statuses, setup);
@@ -36,6 +45,7 @@ pub(super) fn statuses(folder: &Path, given: Option<&Path>, suite: &Suite, setup
 /// names only things that set-up makes, and is a read, a refusal or a write that can be repeated.
 fn stands_alone(test: &Test, statuses: &[u16], setup: &Setup) -> bool {
     let names_own = test.operation.matches('{').count() == test.path().matches("{{").count();
-    let is_repeatable = test.is_read() || statuses[0] >= 400 || statuses.len() > 1 || setup.fills(&test.id);
+    let is_repeatable =
+        test.is_read() || statuses[0] >= 400 || statuses.len() > 1 || setup.fills(&test.id);
     names_own && is_repeatable && statuses.iter().all(|it| *it == statuses[0] && *it != 409)
 }

@@ -122,10 +122,12 @@ impl Live {
         learned?;
         // The suite's last tests may delete data and end logins, so faults are shrunk before it too.
         let (deadline, tell) = (campaign.deadline, &mut tell);
-        let soon = deadline.map(|it| Instant::now() + it.saturating_duration_since(Instant::now()) / 5);
+        let soon =
+            deadline.map(|it| Instant::now() + it.saturating_duration_since(Instant::now()) / 5);
         self.shrink(&until(soon, cancel)).await?;
         if !self.has_enough_faults() {
-            self.deliver(0, &suite, &annotations, deadline, cancel, tell).await?;
+            self.deliver(0, &suite, &annotations, deadline, cancel, tell)
+                .await?;
             self.shrink(&until(deadline, cancel)).await?;
         }
         self.exchanges().next().map(drop).ok_or(LiveError::NoTime)

@@ -48,8 +48,13 @@ impl Live {
             (fault.shard, fault.test) = (*round, sent.clone());
         }
         let written = &self.sent.iter().find(|it| it.round == fault.shard)?.written;
-        let test = shrunk.map_or_else(|| written.test(&fault.test), |(.., test)| test).clone();
-        let (url, users) = (self.connection.url.to_string(), self.connection.auth.names());
+        let test = shrunk
+            .map_or_else(|| written.test(&fault.test), |(.., test)| test)
+            .clone();
+        let (url, users) = (
+            self.connection.url.to_string(),
+            self.connection.auth.names(),
+        );
         let mut shown = Shown::new(finding, Script::new(&url, [&test], written.setup(), &users));
         shown.is_in_suite = self.in_suite.contains(&shown.finding.fault.id);
         shown.is_accepted = self.judging.accepted.contains(&shown.finding.fault.id);
@@ -61,10 +66,12 @@ impl Live {
         let last = self.sent.iter().rfind(|it| !it.exchanges.is_empty())?;
         let has_2xx = self.sent.iter().any(|it| it.tally.ops_2xx > 0);
         // Where nothing succeeds, something else than the spec's service may be answering.
-        let is_telling = |it: &Finding| has_2xx || matches!(it.check, CheckName::ServerError | CheckName::LeakedTrace);
+        let is_telling = |it: &Finding| {
+            has_2xx || matches!(it.check, CheckName::ServerError | CheckName::LeakedTrace)
+        };
         let all = self.checker.findings().into_iter().filter(is_telling);
-        let (faults, apart): (Vec<_>, Vec<_>) =
-            (all.filter_map(|it| self.shown(it))).partition(|it| self.judging.checks.contains(&it.finding.check));
+        let (faults, apart): (Vec<_>, Vec<_>) = (all.filter_map(|it| self.shown(it)))
+            .partition(|it| self.judging.checks.contains(&it.finding.check));
 
         let users = self.connection.auth.names();
         let target = Target::new(&self.connection.url, &last.spec_base_path, &users);
@@ -84,7 +91,9 @@ impl Live {
         if self.has_enough_faults() {
             warnings.push("--max-faults was reached, so not every test was sent".to_owned());
         }
-        let requests = rounds.iter().map(|it| it.exchanges.iter().filter(|it| it.was_sent()).count());
+        let requests = rounds
+            .iter()
+            .map(|it| it.exchanges.iter().filter(|it| it.was_sent()).count());
         Some(Findings {
             tally: last.tally.clone(),
             statuses: assessment.statuses,
@@ -95,7 +104,9 @@ impl Live {
             faults,
             verdict,
             warnings,
-            exchanges: (self.sent.into_iter().flat_map(|it| it.exchanges)).chain(self.shrinking).collect(),
+            exchanges: (self.sent.into_iter().flat_map(|it| it.exchanges))
+                .chain(self.shrinking)
+                .collect(),
         })
     }
 }
@@ -109,7 +120,10 @@ impl Findings {
     /// Writes `exchanges.jsonl`, `faults.json` and, for checks that count apart, `checks.json` into `out`.
     pub fn save(&self, out: &Path) -> io::Result<()> {
         exchanges::write(&out.join(exchanges::FILE), &self.exchanges)?;
-        check::write(&out.join(fault::FILE), self.faults.iter().map(|it| &it.finding))?;
+        check::write(
+            &out.join(fault::FILE),
+            self.faults.iter().map(|it| &it.finding),
+        )?;
         match (&self.apart, out.join(check::FILE)) {
             (Some(apart), path) => check::write(&path, apart.iter().map(|it| &it.finding)),
             (None, stale) if check::read(&stale).is_ok() => fs_err::remove_file(stale),

@@ -17,7 +17,9 @@ use tecton_service::Auth;
 use tecton_suite::check::CheckName;
 use tecton_suite::setup::Written;
 use tecton_suite::{Annotations, Exchange, Suite, Test};
-use tecton_worker::{BaseUrl, Delivery, DeliveryError, HeldUp, Network, Sender, Tally, check_tests};
+use tecton_worker::{
+    BaseUrl, Delivery, DeliveryError, HeldUp, Network, Sender, Tally, check_tests,
+};
 use tokio_util::sync::CancellationToken;
 
 pub use self::campaign::Campaign;
@@ -116,12 +118,24 @@ pub enum Event {
 impl Live {
     /// Nothing is sent yet.
     pub fn new(connection: Connection, judging: Judging) -> Self {
-        let Judging { checks, apart, spec, accepted, max_faults } = judging;
+        let Judging {
+            checks,
+            apart,
+            spec,
+            accepted,
+            max_faults,
+        } = judging;
         let document = spec.map(|it| it.document().clone()).unwrap_or_default();
         let (names, users) = ([&checks[..], &apart].concat(), connection.auth.names());
         Self {
             checker: Checker::new(&names, document, spec.and_then(Spec::file), &users),
-            judging: Judging { checks, apart, spec: None, accepted, max_faults },
+            judging: Judging {
+                checks,
+                apart,
+                spec: None,
+                accepted,
+                max_faults,
+            },
             connection,
             open: HashSet::new(),
             in_suite: HashSet::new(),
@@ -134,7 +148,11 @@ impl Live {
 
     /// Refuses a suite with a test or a step that could never be sent.
     pub fn check(&self, tests: &[Test], annotations: &Annotations) -> Result<(), LiveError> {
-        let steps = annotations.setup.steps.values().map(|it| it.request.clone());
+        let steps = annotations
+            .setup
+            .steps
+            .values()
+            .map(|it| it.request.clone());
         check_tests(&Vec::from_iter(steps), &self.connection.auth)?;
         Ok(check_tests(tests, &self.connection.auth)?)
     }
@@ -151,13 +169,24 @@ impl Live {
     }
 
     fn has_enough_faults(&self) -> bool {
-        self.judging.max_faults.is_some_and(|most| self.open.len() >= most)
+        self.judging
+            .max_faults
+            .is_some_and(|most| self.open.len() >= most)
     }
 
     fn delivery(&self) -> Result<Delivery, LiveError> {
-        let Connection { url, auth, timeout, network, log } = &self.connection;
+        let Connection {
+            url,
+            auth,
+            timeout,
+            network,
+            log,
+        } = &self.connection;
         let mut sender = Sender::over(network, url.clone(), auth.clone(), *timeout)?;
-        if [&self.judging.checks, &self.judging.apart].iter().any(|it| it.contains(&CheckName::ResponseSchema)) {
+        if [&self.judging.checks, &self.judging.apart]
+            .iter()
+            .any(|it| it.contains(&CheckName::ResponseSchema))
+        {
             sender.keep_long_answers();
         }
         Delivery::new(sender, log.as_deref()).map_err(LiveError::Log)
@@ -193,7 +222,11 @@ impl Live {
             if self.has_enough_faults() {
                 stop.cancel();
             }
-            tell(Event::Sent { tests, of, faults: self.open.len() });
+            tell(Event::Sent {
+                tests,
+                of,
+                faults: self.open.len(),
+            });
         };
         let ended = (delivery.send_annotated(&suite.tests, annotations, &stop, progress)).await;
         self.judge(round, &delivery.exchanges()[judged..]);
@@ -203,7 +236,9 @@ impl Live {
         let ended = match ended {
             Err(DeliveryError::Cancelled) if !cancel.is_cancelled() => {
                 let is_late = !self.has_enough_faults();
-                warnings.extend(is_late.then(|| format!("the time ran out after {done} of {of} tests")));
+                warnings.extend(
+                    is_late.then(|| format!("the time ran out after {done} of {of} tests")),
+                );
                 Ok(())
             }
             Err(error @ DeliveryError::Unreachable { .. }) => return Err(error.into()),

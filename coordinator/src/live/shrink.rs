@@ -24,7 +24,10 @@ impl Live {
             let Some(sent) = self.sent.iter().find(|it| it.round == fault.shard) else {
                 continue;
             };
-            let (mut best, mut annotations) = (sent.written.test(&fault.test).clone(), Annotations::default());
+            let (mut best, mut annotations) = (
+                sent.written.test(&fault.test).clone(),
+                Annotations::default(),
+            );
             annotations.setup = sent.written.setup().clone();
             let mut next = 0;
             for _ in 0..MAX_TRIES {
@@ -32,10 +35,18 @@ impl Live {
                     break;
                 };
                 let tests = std::slice::from_ref(&test);
-                if delivery.send_annotated(tests, &annotations, stop, |_, _| {}).await.is_err() {
+                if delivery
+                    .send_annotated(tests, &annotations, stop, |_, _| {})
+                    .await
+                    .is_err()
+                {
                     break 'faults;
                 }
-                match delivery.exchanges().last().filter(|it| self.checker.shows(it, &fault.id)) {
+                match delivery
+                    .exchanges()
+                    .last()
+                    .filter(|it| self.checker.shows(it, &fault.id))
+                {
                     Some(exchange) => {
                         let shrunk = (fault.shard, exchange.test.clone(), test.clone());
                         self.shrunk.insert(fault.id.clone(), shrunk);
@@ -53,7 +64,10 @@ impl Live {
 
 /// The test without one of its parts, for each part. Outer ones come first.
 fn smaller(test: &Test) -> Vec<Test> {
-    let (mut tests, with_body) = (Vec::new(), |body| Test { body: Some(body), ..test.clone() });
+    let (mut tests, with_body) = (Vec::new(), |body| Test {
+        body: Some(body),
+        ..test.clone()
+    });
     if let Some((path, query)) = test.target.split_once('?') {
         tests.extend(without_each_pair(query).map(|query| Test {
             target: format!("{path}?{query}").trim_end_matches('?').to_owned(),
@@ -68,8 +82,15 @@ fn smaller(test: &Test) -> Vec<Test> {
             tests.extend(without_each_pair(body).map(with_body));
         }
         (Some(kind), Some(body)) if kind.contains("json") => {
-            let parts = json(body).iter().flat_map(without_each_part).collect::<Vec<_>>();
-            let unmarked = |it: Value| it.to_string().replace(&format!("\"{NUMBER}"), "").replace(&format!("{NUMBER}\""), "");
+            let parts = json(body)
+                .iter()
+                .flat_map(without_each_part)
+                .collect::<Vec<_>>();
+            let unmarked = |it: Value| {
+                it.to_string()
+                    .replace(&format!("\"{NUMBER}"), "")
+                    .replace(&format!("{NUMBER}\""), "")
+            };
             tests.extend(parts.into_iter().map(unmarked).map(with_body));
         }
         _ => {}
@@ -105,13 +126,25 @@ fn json(body: &str) -> Option<Value> {
 fn without_each_part(value: &Value) -> Vec<Value> {
     let (mut outer, mut inner) = (Vec::new(), Vec::new());
     for (key, field) in value.as_object().into_iter().flatten().take(MAX_TRIES) {
-        outer.push_mut(value.clone()).as_object_mut().map(|it| it.shift_remove(key));
+        outer
+            .push_mut(value.clone())
+            .as_object_mut()
+            .map(|it| it.shift_remove(key));
         for smaller in without_each_part(field) {
             inner.push_mut(value.clone())[key] = smaller;
         }
     }
-    for (at, item) in value.as_array().into_iter().flatten().enumerate().take(MAX_TRIES) {
-        outer.push_mut(value.clone()).as_array_mut().map(|it| it.remove(at));
+    for (at, item) in value
+        .as_array()
+        .into_iter()
+        .flatten()
+        .enumerate()
+        .take(MAX_TRIES)
+    {
+        outer
+            .push_mut(value.clone())
+            .as_array_mut()
+            .map(|it| it.remove(at));
         for smaller in without_each_part(item) {
             inner.push_mut(value.clone())[at] = smaller;
         }
@@ -132,7 +165,9 @@ mod tests {
             "id": "1", "operation": "o", "method": "PUT", "valid": true, "target": "/a?b=1",
             "headers": {"content-type": "application/json"}, "body": r#"{"n":{{s.id}},"l":["\"{{unique}}"]}"#,
         }))?;
-        let all = smaller(&test).into_iter().map(|it| format!("{} {}", it.target, it.body.unwrap_or_default()));
+        let all = smaller(&test)
+            .into_iter()
+            .map(|it| format!("{} {}", it.target, it.body.unwrap_or_default()));
         let expected = [
             r#"/a {"n":{{s.id}},"l":["\"{{unique}}"]}"#,
             r#"/a?b=1 {"l":["\"{{unique}}"]}"#,

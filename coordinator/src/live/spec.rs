@@ -27,12 +27,21 @@ pub fn load_spec(
         return plain;
     };
     let is_own = service.is_none_or(|it| it.origin() == server.origin());
-    let (auth, network) = (if is_own { auth.clone() } else { Auth::default() }, network.clone());
+    let (auth, network) = (
+        if is_own {
+            auth.clone()
+        } else {
+            Auth::default()
+        },
+        network.clone(),
+    );
     if auth.users.is_empty() && network == Network::default() {
         return plain;
     }
     let fetch = move |url: &Url| {
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build()?;
         let mut sender = Sender::over(&network, server.clone(), auth.clone(), TIMEOUT)?;
         runtime.block_on(sender.download(&url[Position::BeforePath..Position::AfterQuery]))
     };

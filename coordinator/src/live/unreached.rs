@@ -10,13 +10,21 @@ use tecton_worker::quoted;
 pub(super) fn all(spec: &Spec, exchanges: &[Exchange], has_users: bool) -> Vec<Unreached> {
     let mut by_operation = HashMap::<&str, Vec<&Exchange>>::new();
     for exchange in exchanges {
-        by_operation.entry(&exchange.test.operation).or_default().push(exchange);
+        by_operation
+            .entry(&exchange.test.operation)
+            .or_default()
+            .push(exchange);
     }
     let tried = spec.operations().iter().filter_map(|operation| {
         let own = by_operation.remove(&*operation.name).unwrap_or_default();
         let is_reached = own.iter().any(|it| matches!(it.status(), Some(200..300)));
-        let (why, advice) = (!is_reached).then(|| explain(&own, operation.path.contains('{'), has_users))?;
-        Some(Unreached { operation: operation.name.clone(), why, advice })
+        let (why, advice) =
+            (!is_reached).then(|| explain(&own, operation.path.contains('{'), has_users))?;
+        Some(Unreached {
+            operation: operation.name.clone(),
+            why,
+            advice,
+        })
     });
     let skipped = spec.skipped().iter().map(|it| Unreached {
         operation: it.operation.clone(),
@@ -36,28 +44,57 @@ fn explain(exchanges: &[&Exchange], names_thing: bool, has_users: bool) -> (Stri
         by_status.entry(response.status).or_default().push(response);
     }
     // One user who is let in says more than all those who are not.
-    let telling = by_status.values().max_by_key(|it| (!it[0].denies_access() || it.len() * 5 > earnest.len() * 4, it.len()));
+    let telling = by_status.values().max_by_key(|it| {
+        (
+            !it[0].denies_access() || it.len() * 5 > earnest.len() * 4,
+            it.len(),
+        )
+    });
     let Some((count, response)) = telling.map(|it| (it.len(), it[0])) else {
         return match earnest.iter().find_map(|it| it.error.as_deref()) {
-            Some(error) => (format!("no answer: {}", quoted(error)), "If it is only slow, raise --timeout"),
-            None => ("no request was sent to it".to_owned(), "Give more --seconds, or a higher --max-faults"),
+            Some(error) => (
+                format!("no answer: {}", quoted(error)),
+                "If it is only slow, raise --timeout",
+            ),
+            None => (
+                "no request was sent to it".to_owned(),
+                "Give more --seconds, or a higher --max-faults",
+            ),
         };
     };
-    let said = match response.headers.get("location").unwrap_or(&response.body).trim() {
+    let said = match response
+        .headers
+        .get("location")
+        .unwrap_or(&response.body)
+        .trim()
+    {
         "" => String::new(),
         text => format!(": {}", quoted(text)),
     };
     let advice = match response.status {
         _ if response.denies_access() && !has_users => "Give a login with --auth or --header",
-        _ if response.denies_access() => "Add a user who may call it to --auth, or check that the thing which it names can be made",
+        _ if response.denies_access() => {
+            "Add a user who may call it to --auth, or check that the thing which it names can be made"
+        }
         300..400 => "Redirects are not followed, so if this is its success, nothing is wrong",
-        404 | 410 if names_thing => "No request made the thing that it names. Seed one, and give its id as the parameter's `example`",
-        404 | 405 | 410 | 501 => "The service seems not to have it. Check the spec's path and method, and --url",
+        404 | 410 if names_thing => {
+            "No request made the thing that it names. Seed one, and give its id as the parameter's `example`"
+        }
+        404 | 405 | 410 | 501 => {
+            "The service seems not to have it. Check the spec's path and method, and --url"
+        }
         406 | 415 => "Check the media types in the spec",
         429 => "Set --rate, or lift the limit",
         500 => "See its fault above",
         500.. => "Check that the services which it calls are up",
         _ => "Add a request that works to the spec, as an `example`",
     };
-    (format!("{count} of {} requests got {}{said}", earnest.len(), response.status), advice)
+    (
+        format!(
+            "{count} of {} requests got {}{said}",
+            earnest.len(),
+            response.status
+        ),
+        advice,
+    )
 }

@@ -92,7 +92,11 @@ pub fn generate_annotated(
     let (mut plans, mut memory_left) = (Vec::new(), MAX_SUITE_BYTES);
     for operation in spec.operations() {
         if !options.all_methods && operation.http_method.is_read() && operation.method != "GET" {
-            skip(operation, "`all_methods` is off, as in the paper", &mut manifest);
+            skip(
+                operation,
+                "`all_methods` is off, as in the paper",
+                &mut manifest,
+            );
             continue;
         }
         let stock = pool.complete(operation, options, &shared);

@@ -23,7 +23,10 @@ pub(crate) fn add_reads(suite: &mut Suite, annotations: &mut Annotations) {
     }
     for (operation, (at, needs)) in reads.into_iter().rev() {
         let deletion = suite.tests[at].clone();
-        let (step, id) = (format!("deleted-{}", deletion.id), format!("{}-read", deletion.id));
+        let (step, id) = (
+            format!("deleted-{}", deletion.id),
+            format!("{}-read", deletion.id),
+        );
         let mut read = Test {
             id: id.clone(),
             operation,
@@ -34,13 +37,25 @@ pub(crate) fn add_reads(suite: &mut Suite, annotations: &mut Annotations) {
             ..deletion.clone()
         };
         read.headers.shift_remove("content-type");
-        let request = Test { id: step.clone(), ..deletion };
+        let request = Test {
+            id: step.clone(),
+            ..deletion
+        };
         let setup = &mut annotations.setup;
-        setup.steps.insert(step.clone(), Step::new(request, needs, IndexMap::new()));
-        setup.needs.insert(id.clone(), Needs::new(vec![step.clone()], true));
-        annotations.strategies.extend([(step, "setup".into()), (id, "after_delete".into())]);
+        setup
+            .steps
+            .insert(step.clone(), Step::new(request, needs, IndexMap::new()));
+        setup
+            .needs
+            .insert(id.clone(), Needs::new(vec![step.clone()], true));
+        annotations
+            .strategies
+            .extend([(step, "setup".into()), (id, "after_delete".into())]);
         let mut summaries = suite.manifest.operations.iter_mut();
-        summaries.find(|it| it.operation == read.operation).into_iter().for_each(|it| it.tests += 1);
+        summaries
+            .find(|it| it.operation == read.operation)
+            .into_iter()
+            .for_each(|it| it.tests += 1);
         suite.manifest.tests += 1;
         suite.tests.insert(at + 1, read);
     }

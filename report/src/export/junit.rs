@@ -32,7 +32,10 @@ pub fn write_suites(name: &str, suites: &[Suite], out: &mut dyn Write) -> io::Re
     writeln!(out, r#"<testsuites name="{name}" {all}>"#)?;
     for (name, seconds, cases) in suites {
         let (name, counts) = (xml(name), counts(cases.iter()));
-        writeln!(out, r#"<testsuite name="{name}" {counts} time="{seconds:.3}">"#)?;
+        writeln!(
+            out,
+            r#"<testsuite name="{name}" {counts} time="{seconds:.3}">"#
+        )?;
         for case in cases {
             write!(
                 out,
@@ -74,7 +77,11 @@ fn cases(trial: &Trial) -> Vec<Case<'_>> {
             .collect(),
         Outcome::Failed(failure) => vec![Case {
             name: "trial",
-            problem: Some(("error", failure.status.clone(), mask::text(&failure.message))),
+            problem: Some((
+                "error",
+                failure.status.clone(),
+                mask::text(&failure.message),
+            )),
         }],
     }
 }

@@ -4,8 +4,8 @@ use std::io;
 use std::path::Path;
 
 use serde_json::{Value, json};
-use tecton_suite::trial::Figures;
 use tecton_suite::check::{CheckName, Finding};
+use tecton_suite::trial::Figures;
 use tecton_suite::{Exchange, Run, Trial, file};
 
 use crate::mask;
@@ -25,7 +25,12 @@ pub struct Subject<'a> {
 }
 
 /// `checked` is what the checks beyond 500 found in the trial.
-pub fn of_trial<'a>(run: &'a Run, trial: &Trial, figures: &'a Figures, checked: Vec<Finding>) -> Subject<'a> {
+pub fn of_trial<'a>(
+    run: &'a Run,
+    trial: &Trial,
+    figures: &'a Figures,
+    checked: Vec<Finding>,
+) -> Subject<'a> {
     let coverage = figures.coverage.map(|coverage| {
         let counters = [
             ("Lines", coverage.lines),
@@ -45,9 +50,14 @@ pub fn of_trial<'a>(run: &'a Run, trial: &Trial, figures: &'a Figures, checked: 
         .generation
         .as_ref()
         .map_or(0.0, |generation| generation.seconds);
-    let errors = figures.faults.iter().cloned().map(|fault| Finding { check: CheckName::ServerError, fault });
+    let errors = figures.faults.iter().cloned().map(|fault| Finding {
+        check: CheckName::ServerError,
+        fault,
+    });
     Subject {
-        tool: peer.map_or("tecton".to_owned(), |peer| format!("{peer}, measured by tecton")),
+        tool: peer.map_or("tecton".to_owned(), |peer| {
+            format!("{peer}, measured by tecton")
+        }),
         version: &run.tecton_version,
         started: &run.started,
         seconds: generating + figures.run_seconds,

@@ -32,7 +32,10 @@ impl Checker {
             files: Files::new(spec, file),
             contracts: HashMap::new(),
             has_users: !users.is_empty(),
-            checks: check::all().into_iter().filter(|it| names.contains(&it.name())).collect(),
+            checks: check::all()
+                .into_iter()
+                .filter(|it| names.contains(&it.name()))
+                .collect(),
             errors: names.contains(&CheckName::ServerError).then(errors),
             others: BTreeMap::new(),
         }
@@ -54,17 +57,30 @@ impl Checker {
                 count: 0,
                 test: exchange.test.clone(),
                 shard,
-                trace: (exchange.response.as_ref()).map_or(String::new(), |it| format!("{}\n{}", it.status, it.body)),
+                trace: (exchange.response.as_ref())
+                    .map_or(String::new(), |it| format!("{}\n{}", it.status, it.body)),
             };
             let finding = self.others.entry(id.clone());
-            let fault = &mut finding.or_insert_with(|| Finding { check, fault: example() }).fault;
+            let fault = &mut finding
+                .or_insert_with(|| Finding {
+                    check,
+                    fault: example(),
+                })
+                .fault;
             if exchange.test.size() < fault.test.size() {
                 let (operations, count) = (std::mem::take(&mut fault.operations), fault.count);
-                *fault = Fault { operations, count, ..example() };
+                *fault = Fault {
+                    operations,
+                    count,
+                    ..example()
+                };
             }
             fault.count += 1;
             let operation = &exchange.test.operation;
-            if let (Err(at), false) = (fault.operations.binary_search(operation), operation.is_empty()) {
+            if let (Err(at), false) = (
+                fault.operations.binary_search(operation),
+                operation.is_empty(),
+            ) {
                 fault.operations.insert(at, operation.clone());
             }
             ids.push(id);
@@ -75,12 +91,17 @@ impl Checker {
     /// Whether an exchange shows this fault. It is not counted.
     pub fn shows(&mut self, exchange: &Exchange, id: &str) -> bool {
         let error = self.errors.as_ref().and_then(|it| it.id(exchange));
-        error.is_some_and(|it| it == id) || self.violations(exchange).iter().any(|(it, ..)| it == id)
+        error.is_some_and(|it| it == id)
+            || self.violations(exchange).iter().any(|(it, ..)| it == id)
     }
 
     fn violations(&mut self, exchange: &Exchange) -> Vec<(String, CheckName, Violation)> {
         let test = &exchange.test;
-        let Some(response) = exchange.response.as_ref().filter(|_| !self.checks.is_empty()) else {
+        let Some(response) = exchange
+            .response
+            .as_ref()
+            .filter(|_| !self.checks.is_empty())
+        else {
             return Vec::new();
         };
         if !self.contracts.contains_key(&test.operation) {
@@ -91,12 +112,18 @@ impl Checker {
             test,
             response,
             is_whole: exchange.error.is_none() && response.body.len() as u64 == response.body_size,
-            contract: self.contracts[&test.operation].as_ref().filter(|it| it.covers(test)),
+            contract: self.contracts[&test.operation]
+                .as_ref()
+                .filter(|it| it.covers(test)),
             has_users: self.has_users,
         };
         let found = self.checks.iter_mut().filter_map(|check| {
             let (name, violation) = (check.name(), check.judge(&case)?);
-            Some((id_of(format!("{name} {}", violation.cause)), name, violation))
+            Some((
+                id_of(format!("{name} {}", violation.cause)),
+                name,
+                violation,
+            ))
         });
         found.collect()
     }
@@ -104,7 +131,10 @@ impl Checker {
     /// The faults so far, by check and then by id.
     pub fn findings(&self) -> Vec<Finding> {
         let errors = self.errors.clone().into_iter().flat_map(Faults::finish);
-        let errors = errors.map(|fault| Finding { check: CheckName::ServerError, fault });
+        let errors = errors.map(|fault| Finding {
+            check: CheckName::ServerError,
+            fault,
+        });
         let mut all = Vec::from_iter(errors.chain(self.others.values().cloned()));
         all.sort_by_key(|it| CheckName::ALL.iter().position(|name| *name == it.check));
         all

@@ -40,7 +40,10 @@ impl Contract {
         let own = files.follow(item.child(&method));
         own.value().as_object()?;
         let request = files.follow(own.child("requestBody"));
-        let (mut body, mut query) = (content(files, &request, Direction::Request), Vec::<Parameter>::new());
+        let (mut body, mut query) = (
+            content(files, &request, Direction::Request),
+            Vec::<Parameter>::new(),
+        );
         let lists = [item.child("parameters"), own.child("parameters")];
         for node in lists.iter().flat_map(Node::items) {
             let node = files.follow(node);
@@ -56,13 +59,22 @@ impl Contract {
         let responses = files.follow(own.child("responses"));
         let responses = responses.members().map(|(status, node)| {
             let node = files.follow(node);
-            (status.to_uppercase(), content(files, &node, Direction::Response))
+            (
+                status.to_uppercase(),
+                content(files, &node, Direction::Response),
+            )
         });
-        let is_rival = |other: &String| other.matches('{').count() < path.matches('{').count() && fits(path, other);
+        let is_rival = |other: &String| {
+            other.matches('{').count() < path.matches('{').count() && fits(path, other)
+        };
         Some(Self {
             responses: responses.collect(),
             needs_login: needs_login(root.value(), own.value()),
-            rivals: paths.members().map(|(it, _)| it.clone()).filter(is_rival).collect(),
+            rivals: paths
+                .members()
+                .map(|(it, _)| it.clone())
+                .filter(is_rival)
+                .collect(),
             body,
             query,
         })
@@ -71,23 +83,34 @@ impl Contract {
     /// Whether a test is sure to have reached this operation, and not another or the router's own page.
     pub(crate) fn covers(&self, test: &Test) -> bool {
         let path = test.path();
-        !(path.contains('%') && DIVERTING.iter().any(|it| path.contains(it))) && !self.rivals.iter().any(|it| fits(it, path))
+        !(path.contains('%') && DIVERTING.iter().any(|it| path.contains(it)))
+            && !self.rivals.iter().any(|it| fits(it, path))
     }
 
     /// What the spec declares for a status.
     pub(crate) fn response(&self, status: u16) -> Option<&Content> {
         let has_digits = |key: &str| key.parse() == Ok(status);
-        let has_range = |key: &str| key.strip_suffix("XX").is_some_and(|it| it.parse() == Ok(status / 100));
+        let has_range = |key: &str| {
+            key.strip_suffix("XX")
+                .is_some_and(|it| it.parse() == Ok(status / 100))
+        };
         let find = |fits: &dyn Fn(&str) -> bool| self.responses.iter().find(|(key, _)| fits(key));
-        let found = find(&has_digits).or_else(|| find(&has_range)).or_else(|| find(&|key| key == "DEFAULT"));
+        let found = find(&has_digits)
+            .or_else(|| find(&has_range))
+            .or_else(|| find(&|key| key == "DEFAULT"));
         found.map(|(_, content)| content)
     }
 }
 
 /// The schema for a `Content-Type`, if that is JSON.
-pub(crate) fn json_schema<'a>(content: &'a Content, stated: Option<&String>) -> Option<&'a Validator> {
+pub(crate) fn json_schema<'a>(
+    content: &'a Content,
+    stated: Option<&String>,
+) -> Option<&'a Validator> {
     let stated = stated?.split(';').next()?.trim();
-    let exact = content.iter().find(|(name, _)| name.eq_ignore_ascii_case(stated));
+    let exact = content
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(stated));
     let found = exact.or_else(|| content.iter().find(|(name, _)| name.contains('*')));
     found.filter(|_| stated.ends_with("json"))?.1.as_ref()
 }
@@ -95,7 +118,10 @@ pub(crate) fn json_schema<'a>(content: &'a Content, stated: Option<&String>) -> 
 fn content(files: &mut Files, node: &Node, direction: Direction) -> Content {
     // Swagger 2 has one schema for all media types.
     if node.value().get("schema").is_some() {
-        return vec![("*/*".to_owned(), validator(files, &node.child("schema"), direction))];
+        return vec![(
+            "*/*".to_owned(),
+            validator(files, &node.child("schema"), direction),
+        )];
     }
     let content = node.child("content");
     let each = content.members().map(|(name, media)| {
@@ -110,27 +136,44 @@ fn content(files: &mut Files, node: &Node, direction: Direction) -> Content {
 /// Only a primitive has one spelling in a query, so nothing else is checked.
 fn parameter(files: &mut Files, node: &Node) -> Option<Parameter> {
     let given = node.value();
-    let holder = if given.get("schema").is_some() { node.child("schema") } else { node.clone() };
+    let holder = if given.get("schema").is_some() {
+        node.child("schema")
+    } else {
+        node.clone()
+    };
     let schema = files.follow(holder.clone());
     let kind = schema.value()["type"].as_str()?;
-    let has_default = [&holder, &schema].iter().any(|it| it.value().get("default").is_some());
-    ["string", "integer", "number", "boolean"].contains(&kind).then(|| Parameter {
-        name: given["name"].as_str().unwrap_or_default().to_owned(),
-        is_required: given["required"] == true && !has_default,
-        schema: validator(files, &holder, Direction::Request),
-    })
+    let has_default = [&holder, &schema]
+        .iter()
+        .any(|it| it.value().get("default").is_some());
+    ["string", "integer", "number", "boolean"]
+        .contains(&kind)
+        .then(|| Parameter {
+            name: given["name"].as_str().unwrap_or_default().to_owned(),
+            is_required: given["required"] == true && !has_default,
+            schema: validator(files, &holder, Direction::Request),
+        })
 }
 
 fn needs_login(root: &Value, operation: &Value) -> bool {
-    let ways = operation.get("security").unwrap_or(&root["security"]).as_array();
+    let ways = operation
+        .get("security")
+        .unwrap_or(&root["security"])
+        .as_array();
     // A client's certificate is shown with every request, whoever sends it.
-    let is_credential = |name: &String| root["components"]["securitySchemes"][name]["type"] != "mutualTLS";
-    let asks = |way: &Value| way.as_object().is_some_and(|it| it.keys().any(is_credential));
+    let is_credential =
+        |name: &String| root["components"]["securitySchemes"][name]["type"] != "mutualTLS";
+    let asks = |way: &Value| {
+        way.as_object()
+            .is_some_and(|it| it.keys().any(is_credential))
+    };
     ways.is_some_and(|ways| !ways.is_empty() && ways.iter().all(asks))
 }
 
 fn fits(template: &str, path: &str) -> bool {
     let (wanted, found) = (template.split('/'), path.split('/'));
     wanted.clone().count() == found.clone().count()
-        && wanted.zip(found).all(|(wanted, found)| wanted == found || wanted.contains('{'))
+        && wanted
+            .zip(found)
+            .all(|(wanted, found)| wanted == found || wanted.contains('{'))
 }

@@ -25,12 +25,18 @@ pub(crate) struct Node {
 
 impl Node {
     pub(crate) fn value(&self) -> &Value {
-        self.file.tree.pointer(&self.pointer).unwrap_or(&Value::Null)
+        self.file
+            .tree
+            .pointer(&self.pointer)
+            .unwrap_or(&Value::Null)
     }
 
     pub(crate) fn child(&self, key: &str) -> Self {
         let key = key.replace('~', "~0").replace('/', "~1");
-        Self { file: self.file.clone(), pointer: format!("{}/{key}", self.pointer) }
+        Self {
+            file: self.file.clone(),
+            pointer: format!("{}/{key}", self.pointer),
+        }
     }
 
     pub(crate) fn members(&self) -> impl Iterator<Item = (&String, Self)> {
@@ -52,14 +58,27 @@ pub(crate) struct Files {
 impl Files {
     pub(crate) fn new(tree: Value, path: Option<&Path>) -> Self {
         let path = path.and_then(|it| it.canonicalize().ok());
-        let file = Arc::new(File { path: path.clone(), tree });
+        let file = Arc::new(File {
+            path: path.clone(),
+            tree,
+        });
         let others = HashMap::from_iter(path.map(|path| (path, Some(file.clone()))));
-        Self { root: Node { file, pointer: String::new() }, others }
+        Self {
+            root: Node {
+                file,
+                pointer: String::new(),
+            },
+            others,
+        }
     }
 
     /// A name for a place, which is the same wherever the spec lies.
     pub(crate) fn name(&self, node: &Node) -> String {
-        let path = node.file.path.as_ref().filter(|_| !Arc::ptr_eq(&node.file, &self.root.file));
+        let path = node
+            .file
+            .path
+            .as_ref()
+            .filter(|_| !Arc::ptr_eq(&node.file, &self.root.file));
         let file = path.and_then(|it| it.file_name()).unwrap_or_default();
         format!("{}#{}", file.to_string_lossy(), node.pointer)
     }
@@ -71,18 +90,32 @@ impl Files {
         let file = match name {
             "" => node.file.clone(),
             name => {
-                let path = node.file.path.as_ref()?.with_file_name(name).canonicalize().ok()?;
-                self.others.entry(path.clone()).or_insert_with(|| read(path)).clone()?
+                let path = node
+                    .file
+                    .path
+                    .as_ref()?
+                    .with_file_name(name)
+                    .canonicalize()
+                    .ok()?;
+                self.others
+                    .entry(path.clone())
+                    .or_insert_with(|| read(path))
+                    .clone()?
             }
         };
         file.tree.pointer(pointer)?;
-        Some(Node { file, pointer: pointer.to_owned() })
+        Some(Node {
+            file,
+            pointer: pointer.to_owned(),
+        })
     }
 
     /// The end of the chain of references that starts at `node`.
     pub(crate) fn follow(&mut self, mut node: Node) -> Node {
         for _ in 0..MAX_HOPS {
-            let Some(next) = self.target(&node) else { break };
+            let Some(next) = self.target(&node) else {
+                break;
+            };
             node = next;
         }
         node
@@ -91,6 +124,12 @@ impl Files {
 
 fn read(path: PathBuf) -> Option<Arc<File>> {
     let source = path.is_file().then(|| Source::read(&path))?.ok()?;
-    let tree = Document::json_or_yaml_leniently(source).ok()?.0.into_value();
-    Some(Arc::new(File { path: Some(path), tree }))
+    let tree = Document::json_or_yaml_leniently(source)
+        .ok()?
+        .0
+        .into_value();
+    Some(Arc::new(File {
+        path: Some(path),
+        tree,
+    }))
 }

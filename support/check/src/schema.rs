@@ -9,8 +9,17 @@ use tecton_fault::id_of;
 
 use crate::files::{Files, Node};
 
-const TYPES: [&str; 7] = ["object", "array", "string", "number", "integer", "boolean", "null"];
-const COUNTS: [&str; 6] = ["minLength", "maxLength", "minItems", "maxItems", "minProperties", "maxProperties"];
+const TYPES: [&str; 7] = [
+    "object", "array", "string", "number", "integer", "boolean", "null",
+];
+const COUNTS: [&str; 6] = [
+    "minLength",
+    "maxLength",
+    "minItems",
+    "maxItems",
+    "minProperties",
+    "maxProperties",
+];
 /// The most characters of a value that a message quotes.
 const QUOTED: usize = 40;
 
@@ -23,13 +32,21 @@ pub(crate) enum Direction {
 /// `None` if there is no schema, or one that cannot be compiled.
 pub(crate) fn validator(files: &mut Files, node: &Node, direction: Direction) -> Option<Validator> {
     node.value().as_object()?;
-    let mut writer = Writer { files, direction, definitions: Map::new(), pending: Vec::new() };
+    let mut writer = Writer {
+        files,
+        direction,
+        definitions: Map::new(),
+        pending: Vec::new(),
+    };
     let mut schema = writer.schema(node);
     while let Some((name, node)) = writer.pending.pop() {
         writer.definitions[&name] = writer.schema(&node);
     }
     schema["$defs"] = writer.definitions.into();
-    jsonschema::options().with_draft(Draft::Draft202012).build(&schema).ok()
+    jsonschema::options()
+        .with_draft(Draft::Draft202012)
+        .build(&schema)
+        .ok()
 }
 
 /// An error in one line, such as `null at /items/0/name is not of type "string"`.
@@ -38,7 +55,9 @@ pub(crate) fn explain(error: &ValidationError, whole: &str) -> String {
     let place = if pointer.is_empty() { whole } else { pointer };
     let text = value.to_string();
     match text.len() <= QUOTED {
-        _ if error.kind().keyword().ends_with("roperties") || error.kind().keyword() == "required" => {
+        _ if error.kind().keyword().ends_with("roperties")
+            || error.kind().keyword() == "required" =>
+        {
             format!("in {place}, {}", error.masked_with("the object"))
         }
         true => error.masked_with(format!("{text} at {place}")).to_string(),
@@ -76,10 +95,15 @@ impl Writer<'_> {
         let mut is_nullable = given["nullable"] == true || given["x-nullable"] == true;
         for key in ["anyOf", "oneOf"] {
             let list = node.child(key);
-            let (nulls, others): (Vec<_>, Vec<_>) = list.items().partition(|it| it.value()["type"] == "null");
+            let (nulls, others): (Vec<_>, Vec<_>) =
+                list.items().partition(|it| it.value()["type"] == "null");
             is_nullable |= !nulls.is_empty();
             let mut others = Vec::from_iter(others.iter().map(|it| self.schema(it)));
-            parts.extend(if others.len() > 1 { Some(json!({"anyOf": others})) } else { others.pop() });
+            parts.extend(if others.len() > 1 {
+                Some(json!({"anyOf": others}))
+            } else {
+                others.pop()
+            });
         }
         if !parts.is_empty() {
             schema["allOf"] = parts.into();
@@ -103,11 +127,15 @@ impl Writer<'_> {
         required.dedup();
         for (name, field) in fields.members() {
             // Swagger 2 has no way to say that a field may be null.
-            let may_be_null = self.files.root.value().get("swagger").is_some() && !required.contains(&&**name);
+            let may_be_null =
+                self.files.root.value().get("swagger").is_some() && !required.contains(&&**name);
             let own = self.schema(&field);
             schema["properties"][name] = if may_be_null { or_null(own) } else { own };
             let target = self.files.follow(field.clone());
-            let is_optional = |it: &Value| self.is_absent(it) || self.direction == Direction::Request && it.get("default").is_some();
+            let is_optional = |it: &Value| {
+                self.is_absent(it)
+                    || self.direction == Direction::Request && it.get("default").is_some()
+            };
             if is_optional(field.value()) || is_optional(target.value()) {
                 required.retain(|it| it != name);
             }
@@ -117,9 +145,13 @@ impl Writer<'_> {
         }
         match &given["additionalProperties"] {
             _ if given.get("patternProperties").is_some() => {}
-            Value::Object(_) => schema["additionalProperties"] = self.schema(&node.child("additionalProperties")),
+            Value::Object(_) => {
+                schema["additionalProperties"] = self.schema(&node.child("additionalProperties"))
+            }
             // A service may fairly ignore a field that it does not know.
-            Value::Bool(false) if self.direction == Direction::Response => schema["additionalProperties"] = false.into(),
+            Value::Bool(false) if self.direction == Direction::Response => {
+                schema["additionalProperties"] = false.into()
+            }
             _ => {}
         }
     }
@@ -132,12 +164,15 @@ fn or_null(schema: Value) -> Value {
 
 /// Copies the keywords that hold no schema, where they are well formed.
 fn constrain(given: &Value, schema: &mut Value) {
-    let names = given["type"].as_array().map_or(std::slice::from_ref(&given["type"]), Vec::as_slice);
+    let names = given["type"]
+        .as_array()
+        .map_or(std::slice::from_ref(&given["type"]), Vec::as_slice);
     if !names.is_empty() && names.iter().all(|it| TYPES.iter().any(|known| it == known)) {
         schema["type"] = given["type"].clone();
     }
     // Generators of specs often list a number's choices as text, or an array's on the array.
-    let is_mistyped = |it: &Value| it.is_string() != (given["type"] == "string") && given["type"].is_string();
+    let is_mistyped =
+        |it: &Value| it.is_string() != (given["type"] == "string") && given["type"].is_string();
     let choices = given["enum"].as_array().filter(|it| !it.is_empty());
     if choices.is_some_and(|it| !it.iter().filter(|it| !it.is_null()).any(is_mistyped)) {
         schema["enum"] = given["enum"].clone();
@@ -149,10 +184,20 @@ fn constrain(given: &Value, schema: &mut Value) {
             _ => "",
         };
         match &**key {
-            "minimum" | "maximum" if value.is_number() && given[exclusive] == true => schema[exclusive] = value.clone(),
-            "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum" if value.is_number() => schema[key] = value.clone(),
-            "pattern" if jsonschema::validator_for(&json!({key: value})).is_ok() => schema[key] = value.clone(),
-            name if name == "const" || COUNTS.contains(&name) && value.is_u64() => schema[key] = value.clone(),
+            "minimum" | "maximum" if value.is_number() && given[exclusive] == true => {
+                schema[exclusive] = value.clone()
+            }
+            "minimum" | "maximum" | "exclusiveMinimum" | "exclusiveMaximum"
+                if value.is_number() =>
+            {
+                schema[key] = value.clone()
+            }
+            "pattern" if jsonschema::validator_for(&json!({key: value})).is_ok() => {
+                schema[key] = value.clone()
+            }
+            name if name == "const" || COUNTS.contains(&name) && value.is_u64() => {
+                schema[key] = value.clone()
+            }
             _ => {}
         }
     }

@@ -17,7 +17,14 @@ const LINE_CHARACTERS: usize = 200;
 const QUOTED_WORDS: usize = 3;
 
 /// What the error pages of frameworks and gateways say, whatever went wrong.
-const GENERIC: [&str; 6] = ["server error", "internal error", "unexpected", "went wrong", "error occur", "unknown error"];
+const GENERIC: [&str; 6] = [
+    "server error",
+    "internal error",
+    "unexpected",
+    "went wrong",
+    "error occur",
+    "unknown error",
+];
 
 /// Exceptions that only carry another across a boundary.
 const WRAPPERS: &[&str] = &[
@@ -73,7 +80,8 @@ impl Cause {
     /// Makes the cause one of this operation's alone, if it is an error page that says nothing.
     pub fn narrow_if_generic(&mut self, operation: &str) {
         let words = self.words.to_lowercase();
-        let is_generic = words.split(' ').count() < QUOTED_WORDS || GENERIC.iter().any(|it| words.contains(it));
+        let is_generic =
+            words.split(' ').count() < QUOTED_WORDS || GENERIC.iter().any(|it| words.contains(it));
         if is_generic && !self.traced {
             self.id = id_of(format!("{operation} {}", self.words));
         }
@@ -88,8 +96,13 @@ pub fn id_of(cause: impl AsRef<[u8]>) -> String {
 /// Whether a body shows a stack trace with frames.
 pub fn has_trace(body: &str) -> bool {
     // Most bodies have none, and these words tell so much sooner than parsing does.
-    let may = ["at ", "Traceback", "stackTrace"].iter().any(|it| body.contains(it));
-    may && trace::in_response(body).iter().flat_map(|it| &it.chain).any(|it| !it.frames.is_empty())
+    let may = ["at ", "Traceback", "stackTrace"]
+        .iter()
+        .any(|it| body.contains(it));
+    may && trace::in_response(body)
+        .iter()
+        .flat_map(|it| &it.chain)
+        .any(|it| !it.frames.is_empty())
 }
 
 fn shown(message: &str) -> String {

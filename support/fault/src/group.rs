@@ -50,7 +50,10 @@ impl Faults {
     /// For a service whose log may be out of reach: an error page that is the same whatever went
     /// wrong is a fault of each operation that shows it.
     pub fn splitting_generic_pages(self) -> Self {
-        Self { splits_generic: true, ..self }
+        Self {
+            splits_generic: true,
+            ..self
+        }
     }
 
     /// The id of the fault that an exchange shows, if its response is a 500.

@@ -21,12 +21,21 @@ pub struct Shown {
 impl Shown {
     /// A fault that the suite shows, and that nobody has accepted.
     pub fn new(finding: Finding, script: Script) -> Self {
-        Self { finding, script, is_in_suite: true, is_accepted: false }
+        Self {
+            finding,
+            script,
+            is_in_suite: true,
+            is_accepted: false,
+        }
     }
 
     /// How often it was seen, such as `3 times` or `once, only while learning`.
     pub fn sightings(&self) -> String {
-        let when = if self.is_in_suite { "" } else { ", only while learning" };
+        let when = if self.is_in_suite {
+            ""
+        } else {
+            ", only while learning"
+        };
         match self.finding.fault.count {
             1 => format!("once{when}"),
             count => format!("{count} times{when}"),

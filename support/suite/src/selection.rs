@@ -14,7 +14,9 @@ pub struct Selection {
 
 /// The patterns leave nothing to test.
 #[derive(Debug, thiserror::Error)]
-#[error("`include` and `exclude` leave no operation. They are matched against names such as `{example}`")]
+#[error(
+    "`include` and `exclude` leave no operation. They are matched against names such as `{example}`"
+)]
 pub struct NothingSelected {
     example: String,
 }
@@ -48,13 +50,18 @@ impl Selection {
             if !operations.iter().any(|it| matches(pattern, it)) {
                 let nearest = tecton_input::nearest(pattern, operations.iter().copied());
                 let hint = nearest.map(|it| format!("; did you mean `{it}`?"));
-                tracing::warn!("`{pattern}` matches no operation{}", hint.unwrap_or_default());
+                tracing::warn!(
+                    "`{pattern}` matches no operation{}",
+                    hint.unwrap_or_default()
+                );
             }
         }
         match operations.first() {
-            Some(&example) if !operations.iter().any(|it| self.admits(it)) => Err(NothingSelected {
-                example: example.to_owned(),
-            }),
+            Some(&example) if !operations.iter().any(|it| self.admits(it)) => {
+                Err(NothingSelected {
+                    example: example.to_owned(),
+                })
+            }
             _ => Ok(()),
         }
     }
@@ -77,7 +84,9 @@ impl Suite {
         let admitted = self.tests.len();
         self.tests.retain(|test| {
             let steps = setup.before(&test.id);
-            !steps.iter().any(|it| selection.excludes(&it.request.operation))
+            !steps
+                .iter()
+                .any(|it| selection.excludes(&it.request.operation))
         });
         if self.tests.len() < admitted {
             let lost = admitted - self.tests.len();
@@ -106,7 +115,13 @@ mod tests {
 
     #[test]
     fn a_pattern_matches_the_whole_name() {
-        for pattern in ["get /notes/{id}", "/notes/*", "* /notes*", "*", "*notes*{id}"] {
+        for pattern in [
+            "get /notes/{id}",
+            "/notes/*",
+            "* /notes*",
+            "*",
+            "*notes*{id}",
+        ] {
             assert!(matches(pattern, "GET /notes/{id}"), "{pattern}");
         }
         for pattern in ["GET /notes", "PUT *", "/{id}", "GET /notes/{id}*}", ""] {

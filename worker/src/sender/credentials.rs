@@ -57,14 +57,24 @@ impl Credentials {
 
     /// Repeats a cookie in a header, as a page's script does against CSRF. A newer value in `answer`
     /// replaces ours first, and then the result is true.
-    pub(super) fn repeat_cookie(&mut self, cookie: &str, header: &str, answer: Option<&Answer>) -> bool {
+    pub(super) fn repeat_cookie(
+        &mut self,
+        cookie: &str,
+        header: &str,
+        answer: Option<&Answer>,
+    ) -> bool {
         let value = |pair: &str| Some(pair.strip_prefix(cookie)?.strip_prefix('=')?.to_owned());
         let ours = self.cookies.iter().find_map(|it| value(it));
-        let newer = answer.into_iter().flat_map(set_cookies).filter_map(value).last();
+        let newer = answer
+            .into_iter()
+            .flat_map(set_cookies)
+            .filter_map(value)
+            .last();
         let is_new = newer.is_some() && newer != ours;
         if let Some(value) = newer.or(ours) {
             // A token that changes with each answer is no lasting secret, and would slow masking.
-            self.cookies.retain(|it| it.split('=').next() != Some(cookie));
+            self.cookies
+                .retain(|it| it.split('=').next() != Some(cookie));
             self.cookies.push(format!("{cookie}={value}"));
             let value = HeaderValue::from_bytes(&Vec::from_iter(percent_decode_str(&value))).ok();
             if let Some((name, value)) = HeaderName::try_from(header).ok().zip(value) {
@@ -133,7 +143,10 @@ impl Credentials {
 pub(super) fn set_cookies(answer: &Answer) -> impl Iterator<Item = &str> {
     let lines = answer.headers.get_all(SET_COOKIE).iter();
     let cookies = lines.filter_map(|line| Some(line.to_str().ok()?.split(';').next()?.trim()));
-    cookies.filter(|it| it.split_once('=').is_some_and(|(_, value)| !value.is_empty()))
+    cookies.filter(|it| {
+        it.split_once('=')
+            .is_some_and(|(_, value)| !value.is_empty())
+    })
 }
 
 #[cfg(test)]

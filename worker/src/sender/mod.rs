@@ -22,13 +22,13 @@ use tecton_suite::{Exchange, Test};
 
 pub use self::base::{BadUrl, BaseUrl};
 pub use self::login::LoginError;
+pub use self::pace::HeldUp;
 pub(crate) use self::record::mask_headers;
 pub use self::request::{BadTest, check_tests};
 use self::session::UserSession;
-pub use self::pace::HeldUp;
 pub use self::tls::Tls;
-pub use self::wire::{Answer, Network};
 pub(crate) use self::wire::probe;
+pub use self::wire::{Answer, Network};
 use self::wire::{Request, Trouble, Wire};
 use crate::log::Log;
 
@@ -66,7 +66,12 @@ impl Sender {
     }
 
     /// As [`Self::new`], with settings for https and a rate.
-    pub fn over(network: &Network, base: BaseUrl, auth: Auth, timeout: Duration) -> io::Result<Self> {
+    pub fn over(
+        network: &Network,
+        base: BaseUrl,
+        auth: Auth,
+        timeout: Duration,
+    ) -> io::Result<Self> {
         let external = auth.users.iter().flat_map(|user| {
             let login = user
                 .login_endpoint_auth
@@ -151,7 +156,10 @@ impl Sender {
     }
 
     /// The body at a target such as the spec's, asked for as the first user.
-    pub async fn download(&mut self, target: &str) -> Result<Vec<u8>, Box<dyn Error + Send + Sync>> {
+    pub async fn download(
+        &mut self,
+        target: &str,
+    ) -> Result<Vec<u8>, Box<dyn Error + Send + Sync>> {
         if self.sessions.is_empty() {
             self.log_in().await?;
         }
@@ -203,7 +211,8 @@ impl Sender {
         let sent = self.exchange(test).await;
         let user = request::user(test, &self.names).ok().flatten();
         let is_new = (user.zip(sent.answer.as_ref())).is_some_and(|(user, answer)| {
-            self.sessions[user].repeat_cookies(Some(answer)) && answer.status == StatusCode::FORBIDDEN
+            self.sessions[user].repeat_cookies(Some(answer))
+                && answer.status == StatusCode::FORBIDDEN
         });
         match is_new {
             true => Box::pin(self.exchange(test)).await,

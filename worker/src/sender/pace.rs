@@ -53,7 +53,10 @@ pub(super) struct Waits(u32, Duration);
 
 impl Pace {
     pub(super) fn new(gap: Option<Duration>) -> Self {
-        Self { gap, ..Self::default() }
+        Self {
+            gap,
+            ..Self::default()
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -74,8 +77,15 @@ impl Pace {
     }
 
     /// How long to wait before the request that got `answer` is sent again, if it should be.
-    pub(super) fn wait(&self, operation: &str, answer: &Answer, waits: &mut Waits) -> Option<Duration> {
-        if answer.status != StatusCode::TOO_MANY_REQUESTS || self.state().hopeless.contains(operation) {
+    pub(super) fn wait(
+        &self,
+        operation: &str,
+        answer: &Answer,
+        waits: &mut Waits,
+    ) -> Option<Duration> {
+        if answer.status != StatusCode::TOO_MANY_REQUESTS
+            || self.state().hopeless.contains(operation)
+        {
             return None;
         }
         let asked = retry_after(answer).filter(|it| !it.is_zero());
@@ -96,6 +106,9 @@ fn retry_after(answer: &Answer) -> Option<Duration> {
     let text = answer.headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
     match text.parse() {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
-        Err(_) => httpdate::parse_http_date(text).ok()?.duration_since(SystemTime::now()).ok(),
+        Err(_) => httpdate::parse_http_date(text)
+            .ok()?
+            .duration_since(SystemTime::now())
+            .ok(),
     }
 }

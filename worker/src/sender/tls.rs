@@ -10,7 +10,9 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
-use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
+use rustls::{
+    CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme,
+};
 
 /// The object identifier of a certificate's common name, as DER.
 const COMMON_NAME: &[u8] = &[6, 3, 0x55, 4, 3];
@@ -37,6 +39,10 @@ impl Tls {
 
     /// Reading the system's certificates takes a while, so it is done only where `https` is used.
     pub(super) fn config(&self, https: bool) -> io::Result<ClientConfig> {
+        #[allow(
+            deprecated,
+            reason = "the other provider needs a long C build, and gRPC uses this one"
+        )]
         let provider = Arc::new(rustls::crypto::ring::default_provider());
         let trusted = match &self.cacert {
             Some(path) => certificates(path)?,
@@ -48,7 +54,9 @@ impl Tls {
         let chains = WebPkiServerVerifier::builder_with_provider(roots.into(), provider.clone());
         let verifier = Verifier {
             chains: chains.build().ok(),
-            schemes: provider.signature_verification_algorithms.supported_schemes(),
+            schemes: provider
+                .signature_verification_algorithms
+                .supported_schemes(),
             insecure: self.insecure,
             trusted,
         };
@@ -71,7 +79,9 @@ impl Tls {
 
 fn certificates(path: &Path) -> io::Result<Vec<CertificateDer<'static>>> {
     let found = Vec::from_iter(CertificateDer::pem_slice_iter(&fs_err::read(path)?).flatten());
-    Some(found).filter(|it| !it.is_empty()).ok_or_else(|| lacks(path, "certificate"))
+    Some(found)
+        .filter(|it| !it.is_empty())
+        .ok_or_else(|| lacks(path, "certificate"))
 }
 
 fn lacks(path: &Path, what: &str) -> io::Error {
@@ -91,7 +101,10 @@ struct Verifier {
 
 impl Verifier {
     fn chains(&self) -> Result<&WebPkiServerVerifier, Error> {
-        Ok(self.chains.as_deref().ok_or(CertificateError::UnknownIssuer)?)
+        Ok(self
+            .chains
+            .as_deref()
+            .ok_or(CertificateError::UnknownIssuer)?)
     }
 }
 
@@ -107,17 +120,24 @@ impl ServerCertVerifier for Verifier {
         if self.insecure {
             return Ok(ServerCertVerified::assertion());
         }
-        let verdict = match self.chains()?.verify_server_cert(own, chain, host, ocsp, now) {
+        let verdict = match self
+            .chains()?
+            .verify_server_cert(own, chain, host, ocsp, now)
+        {
             // Its dates are checked before its role is, and fail with errors of their own.
-            Err(Error::InvalidCertificate(CertificateError::Other(_))) => match self.trusted.contains(own) {
-                true => verify_server_name(&ParsedCertificate::try_from(own)?, host),
-                false => Err(CertificateError::UnknownIssuer.into()),
-            },
+            Err(Error::InvalidCertificate(CertificateError::Other(_))) => {
+                match self.trusted.contains(own) {
+                    true => verify_server_name(&ParsedCertificate::try_from(own)?, host),
+                    false => Err(CertificateError::UnknownIssuer.into()),
+                }
+            }
             verdict => verdict.map(drop),
         };
         match verdict {
-            Err(Error::InvalidCertificate(CertificateError::NotValidForNameContext { presented, .. }))
-                if presented.is_empty() && common_name(own) == Some(host.to_str().as_bytes()) => {}
+            Err(Error::InvalidCertificate(CertificateError::NotValidForNameContext {
+                presented,
+                ..
+            })) if presented.is_empty() && common_name(own) == Some(host.to_str().as_bytes()) => {}
             verdict => verdict?,
         }
         Ok(ServerCertVerified::assertion())

@@ -11,8 +11,8 @@ use http_body_util::Full;
 use hyper_util::rt::TokioIo;
 use url::{Position, Url};
 
-use super::pace::{Pace, Waits};
 use super::Tls;
+use super::pace::{Pace, Waits};
 
 /// How long a body that may never end is listened to.
 const STREAM_PATIENCE: Duration = Duration::from_secs(1);
@@ -67,7 +67,9 @@ fn with_advice(cause: String) -> String {
         it if it.contains("invalid peer certificate") => {
             format!("{cause}. Trust the server's certificate with --cacert, or any with --insecure")
         }
-        it if it.contains("CertificateRequired") => format!("{cause}. Give one with --cert and --key"),
+        it if it.contains("CertificateRequired") => {
+            format!("{cause}. Give one with --cert and --key")
+        }
         _ => cause,
     }
 }
@@ -136,7 +138,11 @@ impl Wire {
         if answer.as_mut().is_some_and(|it| !it.decompress(MAX_BODY)) {
             trouble = Some(Trouble::TooLarge);
         }
-        Outcome { answer, trouble, start }
+        Outcome {
+            answer,
+            trouble,
+            start,
+        }
     }
 
     /// Fills `answer` as it arrives, so that a timeout loses nothing of it.
@@ -162,14 +168,17 @@ impl Wire {
             Ok(())
         };
         match is_stream {
-            true => (tokio::time::timeout(STREAM_PATIENCE.min(self.timeout / 2), reading).await).unwrap_or(Ok(())),
+            true => (tokio::time::timeout(STREAM_PATIENCE.min(self.timeout / 2), reading).await)
+                .unwrap_or(Ok(())),
             false => reading.await,
         }
     }
 
     /// The status that a GET is answered with.
     pub(super) async fn probe(&self, url: &str) -> Result<u16, String> {
-        let Outcome { answer, trouble, .. } = self.call_once(Request::get(url)).await;
+        let Outcome {
+            answer, trouble, ..
+        } = self.call_once(Request::get(url)).await;
         let cause = || trouble.map(|it| it.to_string()).unwrap_or_default();
         answer.map(|it| it.status.as_u16()).ok_or_else(cause)
     }

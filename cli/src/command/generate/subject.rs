@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use tecton_coordinator::load_spec;
-use tecton_service::Auth;
-use tecton_worker::{BaseUrl, Network};
 use tecton_generator::{Loading, Spec};
 use tecton_providers::{Context, Granularity, Recipe};
+use tecton_service::Auth;
+use tecton_worker::{BaseUrl, Network};
 
 use crate::exit::Stop;
 
@@ -43,7 +43,12 @@ impl Args {
     }
 
     /// Loads a spec that may be behind a login. See [`load_spec`].
-    pub fn load_as(&self, auth: &Auth, network: &Network, service: Option<&BaseUrl>) -> Result<Subject, Stop> {
+    pub fn load_as(
+        &self,
+        auth: &Auth,
+        network: &Network,
+        service: Option<&BaseUrl>,
+    ) -> Result<Subject, Stop> {
         if let Some(path) = self
             .source
             .iter()
@@ -58,7 +63,9 @@ impl Args {
         let mut loading = Loading::default();
         (loading.remote_refs, loading.depth) = (self.remote_refs, self.depth.into());
         let spec = load_spec(&self.spec, &loading, auth, network, service)?;
-        let spec = spec.select(&self.selection.selection()).map_err(Stop::bad_input)?;
+        let spec = spec
+            .select(&self.selection.selection())
+            .map_err(Stop::bad_input)?;
         let name = self
             .spec
             .file_stem()

@@ -67,7 +67,9 @@ fn is_binary(merged: &Merged<'_>) -> bool {
 /// Whether a field of a form is written as one JSON text, rather than by a style.
 fn is_json_field(field: Option<&Field>, is_object: bool) -> bool {
     let has_style = field.is_some_and(|field| field.serialisation.is_some());
-    let stated = field.and_then(|field| field.content_types.first()).map(String::as_str);
+    let stated = field
+        .and_then(|field| field.content_types.first())
+        .map(String::as_str);
     !has_style && stated.map_or(is_object, |name| Syntax::of(name) == Syntax::Json)
 }
 
@@ -93,7 +95,9 @@ fn multipart(
     let mut parts = Vec::new();
     for (name, value) in fields {
         let field = media.fields.get(name);
-        let stated = field.and_then(|field| field.content_types.first()).map(String::as_str);
+        let stated = field
+            .and_then(|field| field.content_types.first())
+            .map(String::as_str);
         let mut schema = Merged::new(merged.schemas, &merged.property(name)).describing(value);
         if schema.only_type() == Some(Type::Array) {
             schema = Merged::new(merged.schemas, &schema.item(0));
@@ -105,7 +109,12 @@ fn multipart(
         if schema.format() == Some("binary") {
             for item in items {
                 let file = File::of(item, stated.or(schema.media_type()));
-                parts.push(part(name, Some(file.extension), Some(&file.media_type), &file.bytes));
+                parts.push(part(
+                    name,
+                    Some(file.extension),
+                    Some(&file.media_type),
+                    &file.bytes,
+                ));
             }
         } else if let Some(serialisation) = field.and_then(|field| field.serialisation) {
             let pairs = serialisation.pairs(name, value, str::to_owned).into_iter();
@@ -140,7 +149,12 @@ fn multipart(
 }
 
 /// One part. That of a file has the `extension` of its name, such as `.png`, which may be empty.
-fn part(name: &str, extension: Option<&str>, content_type: Option<&str>, content: &[u8]) -> Vec<u8> {
+fn part(
+    name: &str,
+    extension: Option<&str>,
+    content_type: Option<&str>,
+    content: &[u8],
+) -> Vec<u8> {
     let name = name
         .replace('"', "%22")
         .replace('\r', "%0D")

@@ -55,7 +55,9 @@ impl File {
     /// `base64:…` is those bytes, and `data:image/png;base64,…` names their type as well.
     pub(super) fn of(value: &Value, declared: Option<&str>) -> Self {
         let text = style::text(value);
-        let typed = text.strip_prefix("data:").and_then(|it| it.split_once(";base64,"));
+        let typed = text
+            .strip_prefix("data:")
+            .and_then(|it| it.split_once(";base64,"));
         let typed = typed.filter(|(name, _)| super::encoding::is_header_value(name));
         let encoded = typed.map(|(_, it)| it).or(text.strip_prefix(BYTES_PREFIX));
         let media_type = typed.map(|(it, _)| it).or(declared).unwrap_or(UNKNOWN);

@@ -25,7 +25,9 @@ impl Layout {
     /// `application/vnd.shop.v2+json`, often refuses `*/*` or takes it for another version.
     pub(crate) fn accept(&self) -> Option<&String> {
         let is_own = |it: &String| it.contains("/vnd.") || it.contains("version=");
-        self.produces.first().filter(|_| self.produces.iter().all(is_own))
+        self.produces
+            .first()
+            .filter(|_| self.produces.iter().all(is_own))
     }
 }
 

@@ -94,7 +94,10 @@ impl Reader<'_> {
     fn field(&mut self, rule: &Node) -> Field {
         let is_stated = |key| rule.value().get(key).is_some();
         let has_style = is_stated("style") || is_stated("explode") || is_stated("allowReserved");
-        let listed = rule.text("contentType").into_iter().flat_map(|it| it.split(','));
+        let listed = rule
+            .text("contentType")
+            .into_iter()
+            .flat_map(|it| it.split(','));
         Field {
             serialisation: has_style.then(|| self.serialisation(rule, Location::Body)),
             content_types: Vec::from_iter(listed.map(concrete).filter(|it| is_header_value(it))),

@@ -59,7 +59,12 @@ pub(crate) struct Documents {
 
 impl Documents {
     /// A spec without a `url` can refer to no other file.
-    pub(crate) fn new(root: Document, url: Option<Url>, remote: bool, fetch: Option<Fetch>) -> Self {
+    pub(crate) fn new(
+        root: Document,
+        url: Option<Url>,
+        remote: bool,
+        fetch: Option<Fetch>,
+    ) -> Self {
         let mut documents = Self {
             remote,
             fetch,
@@ -184,7 +189,9 @@ impl Documents {
         let source = match url.scheme() {
             "http" | "https" if self.remote || is_near => {
                 let fetch = self.fetch.as_ref().filter(|_| is_near);
-                download::source(url, fetch).map_err(|error| unreadable(&error))?.0
+                download::source(url, fetch)
+                    .map_err(|error| unreadable(&error))?
+                    .0
             }
             "http" | "https" => {
                 let url = url.to_string();

@@ -27,7 +27,10 @@ pub(super) fn source(url: &Url, through: Option<&Fetch>) -> Result<(Source, Url)
     let _ = shown.set_password(None);
     let fetch = || -> Result<_, Box<dyn Error + Send + Sync>> {
         if let Some(fetch) = through {
-            return Ok((Source::from_bytes(shown.as_str(), &fetch(url)?)?, url.clone()));
+            return Ok((
+                Source::from_bytes(shown.as_str(), &fetch(url)?)?,
+                url.clone(),
+            ));
         }
         let mut client = reqwest::blocking::Client::builder();
         if matches!(url.host_str(), Some("localhost" | "127.0.0.1" | "[::1]")) {

@@ -194,7 +194,11 @@ impl Spec {
         if base_path != server::root_path(&document) {
             let message = format!(
                 "operations have servers of their own, so the base path is the part that all share, `{}`",
-                if base_path.is_empty() { "/" } else { &base_path }
+                if base_path.is_empty() {
+                    "/"
+                } else {
+                    &base_path
+                }
             );
             documents.warn(&Place::root(0).child("servers"), message);
         }

@@ -6,7 +6,9 @@ use serde_json::Value;
 use super::Version;
 use super::paths::{Node, Reader, Skip};
 use crate::Location;
-use crate::request::{Example, Input, Parameter, Piece, Serialisation, Style, Syntax, Template, encoding};
+use crate::request::{
+    Example, Input, Parameter, Piece, Serialisation, Style, Syntax, Template, encoding,
+};
 use crate::schema::{Schema, Type, flag};
 
 const KEYS: &str = "name in description required deprecated allowEmptyValue style explode \
@@ -59,7 +61,9 @@ impl Reader<'_> {
                 let name = match (location.as_str(), node.text("name")) {
                     ("body", name) => name.unwrap_or("body").to_owned(),
                     ("header", Some(name)) => name.to_lowercase(),
-                    ("path" | "query" | "querystring" | "cookie" | "formdata", Some(name)) => name.to_owned(),
+                    ("path" | "query" | "querystring" | "cookie" | "formdata", Some(name)) => {
+                        name.to_owned()
+                    }
                     _ if node.flag("required") => {
                         return Err(self.misshapen(&node, "a `name`, and an `in` such as `query`"));
                     }
@@ -218,7 +222,11 @@ impl Reader<'_> {
             }
         }
         examples.retain(|(_, value)| !value.is_null());
-        Vec::from_iter(examples.into_iter().map(|(name, value)| Example { name, value }))
+        Vec::from_iter(
+            examples
+                .into_iter()
+                .map(|(name, value)| Example { name, value }),
+        )
     }
 
     /// The JSON or YAML that `externalValue` names, or null.

@@ -187,7 +187,8 @@ impl<'a> Reader<'a> {
     /// The media types that a request can ask the operation for.
     fn produces(&mut self, operation: &Node) -> Vec<String> {
         let own = operation.value().get("produces");
-        let mut names = IndexSet::<_>::from_iter(strings(own.unwrap_or(&self.root.value()["produces"])));
+        let mut names =
+            IndexSet::<_>::from_iter(strings(own.unwrap_or(&self.root.value()["produces"])));
         let responses = operation.child("responses");
         for (_, response) in responses.members().filter(|(it, _)| it.starts_with('2')) {
             // Other files are not read for this, since that would change the spec's hash.

@@ -4,8 +4,14 @@ use serde_json::Value;
 
 /// The start that the servers of all operations share: `/api` for `/api/v1` and `/api/v2`.
 pub(super) fn base_path(root: &Value) -> String {
-    let items = root["paths"].as_object().into_iter().flat_map(|it| it.values());
-    let operations = items.clone().filter_map(Value::as_object).flat_map(|it| it.values());
+    let items = root["paths"]
+        .as_object()
+        .into_iter()
+        .flat_map(|it| it.values());
+    let operations = items
+        .clone()
+        .filter_map(Value::as_object)
+        .flat_map(|it| it.values());
     let servers = items.chain(operations).filter_map(server_path);
     servers.fold(root_path(root), |shared, server| {
         let pairs = shared.split('/').zip(server.split('/'));

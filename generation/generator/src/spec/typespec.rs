@@ -87,7 +87,9 @@ fn run_compiler(path: &Path, source: &Source) -> Result<String, TypeSpecError> {
     let path = fs_err::canonicalize(path)?;
     let has_compiler = |folder: &&Path| {
         let packages = folder.join("node_modules/@typespec");
-        ["compiler", "http", "openapi3"].iter().all(|it| packages.join(it).is_dir())
+        ["compiler", "http", "openapi3"]
+            .iter()
+            .all(|it| packages.join(it).is_dir())
     };
     let folder = match path.ancestors().find(has_compiler) {
         Some(project) => project.to_owned(),

@@ -35,7 +35,8 @@ impl Strategy for Examples {
         let (layout, schemas) = (&operation.layout, &*operation.schemas);
         let typical = builder.space.assemble(&context.baselines.typical);
         let parameters = layout.parameters.iter();
-        let parameters = Vec::from_iter(parameters.map(|(it, _)| all(schemas, it.schema, &it.examples)));
+        let parameters =
+            Vec::from_iter(parameters.map(|(it, _)| all(schemas, it.schema, &it.examples)));
         let mut bodies = Vec::new();
         for (index, (media, _)) in layout.body.iter().flat_map(|it| &it.media).enumerate() {
             let mut examples = all(schemas, media.schema, &media.examples);
@@ -48,7 +49,10 @@ impl Strategy for Examples {
             }
             bodies.extend(examples.into_iter().map(|it| (index, it)));
         }
-        let examples = parameters.iter().flatten().chain(bodies.iter().map(|(_, it)| it));
+        let examples = parameters
+            .iter()
+            .flatten()
+            .chain(bodies.iter().map(|(_, it)| it));
         let mut proposals = Vec::new();
         for name in IndexSet::<_>::from_iter(examples.map(|it| &it.name)) {
             let mut inputs = typical.clone();
@@ -71,9 +75,15 @@ impl Strategy for Examples {
 fn all(schemas: &Schemas, schema: SchemaId, own: &[Example]) -> Vec<Example> {
     let mut examples = own.to_vec();
     if own.is_empty() {
-        let values = Merged::new(schemas, &[schema]).iter().flat_map(|it| it.examples.clone()).collect::<Vec<_>>();
+        let values = Merged::new(schemas, &[schema])
+            .iter()
+            .flat_map(|it| it.examples.clone())
+            .collect::<Vec<_>>();
         let name = String::new;
-        examples.extend(values.into_iter().map(|value| Example { name: name(), value }));
+        examples.extend(values.into_iter().map(|value| Example {
+            name: name(),
+            value,
+        }));
     }
     let unnamed = examples.iter_mut().filter(|it| it.name.is_empty());
     for (number, example) in unnamed.enumerate().skip(1) {
@@ -114,7 +124,8 @@ fn proposal(mut inputs: Inputs, body: Option<(usize, Example)>) -> Proposal {
         let is_composite = Merged::new(&operation.schemas, &[media.schema]).is_composite();
         let written = value.as_str().filter(|_| is_composite);
         let parsed = written.and_then(|it| serde_json::from_str(it).ok());
-        let raw = written.filter(|_| parsed.is_none() && matches!(media.syntax, Syntax::Xml | Syntax::Form));
+        let raw = written
+            .filter(|_| parsed.is_none() && matches!(media.syntax, Syntax::Xml | Syntax::Form));
         inputs.body = Some((index, parsed.unwrap_or_else(|| value.clone())));
         let mut test = builder.encode(&inputs)?;
         if let Some(text) = raw {

@@ -92,7 +92,9 @@ fn body(test: &Test) -> Option<Value> {
 fn account(fields: &Map<String, Value>, body: &Value) -> Option<Map<String, Value>> {
     let object = body.as_object()?;
     let taken = fields.iter().map(|(name, own)| {
-        let mut alike = object.iter().filter(|(other, _)| folded(name) == folded(other));
+        let mut alike = object
+            .iter()
+            .filter(|(other, _)| folded(name) == folded(other));
         let value = match own {
             Value::String(_) => alike.find(|(_, it)| it.is_string())?.1,
             _ => own,

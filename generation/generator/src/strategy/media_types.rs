@@ -11,7 +11,12 @@ use crate::request::{Inputs, Syntax, file};
 use crate::schema::{Merged, Type};
 
 /// What is tried for a file whose type the spec leaves open.
-const USUAL_FILES: [&str; 4] = ["image/png", "application/pdf", "text/csv", "application/json"];
+const USUAL_FILES: [&str; 4] = [
+    "image/png",
+    "application/pdf",
+    "text/csv",
+    "application/json",
+];
 
 pub(super) struct MediaTypes;
 
@@ -38,29 +43,49 @@ impl Strategy for MediaTypes {
                 test
             }));
         }
-        Vec::from_iter(tests.into_iter().map(|it| Proposal::test(Stage::Likely, it)))
+        Vec::from_iter(
+            tests
+                .into_iter()
+                .map(|it| Proposal::test(Stage::Likely, it)),
+        )
     }
 }
 
 /// `base` with a real file of each type, in each of its fields that takes a file.
 fn uploads(builder: &Builder, base: &Inputs) -> Vec<Inputs> {
     let operation = builder.space.operation;
-    let (Some((index, Value::Object(fields))), Some(layout)) = (&base.body, &operation.layout.body) else {
+    let (Some((index, Value::Object(fields))), Some(layout)) = (&base.body, &operation.layout.body)
+    else {
         return Vec::new();
     };
     let (media, schemas) = (&layout.media[*index].0, &*operation.schemas);
     let mut uploads = Vec::new();
     for name in fields.keys().filter(|_| media.syntax == Syntax::Multipart) {
-        let field = Merged::new(schemas, &Merged::new(schemas, &[media.schema]).property(name));
+        let field = Merged::new(
+            schemas,
+            &Merged::new(schemas, &[media.schema]).property(name),
+        );
         let is_list = field.only_type() == Some(Type::Array);
-        let item = if is_list { Merged::new(schemas, &field.item(0)) } else { field };
-        let stated = media.fields.get(name).into_iter().flat_map(|it| &it.content_types);
+        let item = if is_list {
+            Merged::new(schemas, &field.item(0))
+        } else {
+            field
+        };
+        let stated = media
+            .fields
+            .get(name)
+            .into_iter()
+            .flat_map(|it| &it.content_types);
         let declared = stated.map(String::as_str).chain(item.media_type());
         let mut types = Vec::from_iter(declared.filter(|it| *it != file::UNKNOWN));
         if types.is_empty() {
             types.extend(USUAL_FILES);
         }
-        for file in types.into_iter().filter(|_| item.format() == Some("binary")).map(file::value) {
+        for file in types
+            .into_iter()
+            .filter(|_| item.format() == Some("binary"))
+            .map(file::value)
+        {
             let mut fields = fields.clone();
             fields[name] = if is_list { vec![file].into() } else { file };
             uploads.push(Inputs {

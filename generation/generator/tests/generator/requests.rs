@@ -16,7 +16,9 @@ fn suite(paths: Value) -> Suite {
 
 fn count(suite: &Suite, target: &str, body: Option<&str>) -> usize {
     let tests = suite.tests.iter().filter(|it| !it.id.ends_with("-again"));
-    tests.filter(|it| it.target == target && it.body.as_deref() == body).count()
+    tests
+        .filter(|it| it.target == target && it.body.as_deref() == body)
+        .count()
 }
 
 fn posting(media_type: &str, media: Value) -> Value {
@@ -52,24 +54,40 @@ fn each_example_is_sent_whole_once_and_those_of_one_name_go_together() {
 #[test]
 fn an_upload_is_a_real_file_of_each_declared_type() {
     let schema = json!({"required": ["photo"], "properties": {"photo": {"type": "string", "format": "binary"}}});
-    let media = json!({"schema": schema, "encoding": {"photo": {"contentType": "image/png, image/jpeg"}}});
+    let media =
+        json!({"schema": schema, "encoding": {"photo": {"contentType": "image/png, image/jpeg"}}});
     let suite = suite(json!({"/photos": posting("multipart/form-data", media)}));
     let bodies = Vec::from_iter(suite.tests.iter().filter_map(|it| it.body_bytes().unwrap()));
     for part in [
         &b"filename=\"photo.png\"\r\nContent-Type: image/png\r\n\r\n\x89PNG"[..],
         b"filename=\"photo.jpg\"\r\nContent-Type: image/jpeg\r\n\r\n\xFF\xD8",
     ] {
-        assert!(bodies.iter().any(|it| it.windows(part.len()).any(|it| it == part)));
+        assert!(
+            bodies
+                .iter()
+                .any(|it| it.windows(part.len()).any(|it| it == part))
+        );
     }
 }
 
 #[test]
 fn head_options_and_query_are_tested_except_by_the_papers_method_and_each_skip_is_told() {
-    let spec = spec(json!({"/a": {"get": {}, "head": {}, "options": {}, "query": {}, "trace": {}}}));
-    for (options, methods, skips) in [(Options::default(), "GET HEAD OPTIONS QUERY", 1), (Options::paper(), "GET", 4)] {
+    let spec =
+        spec(json!({"/a": {"get": {}, "head": {}, "options": {}, "query": {}, "trace": {}}}));
+    for (options, methods, skips) in [
+        (Options::default(), "GET HEAD OPTIONS QUERY", 1),
+        (Options::paper(), "GET", 4),
+    ] {
         let suite = generate(&spec, &Pool::default(), &options).unwrap();
-        assert_eq!(Vec::from_iter(suite.tests.iter().map(|it| &*it.method)).join(" "), methods);
-        let told = suite.manifest.warnings.iter().filter(|it| it.contains("is skipped"));
+        assert_eq!(
+            Vec::from_iter(suite.tests.iter().map(|it| &*it.method)).join(" "),
+            methods
+        );
+        let told = suite
+            .manifest
+            .warnings
+            .iter()
+            .filter(|it| it.contains("is skipped"));
         assert_eq!(told.count(), skips);
     }
 }
@@ -86,16 +104,28 @@ fn a_querystring_has_no_name_and_a_comma_in_an_item_is_encoded() {
         "/json": whole("application/json"),
         "/list": {"get": {"parameters": [{"name": "l", "in": "query", "required": true, "explode": false, "schema": items}]}},
     }));
-    for target in ["/form?w=x", "/json?%7B%22w%22%3A%22x%22%7D", "/list?l=a%2Cb,a%2Cb"] {
-        assert!(suite.tests.iter().any(|it| it.target == target && it.valid), "{target}");
+    for target in [
+        "/form?w=x",
+        "/json?%7B%22w%22%3A%22x%22%7D",
+        "/list?l=a%2Cb,a%2Cb",
+    ] {
+        assert!(
+            suite.tests.iter().any(|it| it.target == target && it.valid),
+            "{target}"
+        );
     }
 }
 
 #[test]
 fn each_operation_is_sent_to_its_own_server() {
-    let suite = suite(json!({"/items": {"get": {}}, "/reports": {"servers": [{"url": "/api/v2"}], "get": {}}}));
+    let suite = suite(
+        json!({"/items": {"get": {}}, "/reports": {"servers": [{"url": "/api/v2"}], "get": {}}}),
+    );
     assert_eq!(suite.manifest.base_path, "/api");
-    assert_eq!(Vec::from_iter(suite.tests.iter().map(|it| &*it.target)), ["/v1/items", "/v2/reports"]);
+    assert_eq!(
+        Vec::from_iter(suite.tests.iter().map(|it| &*it.target)),
+        ["/v1/items", "/v2/reports"]
+    );
 }
 
 #[test]
@@ -105,15 +135,31 @@ fn each_declared_type_of_answer_is_asked_for() {
         "/own": answering(json!({"application/vnd.shop+json": {}})),
         "/two": answering(json!({"application/json": {}, "text/csv": {}})),
     }));
-    let asked = suite.tests.iter().map(|it| it.headers.get("accept").map_or("", String::as_str));
-    assert_eq!(Vec::from_iter(asked), ["application/vnd.shop+json", "application/json", "text/csv", ""]);
+    let asked = suite
+        .tests
+        .iter()
+        .map(|it| it.headers.get("accept").map_or("", String::as_str));
+    assert_eq!(
+        Vec::from_iter(asked),
+        [
+            "application/vnd.shop+json",
+            "application/json",
+            "text/csv",
+            ""
+        ]
+    );
 }
 
 #[test]
 fn an_excluded_operation_gets_no_request_not_even_a_stray() {
     let spec = spec(json!({"/a": {"post": {}}, "/a/b": {"get": {}}}));
-    let spec = spec.select(&Selection::new(&[], &["post /a".to_owned()])).unwrap();
+    let spec = spec
+        .select(&Selection::new(&[], &["post /a".to_owned()]))
+        .unwrap();
     let suite = generate(&spec, &Pool::default(), &Options::best()).unwrap();
     assert!(suite.tests.iter().all(|it| it.operation == "GET /a/b"));
-    assert!(spec.select(&Selection::new(&["PUT *".to_owned()], &[])).is_err());
+    assert!(
+        spec.select(&Selection::new(&["PUT *".to_owned()], &[]))
+            .is_err()
+    );
 }

@@ -22,7 +22,9 @@ impl Check for InvalidAccepted {
     }
 
     fn judge(&mut self, case: &Case) -> Option<Violation> {
-        let contract = case.contract.filter(|_| case.is_success() && !case.test.valid)?;
+        let contract = case
+            .contract
+            .filter(|_| case.is_success() && !case.test.valid)?;
         // A 202 promises only to look at the request later.
         let status = Some(case.response.status).filter(|it| *it != 202)?;
         let flaw = in_body(contract, case.test).or_else(|| in_query(contract, case.test))?;
@@ -40,8 +42,11 @@ fn in_body(contract: &Contract, test: &Test) -> Option<String> {
         return (!schema.is_valid(&text.into())).then(|| "the body is not JSON".to_owned());
     };
     // A PATCH often shares its schema with the POST, and sends only what changes.
-    let is_partial = |it: &ValidationError| test.method == "PATCH" && matches!(it.kind(), Kind::Required { .. });
-    let error = schema.iter_errors(&body).find(|it| is_beyond_doubt(it) && !is_partial(it))?;
+    let is_partial =
+        |it: &ValidationError| test.method == "PATCH" && matches!(it.kind(), Kind::Required { .. });
+    let error = schema
+        .iter_errors(&body)
+        .find(|it| is_beyond_doubt(it) && !is_partial(it))?;
     Some(explain(&error, "the body"))
 }
 
@@ -51,11 +56,15 @@ fn in_query(contract: &Contract, test: &Test) -> Option<String> {
         let name = &parameter.name;
         let mut pairs = url::form_urlencoded::parse(query.as_bytes());
         let Some((_, text)) = pairs.find(|(it, _)| it == name) else {
-            return parameter.is_required.then(|| format!("the required `{name}` is missing"));
+            return parameter
+                .is_required
+                .then(|| format!("the required `{name}` is missing"));
         };
         let (schema, as_text) = (parameter.schema.as_ref()?, Value::from(&*text));
         let is_of_wrong_type = |it: ValidationError| matches!(it.kind(), Kind::Type { .. });
-        let typed = serde_json::from_str(&text).ok().filter(|_| schema.iter_errors(&as_text).any(is_of_wrong_type));
+        let typed = serde_json::from_str(&text)
+            .ok()
+            .filter(|_| schema.iter_errors(&as_text).any(is_of_wrong_type));
         let value = typed.unwrap_or(as_text);
         let error = schema.iter_errors(&value).find(is_beyond_doubt)?;
         Some(explain(&error, &format!("`{name}`")))
@@ -64,12 +73,27 @@ fn in_query(contract: &Contract, test: &Test) -> Option<String> {
 
 fn is_beyond_doubt(error: &ValidationError) -> bool {
     let value = &**error.instance();
-    let text = |it: &Value| it.as_str().map_or(it.to_string(), str::to_owned).trim().to_lowercase();
-    let wants = |name: &str| error.to_string().rsplit("is not of type").next().is_some_and(|it| it.contains(name));
+    let text = |it: &Value| {
+        it.as_str()
+            .map_or(it.to_string(), str::to_owned)
+            .trim()
+            .to_lowercase()
+    };
+    let wants = |name: &str| {
+        error
+            .to_string()
+            .rsplit("is not of type")
+            .next()
+            .is_some_and(|it| it.contains(name))
+    };
     match error.kind() {
         Kind::MinLength { .. } => true,
         _ if value.is_null() || value == "" => false,
-        Kind::Enum { options } => !options.as_array().into_iter().flatten().any(|it| text(it) == text(value)),
+        Kind::Enum { options } => !options
+            .as_array()
+            .into_iter()
+            .flatten()
+            .any(|it| text(it) == text(value)),
         Kind::Type { .. } => match value {
             Value::Array(items) => items.len() > 1,
             Value::Object(_) => !wants("array"),

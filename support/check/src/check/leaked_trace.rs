@@ -14,9 +14,11 @@ impl Check for LeakedTrace {
     }
 
     fn judge(&mut self, case: &Case) -> Option<Violation> {
-        (case.response.status >= 400 && tecton_fault::has_trace(&case.response.body)).then(|| Violation {
-            cause: String::new(),
-            line: "an error shows a stack trace".to_owned(),
+        (case.response.status >= 400 && tecton_fault::has_trace(&case.response.body)).then(|| {
+            Violation {
+                cause: String::new(),
+                line: "an error shows a stack trace".to_owned(),
+            }
         })
     }
 }

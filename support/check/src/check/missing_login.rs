@@ -28,7 +28,10 @@ impl Check for MissingLogin {
         let is_let_in = contract.is_some() && case.is_success() && case.test.method != "OPTIONS";
         (is_anonymous && is_let_in).then(|| Violation {
             cause: case.test.operation.clone(),
-            line: format!("a {} with no login, though the spec asks for one", case.response.status),
+            line: format!(
+                "a {} with no login, though the spec asks for one",
+                case.response.status
+            ),
         })
     }
 }

@@ -5,8 +5,8 @@
 
 use jsonschema::error::ValidationErrorKind as Kind;
 use serde_json::Value;
-use tecton_suite::secret::MASK;
 use tecton_suite::check::CheckName;
+use tecton_suite::secret::MASK;
 
 use super::{Case, Check, Violation};
 use crate::contract::json_schema;
@@ -23,43 +23,75 @@ impl Check for ResponseSchema {
         let (test, response) = (case.test, case.response);
         let (status, operation) = (response.status, &test.operation);
         // A 5xx may be a gateway's page, and a 500 is a fault already.
-        if status >= 500 || status == 429 || matches!(status, 204 | 205 | 304) || test.method == "HEAD" {
+        if status >= 500
+            || status == 429
+            || matches!(status, 204 | 205 | 304)
+            || test.method == "HEAD"
+        {
             return None;
         }
-        let (content, stated) = (case.contract?.response(status)?, response.headers.get("content-type"));
+        let (content, stated) = (
+            case.contract?.response(status)?,
+            response.headers.get("content-type"),
+        );
         let whole = |problem: String| {
             let cause = format!("{operation} {status}");
-            Some(Violation { cause, line: format!("the body of a {status} {problem}") })
+            Some(Violation {
+                cause,
+                line: format!("the body of a {status} {problem}"),
+            })
         };
         let Some(schema) = json_schema(content, stated) else {
-            let is_json = |(name, schema): &(String, Option<_>)| name.ends_with("json") && schema.is_some();
+            let is_json =
+                |(name, schema): &(String, Option<_>)| name.ends_with("json") && schema.is_some();
             let wants_json = !content.is_empty() && content.iter().all(is_json);
-            let other = stated.filter(|it| !it.contains("json") && wants_json && test.valid && case.is_success())?;
+            let other = stated.filter(|it| {
+                !it.contains("json") && wants_json && test.valid && case.is_success()
+            })?;
             // Specs that are made from code say JSON for any text.
-            let is_structured = content.iter().flat_map(|it| &it.1).all(|it| !it.is_valid(&"text".into()));
+            let is_structured = content
+                .iter()
+                .flat_map(|it| &it.1)
+                .all(|it| !it.is_valid(&"text".into()));
             return whole(format!("is {other}, where the spec has JSON")).filter(|_| is_structured);
         };
-        let Ok(body) = serde_json::from_str::<Value>(response.body.trim_start_matches('\u{FEFF}')) else {
-            let is_wrong = case.is_whole && case.is_success() && !schema.is_valid(&response.body.as_str().into());
-            let problem = if response.body.is_empty() { "is empty" } else { "is not JSON" };
+        let Ok(body) = serde_json::from_str::<Value>(response.body.trim_start_matches('\u{FEFF}'))
+        else {
+            let is_wrong = case.is_whole
+                && case.is_success()
+                && !schema.is_valid(&response.body.as_str().into());
+            let problem = if response.body.is_empty() {
+                "is empty"
+            } else {
+                "is not JSON"
+            };
             return whole(problem.to_owned()).filter(|_| is_wrong);
         };
         if schema.is_valid(&body) {
             return None;
         }
         let error = schema.iter_errors(&body).find(|it| {
-            let is_masked = !case.is_whole && it.instance().to_string().contains(MASK) && !matches!(it.kind(), Kind::Required { .. } | Kind::Type { .. });
+            let is_masked = !case.is_whole
+                && it.instance().to_string().contains(MASK)
+                && !matches!(it.kind(), Kind::Required { .. } | Kind::Type { .. });
             !is_masked && !matches!(it.kind(), Kind::BacktrackLimitExceeded { .. })
         })?;
         let keyword = error.schema_path().as_str();
-        let owner = if keyword.starts_with("/$defs") { "" } else { operation };
+        let owner = if keyword.starts_with("/$defs") {
+            ""
+        } else {
+            operation
+        };
         let missing = match error.kind() {
             Kind::Required { property } => property,
             _ => &Value::Null,
         };
         Some(Violation {
             cause: format!("{owner} {keyword} {missing}"),
-            line: format!("a {status} does not fit its schema: {}", explain(&error, "the body")),
+            line: format!(
+                "a {status} does not fit its schema: {}",
+                explain(&error, "the body")
+            ),
         })
     }
 }

@@ -22,10 +22,16 @@ impl Check for UseAfterDelete {
         let (test, deleted) = (case.test, self.deleted.take());
         // A path that names no one thing, such as `/cache`, is only emptied. A 202 deletes later.
         let names_thing = test.operation.trim_end_matches('/').ends_with('}');
-        if test.method == "DELETE" && names_thing && case.is_success() && case.response.status != 202 {
+        if test.method == "DELETE"
+            && names_thing
+            && case.is_success()
+            && case.response.status != 202
+        {
             self.deleted = Some(test.path().to_owned());
         }
-        let is_found = test.method == "GET" && case.is_success() && !NOTHING.contains(&case.response.body.trim());
+        let is_found = test.method == "GET"
+            && case.is_success()
+            && !NOTHING.contains(&case.response.body.trim());
         (is_found && deleted? == test.path()).then(|| Violation {
             cause: test.operation.clone(),
             line: "it can still be read after it was deleted".to_owned(),

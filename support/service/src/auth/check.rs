@@ -56,7 +56,12 @@ pub(super) fn entry(user: &Entry, earlier: &[Entry]) -> Result<(), Wrong> {
     (user.fixed_query_parameters.iter()).try_for_each(|it| given("name", &it.name))?;
     for csrf in &user.csrf_cookies {
         given("cookie", &csrf.cookie)?;
-        form("header", &csrf.header, is_header_name(&csrf.header), "a header's name")?;
+        form(
+            "header",
+            &csrf.header,
+            is_header_name(&csrf.header),
+            "a header's name",
+        )?;
     }
     user.login_endpoint_auth.iter().try_for_each(login)?;
     user.create_users.iter().try_for_each(create_users)
@@ -68,12 +73,7 @@ fn is_header_name(name: &str) -> bool {
 }
 
 pub(super) fn header(Header { name, value }: &Header) -> Result<(), Wrong> {
-    form(
-        "name",
-        name,
-        is_header_name(name),
-        "a header's name",
-    )?;
+    form("name", name, is_header_name(name), "a header's name")?;
     match value.contains(|c: char| c.is_ascii_control() && c != '\t') {
         true => Err(Wrong::HeaderValue(name.clone())),
         false => Ok(()),

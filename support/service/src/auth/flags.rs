@@ -33,9 +33,15 @@ impl Auth {
         for user in &mut self.users {
             let logins = user.login_endpoint_auth.iter_mut();
             // A login on another server must not learn them.
-            let logins = logins.filter(|it| it.endpoint.is_some()).map(|it| &mut it.headers);
+            let logins = logins
+                .filter(|it| it.endpoint.is_some())
+                .map(|it| &mut it.headers);
             for list in logins.chain([&mut user.fixed_headers]) {
-                list.retain(|old| !headers.iter().any(|it| it.name.eq_ignore_ascii_case(&old.name)));
+                list.retain(|old| {
+                    !headers
+                        .iter()
+                        .any(|it| it.name.eq_ignore_ascii_case(&old.name))
+                });
                 list.extend_from_slice(headers);
             }
         }
@@ -45,8 +51,14 @@ impl Auth {
     /// Sends each `externalEndpointURL` to `place`: a `host:port`, or a whole URL.
     pub fn with_login_server(mut self, place: &str) -> Self {
         for user in &mut self.users {
-            let login = user.login_endpoint_auth.iter_mut().map(|it| &mut it.external_endpoint_url);
-            let create = user.create_users.iter_mut().map(|it| &mut it.external_endpoint_url);
+            let login = user
+                .login_endpoint_auth
+                .iter_mut()
+                .map(|it| &mut it.external_endpoint_url);
+            let create = user
+                .create_users
+                .iter_mut()
+                .map(|it| &mut it.external_endpoint_url);
             for url in login.chain(create).flatten() {
                 let (scheme, rest) = url.split_once("://").unwrap_or_default();
                 let path = rest.find('/').map_or("", |at| &rest[at..]);
@@ -68,7 +80,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn another_login_server_keeps_the_path_and_gets_no_header() -> Result<(), Box<dyn std::error::Error>> {
+    fn another_login_server_keeps_the_path_and_gets_no_header()
+    -> Result<(), Box<dyn std::error::Error>> {
         let text = "auth: [{name: a, loginEndpointAuth: {externalEndpointURL: 'http://sso:1/token', verb: POST, expectCookies: true}}]";
         let auth = Auth::parse(Source::from_text("auth", text))?.with_headers(&["A: b".parse()?]);
         for (place, url) in [

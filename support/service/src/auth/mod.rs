@@ -13,7 +13,8 @@ use serde_json::Value;
 use tecton_input::{Document, InputError, Source};
 
 pub use entry::{
-    CreateUsers, CsrfCookie, Entry, ExtractFrom, Generator, Header, Login, QueryParameter, SendIn, Token, UserPassword,
+    CreateUsers, CsrfCookie, Entry, ExtractFrom, Generator, Header, Login, QueryParameter, SendIn,
+    Token, UserPassword,
 };
 
 /// The users of a service, with the template merged into each. It serialises as an auth file.
