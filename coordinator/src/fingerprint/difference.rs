@@ -4,6 +4,9 @@ use serde_json::Value;
 
 use super::{BUNDLE, files};
 
+/// Switches that are on by default, and that the runs of release 0.1.0 lack. Those must still resume.
+const NEWER: [&str; 3] = ["examples", "media_types", "all_methods"];
+
 /// One thing that is not as it was.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Change {
@@ -23,6 +26,7 @@ pub fn between(old: &Value, new: &Value) -> Vec<Change> {
             (None, _) | (_, None) if repeat.is_some() => None,
             // A setting that is newer than the run changes nothing while it is off.
             (None, Some(Value::Bool(false))) => None,
+            (None, _) if NEWER.contains(&key.as_str()) => None,
             _ if repeat.is_some() || key == files::FIRST => of_files(&old[key], &new[key]),
             _ => of_setting(key, &old[key], &new[key]),
         }?;

@@ -262,6 +262,11 @@ mod tests {
                 json!("02.01.2024"),
             ),
             (
+                json!({"title": "x", "errors": {"firstName": "is not a valid IBAN"}}),
+                "firstName",
+                json!("GB82WEST12345698765432"),
+            ),
+            (
                 json!("First name is already taken"),
                 "firstName",
                 json!("Al{{unique}}"),

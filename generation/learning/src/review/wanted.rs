@@ -16,6 +16,23 @@ use crate::request::{Request, made_unique};
 /// A longer clause is a dump, in which any word may occur.
 const MAX_MESSAGE: usize = 700;
 
+/// Formats that validation libraries check, by the words that name them, each with a value that is
+/// set aside for tests or examples. No search would hit on one, since most have a checksum or a registry.
+const FORMATS: [(&[&str], &str); 12] = [
+    (&["uuid", "guid"], UUID),
+    (&[" url", " uri "], "http://example.com/a"),
+    (&["credit card", "card number", "luhn"], "4111111111111111"),
+    (&["iban"], "GB82WEST12345698765432"),
+    (&["isbn", " ean"], "9780306406157"),
+    (&["phone"], "+12025550103"),
+    (&["ip address", "ipv4"], "192.0.2.1"),
+    (&["currency"], "EUR"),
+    (&["country code", "3166"], "PT"),
+    (&["time zone", "timezone", "iana"], "Europe/Lisbon"),
+    (&["locale", "language code", "language tag"], "en-US"),
+    (&["color", "colour"], "#336699"),
+];
+
 static LIST: LazyLock<Regex> = LazyLock::new(|| {
     let item = r#"['"`]?[\w./+-]+['"`]?"#;
     pattern(&format!(
@@ -129,16 +146,16 @@ pub(super) fn wanted(clause: &str, slot: &Slot, request: &Request, is_flawed: bo
             _ => {}
         }
     }
+    let named = FORMATS.iter().filter(|(words, _)| is_text && says(words));
+    values.splice(..0, named.map(|&(_, value)| value.into()));
     let in_body = slot.pointer.starts_with("/body");
-    let by_word: [(&[&str], bool, Value); 8] = [
+    let by_word: [(&[&str], bool, Value); 6] = [
         (
             &["email", "e-mail"],
             is_text && slot.name.field.concat().contains("mail")
                 || says(&["valid email", "formed email"]),
             json!("ada{{unique}}@example.com"),
         ),
-        (&["uuid", "guid"], is_text, json!(UUID)),
-        (&[" url", " uri "], is_text, json!("http://example.com/a")),
         (
             &["array", "list", "collection"],
             in_body && !sent.is_array(),
