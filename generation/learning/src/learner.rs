@@ -231,6 +231,10 @@ impl<'a> Learner<'a> {
                     false,
                 ));
             }
+            let listed = propose::listed::requests(self, index)
+                .into_iter()
+                .take(each / 2);
+            entries.extend(listed.map(|it| self.entry(index, it, "listed".into(), false)));
         }
         entries.extend(writes);
         for (index, known) in self.knowledge.operations.values().enumerate() {

@@ -51,14 +51,8 @@ fn a_model_is_asked_once_about_a_refusal_and_sees_no_secret() {
             .arg("doors.mjs")
             .current_dir(folder.path("")),
     );
-    let url = server.until("its port", || {
-        let printed = server.printed();
-        Some(format!(
-            "http://127.0.0.1:{}",
-            printed.split_once("port ")?.1.split_once('\n')?.0
-        ))
-    });
-    let alone = format!("test doors.yaml --url {url} --rounds 4");
+    let url = format!("http://127.0.0.1:{}", server.after("port "));
+    let alone = format!("test doors.yaml --url {url} --rounds 4 --checks server_error");
     exits(3, &mut folder.tecton(&alone));
     let advised = format!("{alone} --model wise --llm-url {url}/v1 --out out");
     has(

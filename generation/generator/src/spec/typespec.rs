@@ -14,7 +14,7 @@ const VERSION: &str = "1.11.0";
 const PACKAGES: [&str; 5] = ["compiler", "http", "openapi", "openapi3", "json-schema"];
 /// The libraries of that release that are still in preview, and so have another number.
 const PREVIEW_VERSION: &str = "0.81.0";
-const PREVIEWS: [&str; 6] = ["rest", "versioning", "xml", "streams", "events", "sse"];
+const PREVIEWS: [&str; 5] = ["rest", "versioning", "streams", "events", "sse"];
 const DRIVER: &str = include_str!("typespec.mjs");
 /// The exit code with which the driver blames the spec.
 const REFUSED: i32 = 2;

@@ -27,7 +27,7 @@ fn multipart_has_files_json_parts_and_a_boundary_that_the_seed_fixes() {
         .unwrap();
     let head = |name| format!("--{boundary}\r\nContent-Disposition: form-data; name=\"{name}\"");
     let text = format!(
-        "{}\r\n\r\né\r\n{}\r\nContent-Type: application/json\r\n\r\n{{\"w\":3}}\r\n{}; filename=\"photo\"\r\nContent-Type: image/png\r\n\r\n",
+        "{}\r\n\r\né\r\n{}\r\nContent-Type: application/json\r\n\r\n{{\"w\":3}}\r\n{}; filename=\"photo.png\"\r\nContent-Type: image/png\r\n\r\n",
         head("note"),
         head("size"),
         head("photo"),

@@ -4,6 +4,7 @@ pub(crate) mod binding;
 mod choices;
 mod guesses;
 pub(crate) mod links;
+pub(crate) mod listed;
 mod mutation;
 pub(crate) mod shapes;
 

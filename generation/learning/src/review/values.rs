@@ -16,8 +16,10 @@ use crate::phase::Phase;
 use crate::request::{fields, parts};
 use crate::{Instances, Learner};
 
-/// The most values under one name, and the most names.
-const MAX_VALUES: usize = 16;
+/// The most values under one name, and the most names. Each code or name in a list may select
+/// other behaviour, while one id is much like another.
+const MAX_CODES: usize = 64;
+const MAX_OTHERS: usize = 16;
 const MAX_NAMES: usize = 600;
 /// The longest text, and the longest object as JSON.
 const MAX_TEXT: usize = 100;
@@ -104,14 +106,13 @@ pub(super) fn harvest(learner: &mut Learner, results: &[Result]) {
 
 fn add(values: &mut IndexMap<String, Vec<Value>>, key: String, value: Value) {
     if values.len() < MAX_NAMES || values.contains_key(&key) {
-        let (limit, list) = (
-            if value.is_object() {
-                MAX_OBJECTS
-            } else {
-                MAX_VALUES
-            },
-            values.entry(key).or_default(),
-        );
+        let name = Name::from_key(&key);
+        let limit = match () {
+            _ if value.is_object() => MAX_OBJECTS,
+            _ if name.is_key() && !name.is_id() => MAX_CODES,
+            _ => MAX_OTHERS,
+        };
+        let list = values.entry(key).or_default();
         if list.len() < limit && !list.contains(&value) {
             list.push(value);
         }
