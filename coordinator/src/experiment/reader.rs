@@ -62,7 +62,7 @@ pub fn read(path: &Path, part: &Part) -> Result<Experiment, InputError> {
     }
     let mut checks = match CheckName::list(&file.checks) {
         Ok(checks) => checks,
-        Err(unknown) => return reader.refuse(&["checks"], &unknown.to_string(), None),
+        Err(unknown) => return reader.refuse(&["checks"], unknown.to_string(), None),
     };
     checks.retain(|it| *it != CheckName::ServerError);
     let (runtime, mut services, mut arms) = (reader.runtime()?, reader.services()?, reader.arms()?);

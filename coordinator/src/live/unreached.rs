@@ -86,7 +86,7 @@ fn explain(exchanges: &[&Exchange], names_thing: bool, has_users: bool) -> (Stri
         406 | 415 => "Check the media types in the spec",
         429 => "Set --rate, or lift the limit",
         500 => "See its fault above",
-        500.. => "Check that the services which it calls are up",
+        502.. => "Check that the services which it calls are up",
         _ => "Add a request that works to the spec, as an `example`",
     };
     (

@@ -83,8 +83,8 @@ impl Contract {
     /// Whether a test is sure to have reached this operation, and not another or the router's own page.
     pub(crate) fn covers(&self, test: &Test) -> bool {
         let path = test.path();
-        !(path.contains('%') && DIVERTING.iter().any(|it| path.contains(it)))
-            && !self.rivals.iter().any(|it| fits(it, path))
+        let diverts = path.contains('%') && DIVERTING.iter().any(|it| path.contains(it));
+        !diverts && !self.rivals.iter().any(|it| fits(it, path))
     }
 
     /// What the spec declares for a status.

@@ -31,10 +31,12 @@ fn spec() -> Value {
 /// `request` is a method, a target and perhaps a body.
 fn exchange(request: &str, status: u16, body: &str) -> Exchange {
     let words = Vec::from_iter(request.splitn(3, ' '));
-    let path = match words[1].split('?').next() {
-        Some(path @ ("/notes" | "/notes/count")) => path,
-        _ => "/notes/{id}",
-    };
+    let is_fixed = |it: &&str| ["/notes", "/notes/count"].contains(it);
+    let path = words[1]
+        .split('?')
+        .next()
+        .filter(is_fixed)
+        .unwrap_or("/notes/{id}");
     let headers = json!({"content-type": "application/json"});
     let test = json!({"id": "1", "operation": format!("{} {path}", words[0]), "method": words[0], "target": words[1], "headers": headers, "body": words.get(2), "valid": true});
     let response =
@@ -42,7 +44,7 @@ fn exchange(request: &str, status: u16, body: &str) -> Exchange {
     serde_json::from_value(
         json!({"test": test, "response": response, "start_us": 0, "latency_us": 0}),
     )
-    .unwrap()
+    .expect("an exchange")
 }
 
 fn findings(exchanges: &[Exchange]) -> Vec<Finding> {

@@ -54,7 +54,7 @@ pub(super) fn check(
         let is_second_failure = std::mem::replace(&mut thing.once, true);
         learner.unrepeatable.insert(id.clone());
         failed.extend((!worked_once).then_some(id));
-        worked_once && !(is_second_failure && !worked.contains(&true))
+        worked_once && (!is_second_failure || worked.contains(&true))
     });
     failed
 }
