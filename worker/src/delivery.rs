@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io;
 use std::path::Path;
-use std::time::UNIX_EPOCH;
+use std::time::{Instant, UNIX_EPOCH};
 
 use hdrhistogram::Histogram;
 use tecton_suite::trial::Latency;
@@ -11,6 +11,7 @@ use tecton_suite::{Annotations, Exchange, Test};
 use tokio_util::sync::CancellationToken;
 
 use crate::log::Log;
+use crate::schedule::Schedule;
 use crate::setup::{Bindings, Next};
 use crate::{Answer, HeldUp, LoginError, Sender};
 
@@ -20,6 +21,8 @@ pub struct Delivery {
     log: Option<Log>,
     exchanges: Vec<Exchange>,
     setup_failures: Vec<String>,
+    deadline: Option<Instant>,
+    skipped: u64,
 }
 
 /// Why not every test was sent.
@@ -79,7 +82,19 @@ impl Delivery {
             log,
             exchanges: Vec::new(),
             setup_failures: Vec::new(),
+            deadline: None,
+            skipped: 0,
         })
+    }
+
+    /// From now on, tests are skipped as needed for a suite to end before the `deadline`.
+    pub fn end_by(&mut self, deadline: Option<Instant>) {
+        self.deadline = deadline;
+    }
+
+    /// How many tests were skipped for that.
+    pub fn skipped(&self) -> u64 {
+        self.skipped
     }
 
     /// Logs in and sends the tests in order, telling `progress` how many have been sent.
@@ -111,7 +126,7 @@ impl Delivery {
             self.sender.keep_long_answers();
         }
         let ended = cancel
-            .run_until_cancelled(self.send_all(tests, &mut bindings, cancel, progress))
+            .run_until_cancelled(self.send_all(tests, annotations, &mut bindings, cancel, progress))
             .await;
         self.setup_failures.extend(bindings.failures());
         ended.unwrap_or(Err(DeliveryError::Cancelled))
@@ -120,6 +135,7 @@ impl Delivery {
     async fn send_all(
         &mut self,
         tests: &[Test],
+        annotations: &Annotations,
         bindings: &mut Bindings<'_>,
         cancel: &CancellationToken,
         mut progress: impl FnMut(u64, &[Exchange]),
@@ -127,9 +143,14 @@ impl Delivery {
         if self.exchanges.is_empty() {
             self.sender.log_in().await?;
         }
+        let mut schedule = (self.deadline).map(|it| Schedule::new(Instant::now(), it, tests.len()));
         for (sent, test) in (1..).zip(tests) {
             if cancel.is_cancelled() {
                 return Err(DeliveryError::Cancelled);
+            }
+            if (schedule.as_mut()).is_some_and(|it| !it.admits(test, annotations, Instant::now())) {
+                self.skipped += 1;
+                continue;
             }
             let mut case = bindings.case(test);
             while let Some(next) = case.next() {

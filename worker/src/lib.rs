@@ -11,6 +11,7 @@ mod instance;
 mod log;
 pub mod peer;
 pub mod runtime;
+mod schedule;
 mod sender;
 mod setup;
 mod shard;

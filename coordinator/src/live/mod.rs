@@ -215,6 +215,7 @@ impl Live {
         tell: &mut impl FnMut(Event),
     ) -> Result<(), LiveError> {
         let (mut delivery, stop) = (self.delivery()?, until(deadline, cancel));
+        delivery.end_by(deadline);
         let (mut done, mut judged, of) = (0, 0, suite.tests.len() as u64);
         let progress = |tests, exchanges: &[Exchange]| {
             self.judge(round, &exchanges[judged..]);
@@ -233,6 +234,11 @@ impl Live {
         self.held_up += delivery.held_up();
 
         let mut warnings = delivery.setup_failures().to_vec();
+        if let skipped @ 1.. = delivery.skipped() {
+            warnings.push(format!(
+                "to end in time, {skipped} of {of} tests were skipped"
+            ));
+        }
         let ended = match ended {
             Err(DeliveryError::Cancelled) if !cancel.is_cancelled() => {
                 let is_late = !self.has_enough_faults();

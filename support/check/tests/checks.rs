@@ -77,6 +77,14 @@ fn a_wrong_schema_is_one_fault_on_all_operations_and_a_body_that_we_cut_is_none(
     let mut cut = exchange("GET /notes/1", 200, r#"{"id": 1, "ki"#);
     assert_eq!(found(&[cut.clone()]), "response_schema");
     cut.response.as_mut().unwrap().body_size = 5000;
+    assert_eq!(
+        found(&[exchange("GET /notes/1", 200, "{}")]),
+        "response_schema"
+    );
+    assert_eq!(
+        found(&[exchange("GET /notes/1?_fields=kind", 200, "{}")]),
+        ""
+    );
     let mut other_route = exchange("GET /notes/count", 200, "3");
     other_route.test.operation = "GET /notes/{id}".to_owned();
     assert_eq!(

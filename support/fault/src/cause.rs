@@ -17,7 +17,9 @@ const LINE_CHARACTERS: usize = 200;
 const QUOTED_WORDS: usize = 3;
 
 /// What the error pages of frameworks and gateways say, whatever went wrong.
-const GENERIC: [&str; 6] = [
+const GENERIC: [&str; 8] = [
+    "unhandled",
+    "uncaught",
     "server error",
     "internal error",
     "unexpected",

@@ -12,6 +12,9 @@ use super::{Case, Check, Violation};
 use crate::contract::json_schema;
 use crate::schema::explain;
 
+/// The endings of the query parameters with which a client asks for only some fields.
+const SELECTORS: [&str; 5] = ["fields", "select", "projection", "exclude", "omit"];
+
 pub(super) struct ResponseSchema;
 
 impl Check for ResponseSchema {
@@ -70,7 +73,16 @@ impl Check for ResponseSchema {
         if schema.is_valid(&body) {
             return None;
         }
+        let query = test.target.split_once('?').map_or("", |(_, query)| query);
+        let mut names = query
+            .split('&')
+            .filter_map(|it| it.split(['=', '[']).next()?.split("%5B").next());
+        let is_partial =
+            names.any(|name| SELECTORS.iter().any(|it| name.to_lowercase().ends_with(it)));
         let error = schema.iter_errors(&body).find(|it| {
+            if is_partial && matches!(it.kind(), Kind::Required { .. }) {
+                return false;
+            }
             let is_masked = !case.is_whole
                 && it.instance().to_string().contains(MASK)
                 && !matches!(it.kind(), Kind::Required { .. } | Kind::Type { .. });
