@@ -34,7 +34,7 @@ pub struct Args {
     /// The folder for the report, the frozen suite, the knowledge and the exchanges
     #[arg(long, value_name = "DIR", default_value = "runs/test")]
     out: PathBuf,
-    /// Stop sending this long after the start; learning gets at most half of the time
+    /// Stop sending this long after the start; learning gets at most two thirds of the time
     #[arg(long, value_name = "N", value_parser = sending::seconds)]
     seconds: Option<Duration>,
     /// The seed of every random choice

@@ -13,6 +13,9 @@ use tokio_util::sync::CancellationToken;
 use super::{Event, Live, LiveError, until};
 use crate::Adviser;
 
+/// The share of a limited time that rounds may take.
+const ROUNDS_SHARE: f64 = 2.0 / 3.0;
+
 /// What to learn from, and for how long. Start from the default and set fields.
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -23,7 +26,7 @@ pub struct Campaign<'a> {
     pub knowledge: Option<PathBuf>,
     /// The most rounds. By default as in the arm `learn`, and so none with a knowledge file.
     pub rounds: Option<u32>,
-    /// When sending must end. Rounds get half of the time, and the frozen suite all that they leave.
+    /// When sending must end. Rounds get two thirds of the time, and the frozen suite all that they leave.
     pub deadline: Option<Instant>,
 }
 
@@ -54,12 +57,13 @@ impl Live {
         (settings.knowledge, settings.learn_rounds) = (campaign.knowledge.clone(), campaign.rounds);
         let knowledge = campaign.knowledge.as_deref().map(Knowledge::load);
         let knowledge = knowledge.transpose()?.unwrap_or_default();
-        let half = (campaign.deadline).map(|it| it.saturating_duration_since(Instant::now()) / 2);
-        if let Some(half) = half {
-            settings.learn_seconds = half.as_secs_f64().ceil() as u32;
+        let left = (campaign.deadline).map(|it| it.saturating_duration_since(Instant::now()));
+        // With a deadline, a last round that does not fit is thinned out, and not left out.
+        if let Some(left) = left {
+            settings.learn_seconds = left.as_secs_f64().ceil() as u32;
         }
-        let rounds_end =
-            Instant::now() + half.unwrap_or(Duration::from_secs(settings.learn_seconds.into()));
+        let usual = Duration::from_secs(settings.learn_seconds.into());
+        let rounds_end = Instant::now() + left.map_or(usual, |it| it.mul_f64(ROUNDS_SHARE));
         let learner = Learner::new(
             spec,
             &made.pool,

@@ -19,7 +19,7 @@ pub(super) fn all(spec: &Spec, exchanges: &[Exchange], has_users: bool) -> Vec<U
         let own = by_operation.remove(&*operation.name).unwrap_or_default();
         let is_reached = own.iter().any(|it| matches!(it.status(), Some(200..300)));
         let (why, advice) =
-            (!is_reached).then(|| explain(&own, operation.path.contains('{'), has_users))?;
+            (!is_reached).then(|| explain(&own, !operation.components.is_empty(), has_users))?;
         Some(Unreached {
             operation: operation.name.clone(),
             why,
@@ -34,23 +34,26 @@ pub(super) fn all(spec: &Spec, exchanges: &[Exchange], has_users: bool) -> Vec<U
     tried.chain(skipped).collect()
 }
 
-fn explain(exchanges: &[&Exchange], names_thing: bool, has_users: bool) -> (String, &'static str) {
+fn explain(exchanges: &[&Exchange], has_inputs: bool, has_users: bool) -> (String, &'static str) {
     // Requests that break the spec on purpose, or have no login, are meant to be refused.
     let is_earnest = |it: &Exchange| it.test.valid && it.test.user != tecton_suite::User::Nobody;
     let has_earnest = exchanges.iter().any(|it| is_earnest(it));
-    let earnest = Vec::from_iter(exchanges.iter().filter(|it| is_earnest(it) || !has_earnest));
+    let mut earnest = Vec::from_iter(exchanges.iter().filter(|it| is_earnest(it) || !has_earnest));
+    // The smaller requests have fewer optional parts that could be to blame.
+    earnest.sort_by_key(|it| it.test.size());
+    let plain = &earnest[..earnest.len().div_ceil(2)];
     let mut by_status = BTreeMap::<u16, Vec<_>>::new();
-    for response in earnest.iter().filter_map(|it| it.response.as_ref()) {
+    for response in plain.iter().filter_map(|it| it.response.as_ref()) {
         by_status.entry(response.status).or_default().push(response);
     }
     // One user who is let in says more than all those who are not.
     let telling = by_status.values().max_by_key(|it| {
         (
-            !it[0].denies_access() || it.len() * 5 > earnest.len() * 4,
+            !it[0].denies_access() || it.len() * 5 > plain.len() * 4,
             it.len(),
         )
     });
-    let Some((count, response)) = telling.map(|it| (it.len(), it[0])) else {
+    let Some(response) = telling.map(|it| it[0]) else {
         return match earnest.iter().find_map(|it| it.error.as_deref()) {
             Some(error) => (
                 format!("no answer: {}", quoted(error)),
@@ -62,6 +65,10 @@ fn explain(exchanges: &[&Exchange], names_thing: bool, has_users: bool) -> (Stri
             ),
         };
     };
+    let count = (earnest
+        .iter()
+        .filter(|it| it.status() == Some(response.status)))
+    .count();
     let said = match response
         .headers
         .get("location")
@@ -77,8 +84,8 @@ fn explain(exchanges: &[&Exchange], names_thing: bool, has_users: bool) -> (Stri
             "Add a user who may call it to --auth, or check that the thing which it names can be made"
         }
         300..400 => "Redirects are not followed, so if this is its success, nothing is wrong",
-        404 | 410 if names_thing => {
-            "No request made the thing that it names. Seed one, and give its id as the parameter's `example`"
+        404 | 410 if has_inputs => {
+            "No request made the thing that it names. Seed one, and give its id as an `example` in the spec"
         }
         404 | 405 | 410 | 501 => {
             "The service seems not to have it. Check the spec's path and method, and --url"

@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
@@ -100,6 +101,8 @@ pub(super) struct Wire {
     client: reqwest::Client,
     timeout: Duration,
     pub(super) pace: Pace,
+    /// Whether the last answer was a 5xx.
+    has_failed: AtomicBool,
 }
 
 impl Wire {
@@ -113,6 +116,7 @@ impl Wire {
         Ok(Self {
             client: client.build().map_err(io::Error::other)?,
             pace: Pace::new(network.gap),
+            has_failed: AtomicBool::new(false),
             timeout,
         })
     }
@@ -124,6 +128,13 @@ impl Wire {
             self.pace.turn().await;
             let outcome = self.call_once(request.clone()).await;
             let answer = outcome.answer.as_ref();
+            // Some servers, such as uvicorn, close the connection after a 500 without saying so.
+            // The next request then meets a closed connection, and never reaches the service.
+            let has_failed = answer.is_some_and(|it| it.status.is_server_error());
+            let is_lost = answer.is_none() && matches!(outcome.trouble, Some(Trouble::Broken(_)));
+            if self.has_failed.swap(has_failed, Ordering::Relaxed) && is_lost {
+                continue;
+            }
             match answer.and_then(|it| self.pace.wait(operation, it, &mut waits)) {
                 Some(wait) => tokio::time::sleep(wait).await,
                 None => return outcome,

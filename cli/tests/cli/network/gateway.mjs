@@ -10,6 +10,7 @@ const spec = { openapi: "3.0.3", paths: { "/item": { get: { responses: answers }
 let limited = 0;
 
 function serve(request, response) {
+  if (request.socket.isSpent) return request.socket.destroy();
   const { pathname, searchParams } = new URL(request.url, "http://localhost");
   const { cookie = "", "x-key": key, "x-xsrf-token": xsrf, "x-own": own } = request.headers;
   const reply = (status, headers = {}, body = "") => response.writeHead(status, headers).end(body);
@@ -39,6 +40,8 @@ function serve(request, response) {
     case "/brotli":
       return reply(200, { "content-encoding": "br" }, brotliCompressSync("plain"));
     case "/crash":
+      // As uvicorn does, it gives up the connection after a 500.
+      request.socket.isSpent = searchParams.has("b");
       return reply(searchParams.has("b") ? 500 : 200, {}, "no such column as that");
     default:
       return reply(200, { ...json, "content-encoding": "gzip" }, gzipSync('{"name":"plain"}'));

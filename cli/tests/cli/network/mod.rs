@@ -1,13 +1,14 @@
 //! `send` and `test` through logins, certificates, rate limits, streams and compression.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::{Value, json};
 use tecton_suite::{Exchange, exchanges};
 use tempfile::TempDir;
 
-use crate::binary::{exits, has, tecton};
+use crate::binary::{exits, has, in_repository, tecton};
 use crate::run::process::Running;
 
 struct Gateway {
@@ -210,6 +211,13 @@ fn a_stream_is_left_early_and_a_compressed_body_is_read() {
 }
 
 #[test]
+fn no_test_is_lost_to_a_connection_that_a_500_has_ended() {
+    let gateway = Gateway::start(&[]);
+    exits(1, &mut gateway.send("/crash?b /item", ""));
+    assert_eq!(gateway.statuses(), [500, 200]);
+}
+
+#[test]
 fn under_send_checks_are_counted_apart() {
     let gateway = Gateway::start(&[]);
     let mut send = gateway.send("/item", "--checks all --spec URL/spec");
@@ -252,5 +260,43 @@ fn test_shrinks_a_fault_explains_what_it_missed_and_spares_a_public_host() {
         )
         .stderr,
         "--allow-remote",
+    );
+}
+
+#[test]
+fn the_leaderboards_script_turns_its_variables_into_a_run() {
+    let gateway = Gateway::start(&[]);
+    let parameter = json!({"name": "b", "in": "query"});
+    let paths = json!({"/crash": {"get": {"parameters": [parameter]}}});
+    gateway.write("spec.json", json!({"openapi": "3.1.0", "paths": paths}));
+    let login = json!({"externalEndpointURL": "http://localhost:1/login", "verb": "POST", "expectCookies": true});
+    gateway.write(
+        "auth.json",
+        json!({"auth": [{"name": "a", "loginEndpointAuth": login}]}),
+    );
+    let place = gateway.url.trim_start_matches("http://");
+    let (host, port) = place.split_once(':').unwrap();
+    let mut script = Command::new("/bin/sh");
+    script
+        .current_dir(&gateway.folder)
+        .arg(in_repository("deploy/leaderboard.sh"));
+    script.env(
+        "PATH",
+        Path::new(env!("CARGO_BIN_EXE_tecton")).parent().unwrap(),
+    );
+    script.envs([
+        ("HOST", host),
+        ("PORT", port),
+        ("SCHEMA_FILE_PATH", "spec.json"),
+        ("TIME_SECONDS", "600"),
+        ("OUTPUT_FOLDER", "out"),
+        ("AUTH_FILE_PATH", "auth.json"),
+        ("AUTH_EXTERNAL_OVERRIDE", place),
+        ("EXTRA_CONFIGS", "--rounds 1 --checks server_error"),
+    ]);
+    exits(0, &mut script);
+    assert_eq!(
+        gateway.json("out/wfc/report.json")["faults"]["totalNumber"],
+        1
     );
 }
