@@ -244,7 +244,8 @@ impl Spec {
     /// The spec with only the operations that `selection` admits.
     pub fn select(mut self, selection: &Selection) -> Result<Self, NothingSelected> {
         let formed = self.operations.iter().map(|it| &*it.name);
-        selection.check(&Vec::from_iter(formed))?;
+        let skipped = self.skipped.iter().map(|it| &*it.operation);
+        selection.check(&Vec::from_iter(formed.chain(skipped)))?;
         self.operations.retain(|it| selection.admits(&it.name));
         self.skipped.retain(|it| selection.admits(&it.operation));
         self.is_narrowed |= !selection.is_all();
