@@ -49,6 +49,12 @@ pub(crate) fn validator(files: &mut Files, node: &Node, direction: Direction) ->
         .ok()
 }
 
+/// Whether the schema wants the body as one string, and so takes JSON for the text that it is.
+pub(crate) fn takes_as_text(schema: &Validator, body: &str) -> bool {
+    let is_for_type = |it: ValidationError| it.kind().keyword() == "type";
+    schema.is_valid(&body.into()) && schema.iter_errors(&json!({})).any(is_for_type)
+}
+
 /// An error in one line, such as `null at /items/0/name is not of type "string"`.
 pub(crate) fn explain(error: &ValidationError, whole: &str) -> String {
     let (value, pointer) = (error.instance(), error.instance_path().as_str());

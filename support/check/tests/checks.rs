@@ -224,3 +224,13 @@ fn a_schema_in_another_file_is_read() {
         1
     );
 }
+
+#[test]
+fn json_is_text_too_where_the_whole_body_is_a_string() {
+    let mut spec = spec();
+    spec["components"]["schemas"]["Note"] = json!({"type": "string"});
+    let mut sent = exchange("POST /notes {}", 200, NOTE);
+    sent.test.valid = false;
+    let mut checker = Checker::new(CheckName::ALL, spec, None, &[]);
+    assert_eq!(checker.add(0, &sent), [""; 0]);
+}

@@ -12,7 +12,7 @@ use tecton_suite::check::CheckName;
 
 use super::{Case, Check, Violation};
 use crate::contract::{Contract, json_schema};
-use crate::schema::explain;
+use crate::schema::{explain, takes_as_text};
 
 pub(super) struct InvalidAccepted;
 
@@ -38,6 +38,9 @@ impl Check for InvalidAccepted {
 fn in_body(contract: &Contract, test: &Test) -> Option<String> {
     let schema = json_schema(&contract.body, test.headers.get("content-type"))?;
     let text = test.body.as_deref().filter(|it| !it.is_empty())?;
+    if takes_as_text(schema, text) {
+        return None;
+    }
     let Ok(body) = serde_json::from_str::<Value>(text) else {
         return (!schema.is_valid(&text.into())).then(|| "the body is not JSON".to_owned());
     };

@@ -10,7 +10,7 @@ use tecton_suite::secret::MASK;
 
 use super::{Case, Check, Violation};
 use crate::contract::json_schema;
-use crate::schema::explain;
+use crate::schema::{explain, takes_as_text};
 
 /// The endings of the query parameters with which a client asks for only some fields.
 const SELECTORS: [&str; 5] = ["fields", "select", "projection", "exclude", "omit"];
@@ -70,7 +70,7 @@ impl Check for ResponseSchema {
             };
             return whole(problem.to_owned()).filter(|_| is_wrong);
         };
-        if schema.is_valid(&body) {
+        if schema.is_valid(&body) || takes_as_text(schema, &response.body) {
             return None;
         }
         let query = test.target.split_once('?').map_or("", |(_, query)| query);
