@@ -150,7 +150,7 @@ fn clauses(body: &str) -> Vec<String> {
             && (keys.len() == 1
                 || !["title", "name", "description", "type", "code", "status"].contains(&key))
             || key.ends_with("Message")
-            || key.ends_with("Name") && keys.len() > 1
+            || key.ends_with("Name") && keys.len() > 1 && !text.contains(' ')
             || key == "rejectedValue";
         let object = pointer
             .rfind(&format!("/{key}"))
