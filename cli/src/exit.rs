@@ -25,6 +25,14 @@ pub struct Stop {
 }
 
 impl Stop {
+    /// The same, with what it is about in front.
+    pub fn about(self, subject: &str) -> Self {
+        Self {
+            code: self.code,
+            error: format!("{subject}: {self}").into(),
+        }
+    }
+
     /// Exit code 2: bad input or usage.
     pub fn bad_input(error: impl Into<Box<dyn Error + Send + Sync>>) -> Self {
         Self {

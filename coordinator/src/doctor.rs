@@ -5,6 +5,7 @@ use std::fmt;
 use tecton_generator::Spec;
 use tecton_jvm::{Jdk, jacoco};
 use tecton_service::{Descriptor, Missing, Needs, Prepared, on_path};
+use tecton_suite::Suite;
 use tecton_worker::{peer, runtime};
 
 use crate::experiment::Method;
@@ -85,6 +86,19 @@ pub(crate) async fn examine_unprepared(experiment: &Experiment, settings: &Setti
             match &arm.method {
                 Method::Suite { recipe, .. } => {
                     (recipe.lacks(&service.name, &session).iter()).for_each(|it| add(&subject, it));
+                }
+                Method::Stored { .. } => {
+                    let read = arm
+                        .stored_suite(&service.name)
+                        .map(|it| Suite::read_annotated(&it));
+                    if let Some(Err(error)) = read {
+                        add(
+                            &subject,
+                            &format!(
+                                "a suite that can be read, such as `tecton distil` writes: {error}"
+                            ),
+                        );
+                    }
                 }
                 Method::Peer(peer) if settings.runs_here() => {
                     peer::missing(peer).iter().for_each(|it| add(&subject, it));

@@ -1,6 +1,7 @@
 //! Generating suites ahead of the workers, and cutting them into shards.
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -8,7 +9,7 @@ use std::time::Duration;
 
 use tecton_providers::{Recipe, Session};
 use tecton_suite::suite::TESTS_FILE;
-use tecton_suite::{TrialStatus, hash};
+use tecton_suite::{Suite, TrialStatus, hash};
 
 use crate::dispatch::Dispatch;
 use crate::experiment::Method;
@@ -141,6 +142,10 @@ impl Feeder<'_> {
                 }
                 shards.split(&dispatch.folder(trial).join(TESTS_FILE))?
             }
+            Method::Stored { shards, .. } => {
+                self.copy_stored(trial)?;
+                shards.split(&dispatch.folder(trial).join(TESTS_FILE))?
+            }
         };
         let finished = dispatch.store.shards(dispatch.rows[trial].id)?;
         let count = inputs.len() as u32;
@@ -163,6 +168,22 @@ impl Feeder<'_> {
         let stored = self.dispatch.store.suite(self.dispatch.rows[trial].id)?;
         let found = || hash::of_file(&self.dispatch.folder(trial).join(TESTS_FILE)).ok();
         Ok(stored.is_some() && stored == found())
+    }
+
+    /// Copies an arm's stored suite into the trial's folder.
+    fn copy_stored(&self, trial: usize) -> Result<(), RunError> {
+        let (dispatch, planned) = (self.dispatch, &self.dispatch.plan.trials[trial]);
+        let stored = dispatch
+            .plan
+            .arm(planned)
+            .stored_suite(dispatch.plan.service(planned).name());
+        let (suite, annotations) =
+            Suite::read_annotated(&stored.unwrap_or_default()).map_err(io::Error::other)?;
+        suite.write_annotated(&dispatch.folder(trial), &annotations)?;
+        let hash = hash::of_file(&dispatch.folder(trial).join(TESTS_FILE))?;
+        Ok(dispatch
+            .store
+            .set_suite(dispatch.rows[trial].id, &hash, None)?)
     }
 
     /// Writes the trial's suite, or fails the trial and says false.
@@ -202,7 +223,7 @@ impl Feeder<'_> {
         let folder = dispatch.folder(trial);
         made.write(&folder)?;
         let hash = hash::of_file(&folder.join(TESTS_FILE))?;
-        (dispatch.store).set_suite(dispatch.rows[trial].id, &hash, &made.generation)?;
+        (dispatch.store).set_suite(dispatch.rows[trial].id, &hash, Some(&made.generation))?;
         Ok(true)
     }
 }

@@ -18,6 +18,7 @@
 mod adviser;
 mod bench;
 mod dispatch;
+mod distil;
 mod doctor;
 mod error;
 mod experiment;
@@ -36,6 +37,7 @@ mod lease;
 mod live;
 mod plan;
 mod replay;
+mod revived;
 mod server;
 mod service;
 mod settings;
@@ -45,6 +47,7 @@ mod synthesis;
 
 pub use adviser::Adviser;
 pub use bench::Bench;
+pub use distil::{Distil, DistilOptions, Distilled, Reach};
 pub use doctor::{Feature, Lack, examine, examine_machine};
 pub use error::RunError;
 pub use experiment::{Experiment, Part};

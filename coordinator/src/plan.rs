@@ -1,10 +1,11 @@
 //! The plan: every trial of an experiment, fixed before any worker is known.
 
-use std::io;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use serde_json::json;
 use tecton_proto::wire;
-use tecton_suite::{Run, hash};
+use tecton_suite::{Reset, Run, hash};
 
 use crate::experiment::{Arm, Method, Scope};
 use crate::fingerprint::{self, Fingerprint};
@@ -39,12 +40,13 @@ pub struct Planned {
 impl Plan {
     pub fn new(
         experiment: &Experiment,
-        services: Vec<Service>,
+        mut services: Vec<Service>,
         settings: &Settings,
     ) -> Result<Self, RunError> {
         let (mut setups, mut cells) = (Vec::<wire::Setup>::new(), Vec::new());
-        for (s, service) in services.iter().enumerate() {
-            for (a, arm) in experiment.arms_on(service.name()) {
+        for (s, service) in services.iter_mut().enumerate() {
+            let name = service.name().to_owned();
+            for (a, arm) in experiment.arms_on(&name) {
                 let mut setup = setup(service, arm, experiment, settings)?;
                 let known = setups.iter().position(|known| known.name == setup.name);
                 setup.id = known.unwrap_or(setups.len()) as u32;
@@ -78,6 +80,17 @@ impl Plan {
 
     pub fn arm(&self, trial: &Planned) -> &Arm {
         &self.arms[trial.arm]
+    }
+
+    /// The setups whose instances workers keep from shard to shard.
+    pub fn kept_setups(&self) -> BTreeSet<u32> {
+        let is_kept =
+            |it: &&Planned| self.arm(it).reset_on(&self.service(it).descriptor) != Reset::Restart;
+        self.trials
+            .iter()
+            .filter(is_kept)
+            .map(|it| it.setup)
+            .collect()
     }
 
     /// The trial's folder, relative to the run's.
@@ -117,21 +130,30 @@ pub fn seed(experiment: u64, repeat: u32) -> u64 {
 }
 
 fn setup(
-    service: &Service,
+    service: &mut Service,
     arm: &Arm,
     experiment: &Experiment,
     settings: &Settings,
-) -> io::Result<wire::Setup> {
+) -> Result<wire::Setup, RunError> {
+    let reset = arm.reset_on(&service.descriptor);
+    let (mut name, mut bundle) = (
+        service.name().to_owned(),
+        json!(service.prepared_for(reset)?.bundle),
+    );
+    if reset != Reset::Restart {
+        name += &format!(" with `reset = \"{}\"`", reset.as_str());
+        bundle["reset"] = json!(service.descriptor.reset_plan(reset));
+    }
     let mut setup = wire::Setup {
-        name: service.name().to_owned(),
+        name,
         runtime: experiment.runtime.clone(),
         accept_outside: settings.accept_outside,
-        bundle: serde_json::to_string(&service.prepared.bundle)?,
+        bundle: bundle.to_string(),
         ..wire::Setup::default()
     };
     if let Method::Peer(peer) = &arm.method {
         setup.name = format!("{} with {}", setup.name, arm.name);
-        setup.peer = serde_json::to_string(peer)?;
+        setup.peer = json!(peer).to_string();
         setup.operations = service.operations().collect();
     }
     Ok(setup)

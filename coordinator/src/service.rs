@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tecton_generator::Spec;
 use tecton_providers::Inputs;
 use tecton_service::{Descriptor, Prepared};
-use tecton_suite::{Selection, file, hash};
+use tecton_suite::{Reset, Selection, file, hash};
 
 use crate::{RunError, folder, synthesis};
 
@@ -17,6 +17,8 @@ pub struct Service {
     pub descriptor: Descriptor,
     pub spec: Spec,
     pub prepared: Prepared,
+    /// The same with what a reset needs, if one is asked for.
+    resettable: Option<Prepared>,
     /// The names in its auth file.
     pub users: Vec<String>,
     /// Where its source lies.
@@ -69,7 +71,23 @@ impl Service {
             descriptor: descriptor.clone(),
             spec,
             prepared,
+            resettable: None,
         })
+    }
+
+    /// What its instances start from under this kind of reset.
+    pub fn prepared_for(&mut self, reset: Reset) -> Result<&Prepared, RunError> {
+        if reset == Reset::Restart {
+            return Ok(&self.prepared);
+        }
+        let prepared = self
+            .prepared
+            .with_snapshot_agent()
+            .map_err(|error| RunError::Prepare {
+                service: self.name().to_owned(),
+                source: error.into(),
+            })?;
+        Ok(self.resettable.insert(prepared))
     }
 
     pub fn name(&self) -> &str {
@@ -99,7 +117,13 @@ impl Service {
     pub fn file(&self, hash: &str, out: &Path) -> Option<PathBuf> {
         match hash == self.peer_spec {
             true => Some(out.join(self.kept(folder::SPEC))),
-            false => self.prepared.paths.get(hash).cloned(),
+            false => self
+                .resettable
+                .as_ref()
+                .unwrap_or(&self.prepared)
+                .paths
+                .get(hash)
+                .cloned(),
         }
     }
 

@@ -26,3 +26,7 @@ pub const PIECE_BYTES: usize = 256 << 10;
 pub const MAX_TRANSFER_BYTES: u64 = 8 << 30;
 /// The most checkpoints that one result may hold.
 pub const MAX_CHECKPOINTS: usize = 1024;
+/// What `Fetch` takes in place of a hash, for the whole suite that a lease's shard is part of.
+pub const WHOLE_SUITE: &str = "suite";
+/// The key in a `Report` call's metadata that has the shard's resets, as JSON.
+pub const RESETS_KEY: &str = "tecton-resets-bin";

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use tecton_suite::learning::Cost;
+use tecton_suite::reset::Resets;
 use tecton_suite::trial::{Figures, Generation, ModelUsage};
 use tecton_suite::{Arm, Coverage, Run, Trial};
 
-use crate::{ReportError, escape, learning, stored};
+use crate::{ReportError, escape, learning, resets, stored};
 
 /// One trial, seen from each side that a column reads.
 struct Row<'a> {
@@ -15,6 +16,8 @@ struct Row<'a> {
     learning: Option<Cost>,
     /// How many faults the checks beyond 500 found, if the run had any.
     check_faults: Option<usize>,
+    /// Its resets, for a finished trial whose folder is at hand.
+    resets: Option<Resets>,
 }
 
 impl Row<'_> {
@@ -99,6 +102,11 @@ const COLUMNS: &[Column] = &[
         exact(r.learning.as_ref()?.coverage?.lines.covered)
     }),
     ("check_faults", |r| exact(r.check_faults?)),
+    ("reset", |r| text(r.resets.as_ref()?.used())),
+    ("reset_s", |r| rounded(r.resets.as_ref()?.seconds, 3)),
+    ("reset_check_s", |r| {
+        rounded(r.resets.as_ref()?.check_seconds, 3)
+    }),
 ];
 
 /// Writes `trials.csv` into the run's `folder`, and gives its path.
@@ -119,6 +127,8 @@ pub(crate) fn write(run: &Run, folder: Option<&Path>, out: &Path) -> Result<Path
                 trial,
                 arm,
                 learning,
+                resets: (trial.figures().and(folder))
+                    .map(|it| resets::of_trial(it, trial).unwrap_or_default()),
                 check_faults: folder
                     .and_then(|it| stored::findings(it, trial))
                     .map(|it| it.len()),

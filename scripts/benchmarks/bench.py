@@ -13,6 +13,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+# The arm `default`, with the recorded answers of a model.
+DEFAULT_ARM: dict[str, object] = {
+    "seed": 1,
+    "models": {"claude": {"recordings": ROOT / "bench-suites/values/{service}"}},
+    "arms": [{"name": "default", "model": "claude"}],
+}
+FIGURES = ("line_covered", "branch_covered", "ops_2xx", "faults")
 
 
 class Lacking(Exception):
@@ -27,6 +34,7 @@ class Failed(Exception):
 class Timed:
     seconds: float
     output: str
+    code: int
 
 
 @dataclass(frozen=True)
@@ -41,30 +49,34 @@ class Bench:
     def folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))
 
-    def tecton(self, *words: object) -> Timed:
-        return timed(self.binary, *words)
+    def tecton(self, *words: object, may_find: bool = False) -> Timed:
+        return timed(self.binary, *words, may_find=may_find)
 
     def experiment(
-        self, settings: Mapping[str, object], workers: int
+        self, settings: Mapping[str, object], workers: int, out: Path | None = None
     ) -> tuple[float, list[dict[str, str]]]:
         """Runs an experiment, and gives its seconds and the rows of its trials.csv."""
         folder = self.folder()
         path = write_toml(folder / "experiment.toml", settings)
-        run = self.tecton("run", path, "--out", folder / "out", "--workers", workers)
-        with (folder / "out/trials.csv").open(newline="") as trials:
+        out = out or folder / "out"
+        run = self.tecton("run", path, "--out", out, "--workers", workers)
+        with (out / "trials.csv").open(newline="") as trials:
             return run.seconds, list(csv.DictReader(trials))
 
 
-def timed(*words: object) -> Timed:
-    """Runs a command to its end. The time is the whole process's, by the wall clock."""
+def timed(*words: object, may_find: bool = False) -> Timed:
+    """Runs a command to its end. The time is the whole process's, by the wall clock.
+
+    With `may_find`, exit code 1 is a finding and no failure.
+    """
     command = [str(word) for word in words]
     start = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     seconds = time.perf_counter() - start
-    if done.returncode != 0:
+    if done.returncode not in (0, int(may_find)):
         said = (done.stdout + done.stderr)[-2000:]
         raise Failed(f"{' '.join(command)} exited with {done.returncode}:\n{said}")
-    return Timed(seconds, done.stdout)
+    return Timed(seconds, done.stdout, done.returncode)
 
 
 def tool(name: str) -> Path:
@@ -78,10 +90,11 @@ def tool(name: str) -> Path:
 
 def descriptor(service: str) -> Path:
     """The descriptor of one of the Dataset's services."""
-    checkout = os.environ.get("WFD")
-    if not checkout or not Path(checkout, f"dist/{service}-sut.jar").is_file():
-        raise Lacking(f"$WFD is not a checkout with dist/{service}-sut.jar")
-    return ROOT / f"bench-suites/services/{service}.toml"
+    path = ROOT / f"bench-suites/services/{service}.toml"
+    checkout, jar = os.environ.get("WFD"), f"dist/{service}-sut.jar"
+    if not checkout or jar in path.read_text() and not Path(checkout, jar).is_file():
+        raise Lacking(f"$WFD is not a checkout with {jar}")
+    return path
 
 
 def write_toml(path: Path, settings: Mapping[str, object]) -> Path:

@@ -104,7 +104,8 @@ impl Cache {
         (prepared.paths.iter()).try_for_each(|(hash, path)| self.add(hash, path))
     }
 
-    pub(crate) fn folder(&self) -> &Path {
+    /// Its folder.
+    pub fn folder(&self) -> &Path {
         &self.folder
     }
 }

@@ -95,6 +95,12 @@ impl Log {
         self.file.set_len(0).map_or(len, |()| 0)
     }
 
+    /// Empties it. If that fails, the earlier lines stay, which does no harm.
+    pub(crate) fn clear(&mut self) {
+        self.head.clear();
+        let _ = self.file.set_len(0);
+    }
+
     /// What was logged since `mark`. Some services log just after they answer, so it waits a moment.
     pub(crate) async fn since(&mut self, mark: u64) -> String {
         if self.patience > 0 && self.len() == mark {

@@ -9,11 +9,18 @@ use tecton_suite::hash;
 
 use crate::{Cache, CacheError};
 
+/// The cache's folder that has a folder for each bundle.
+pub(crate) const BUNDLES: &str = "bundles";
+
+/// The folder for these files, whether they are there yet or not.
+pub(crate) fn place(cache: &Cache, files: &[File]) -> io::Result<PathBuf> {
+    let key = hash::of_bytes(serde_json::to_vec(files)?);
+    Ok(cache.folder().join(BUNDLES).join(&key[..24]))
+}
+
 /// The folder with the files. It is made once, and then shared by every instance.
 pub(crate) fn stage(cache: &Cache, files: &[File]) -> Result<PathBuf, CacheError> {
-    let key = hash::of_bytes(serde_json::to_vec(files).map_err(io::Error::from)?);
-    let parent = cache.folder().join("bundles");
-    let folder = parent.join(&key[..24]);
+    let (parent, folder) = (cache.folder().join(BUNDLES), place(cache, files)?);
     if folder.is_dir() {
         return Ok(folder);
     }

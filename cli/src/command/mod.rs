@@ -1,9 +1,11 @@
 //! The commands: one file each, with its arguments and what it prints.
 
+mod cache;
 mod compare;
 mod completions;
 mod components;
 mod demo;
+mod distil;
 mod doctor;
 mod export;
 mod generate;
@@ -54,6 +56,8 @@ enum Command {
     Compare(compare::Args),
     Trend(trend::Args),
     Replay(replay::Args),
+    Distil(distil::Args),
+    Cache(cache::Args),
     Completions(completions::Args),
 }
 
@@ -79,6 +83,8 @@ pub fn main() -> ExitCode {
         Command::Compare(args) => compare::run(args),
         Command::Trend(args) => trend::run(args),
         Command::Replay(args) => replay::run(args),
+        Command::Distil(args) => distil::run(args),
+        Command::Cache(args) => cache::run(args),
         Command::Completions(args) => completions::run(args),
     })
 }

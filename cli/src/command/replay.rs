@@ -38,7 +38,7 @@ pub struct Args {
     /// How instances run [default: as in the run]
     #[arg(long, value_parser = PossibleValuesParser::new(runtime::names()))]
     runtime: Option<String>,
-    /// The most instances to start in the search for the earlier requests that matter
+    /// The most restarts or resets in the search for the earlier requests that matter
     #[arg(long, value_name = "N", default_value_t = 30)]
     tries: u32,
     /// Leave a fresh instance up for the printed commands, until Ctrl-C

@@ -29,6 +29,9 @@ pub struct Args {
     /// How long to keep trying a coordinator that cannot be reached [default: 600]
     #[arg(long, value_name = "SECONDS")]
     patience: Option<u64>,
+    /// The size to keep its cache within, such as 2GiB [default: 10GiB]
+    #[arg(long, value_name = "SIZE", env = "TECTON_CACHE_LIMIT")]
+    cache_limit: Option<bytesize::ByteSize>,
     /// Run a service that must not reach outside, even where it cannot be isolated
     #[arg(long)]
     accept_outside: bool,
@@ -41,6 +44,7 @@ pub fn run(args: Args) -> Outcome {
     let access = Access::find(args.access.as_deref()).map_err(Stop::bad_input)?;
     let mut settings = Settings::new(args.coordinator, access);
     settings.name = args.name.unwrap_or(settings.name);
+    settings.cache_limit = args.cache_limit.map_or(settings.cache_limit, |it| it.0);
     settings.accept_outside = args.accept_outside;
     settings.patience = args.patience.map_or(settings.patience, Duration::from_secs);
     interrupt::runtime()?.block_on(async {

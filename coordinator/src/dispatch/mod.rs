@@ -83,7 +83,7 @@ impl Dispatch {
         let done = rows.iter().filter(|row| row.done).count();
         let state = State {
             now: Duration::ZERO,
-            leases: Leases::new(experiment.lease, experiment.attempts),
+            leases: Leases::new(experiment.lease, experiment.attempts).keeping(plan.kept_setups()),
             open: HashMap::new(),
             starts: vec![Starts::default(); plan.services.len()],
             trials_ok: done as u64,

@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use tecton_proto::wire::Summary;
+use tecton_suite::reset::Resets;
 use tecton_suite::trial::{Failure, Outcome};
 
 use super::{Dispatch, State, starts};
@@ -16,7 +17,12 @@ impl Dispatch {
     /// Takes a result whose files are in the folder `files`, and tells whether it counted. One
     /// whose lease has ended does not: a worker that was frozen may have seen timeouts that the
     /// service did not cause.
-    pub fn accept_result(&self, summary: Summary, files: &Path) -> Result<bool, RunError> {
+    pub fn accept_result(
+        &self,
+        summary: Summary,
+        resets: Option<Resets>,
+        files: &Path,
+    ) -> Result<bool, RunError> {
         let mut state = self.state();
         if let Some(failure) = summary.failure {
             if starts::is_failed_start(&failure.status) {
@@ -40,6 +46,9 @@ impl Dispatch {
             return Ok(false);
         };
         self.starts(&mut state, lease.shard.trial).note_success();
+        if let Some(cause) = resets.as_ref().and_then(|it| it.fallback.as_ref()) {
+            self.note_fallback(&mut state, lease.shard.trial, cause);
+        }
         // The disk may be slow, and heartbeats must not wait for it.
         drop(state);
         let checkpoints = summary.checkpoints.iter();
@@ -50,6 +59,7 @@ impl Dispatch {
             startup_seconds: summary.startup_seconds,
             incidents: summary.incidents,
             checkpoints: checkpoints.map(|at| (at.requests, at.seconds)).collect(),
+            resets,
         };
         // The shard is stored after its files. A kill in between leaves files that the next attempt
         // replaces.

@@ -19,6 +19,8 @@ pub(super) struct Starts {
     reported: Vec<String>,
     /// What its remaining trials fail with, once it is given up.
     given_up: Option<Failure>,
+    /// Whether it was reported that a worker restarts it in place of a reset.
+    has_fallen_back: bool,
 }
 
 impl Starts {
@@ -49,6 +51,16 @@ impl Dispatch {
             .clone()
             .map(Outcome::Failed);
         (failure.inspect(|failure| self.record(state, trial, failure, &[]))).is_some()
+    }
+
+    /// Warns, once for the service, that a worker has given up resets.
+    pub(super) fn note_fallback(&self, state: &mut State, trial: usize, cause: &str) {
+        if !std::mem::replace(&mut self.starts(state, trial).has_fallen_back, true) {
+            let service = self.plan.service(&self.plan.trials[trial]).name();
+            state.note_failure(format!(
+                "{service} is restarted for each shard, and not reset: {cause}"
+            ));
+        }
     }
 
     /// The starts of a trial's service.

@@ -1,10 +1,13 @@
 //! An arm, built up from the experiment's defaults, a preset and its own keys.
 
+use std::path::{Path, PathBuf};
+
 use serde_json::{Value, json};
 use tecton_input::InputError;
 use tecton_learning::{Knowledge, Learning};
 use tecton_providers::Recipe;
-use tecton_suite::{Peer, ProviderKind, hash};
+use tecton_service::Descriptor;
+use tecton_suite::{Peer, ProviderKind, Reset, hash};
 
 use super::file::{FRAME_KEYS, Frame, Preset, is_learning};
 use super::reader::Reader;
@@ -13,7 +16,8 @@ use crate::shard::Sharding;
 
 /// The keys that an arm with a preset takes from the experiment's defaults. The preset fixes all
 /// others, so that `paper` means the same in every experiment.
-const OPEN_IN_PRESETS: [&str; 6] = [
+const OPEN_IN_PRESETS: [&str; 7] = [
+    "reset",
     "model",
     "values",
     "templates",
@@ -21,6 +25,7 @@ const OPEN_IN_PRESETS: [&str; 6] = [
     "services",
     "preset",
 ];
+const STORED_KEYS: [&str; 5] = ["name", "suite", "shards", "reset", "services"];
 const PEER_KEYS: [&str; 4] = ["name", "peer", "seconds", "services"];
 /// A model's settings that change how it is reached, and not what it answers.
 const PACING: [&str; 8] = [
@@ -42,6 +47,7 @@ pub struct Arm {
     /// All its settings, with paths as they were written, so that a checkout may move.
     pub settings: Value,
     services: Option<Vec<String>>,
+    reset: Option<Reset>,
 }
 
 /// Where an arm's requests come from.
@@ -51,6 +57,11 @@ pub enum Method {
         recipe: Box<Recipe>,
         shards: Sharding,
         learning: Option<Learning>,
+    },
+    /// A suite that is read from a folder, in whose path `{service}` stands for the service.
+    Stored {
+        folder: PathBuf,
+        shards: Sharding,
     },
     Peer(Box<Peer>),
 }
@@ -63,14 +74,35 @@ impl Arm {
     pub fn recipe(&self) -> Option<&Recipe> {
         match &self.method {
             Method::Suite { recipe, .. } => Some(recipe),
-            Method::Peer(_) => None,
+            _ => None,
         }
     }
 
     pub fn learning(&self) -> Option<&Learning> {
         match &self.method {
             Method::Suite { learning, .. } => learning.as_ref(),
-            Method::Peer(_) => None,
+            _ => None,
+        }
+    }
+
+    /// The folder of its stored suite for a service, if it runs stored suites.
+    pub fn stored_suite(&self, service: &str) -> Option<PathBuf> {
+        match &self.method {
+            Method::Stored { folder, .. } => Some(
+                folder
+                    .to_string_lossy()
+                    .replace("{service}", service)
+                    .into(),
+            ),
+            _ => None,
+        }
+    }
+
+    /// How its shards get fresh state on a service. A peer always gets a new instance.
+    pub fn reset_on(&self, service: &Descriptor) -> Reset {
+        match self.method {
+            Method::Peer(_) => Reset::Restart,
+            _ => self.reset.or(service.reset).unwrap_or_default(),
         }
     }
 
@@ -81,7 +113,7 @@ impl Arm {
                 .is_some_and(|it| it.provider.contains(provider))
         };
         let (applies, purpose) = match key {
-            "seconds" => (self.recipe().is_none(), "a peer"),
+            "seconds" => (matches!(self.method, Method::Peer(_)), "a peer"),
             "values" => (uses(ProviderKind::Values), "the provider `values`"),
             "model" | "context" | "granularity" | "templates" => {
                 (uses(ProviderKind::Llm), "the provider `llm`")
@@ -110,6 +142,8 @@ impl Arm {
         let mut settings = self.settings.clone();
         if let Value::Object(keys) = &mut settings {
             keys.retain(|key, _| self.ignores(key).is_none());
+            // A reset between shards gives the figures of a restart.
+            keys.retain(|key, value| key != "reset" || value == Reset::Writes.as_str());
         }
         if let Some(Value::Object(model)) = settings.get_mut("model") {
             model.retain(|key, _| !PACING.contains(&key.as_str()));
@@ -125,6 +159,7 @@ impl Arm {
             ..Default::default()
         };
         match &self.method {
+            Method::Stored { .. } => {}
             Method::Peer(peer) => record.peer = Some(peer.name.clone()),
             Method::Suite { recipe, .. } => {
                 record.provider = Some(recipe.provider.to_string());
@@ -152,7 +187,7 @@ impl Reader<'_> {
             let is_preset = ["paper", "default", "learn"]
                 .iter()
                 .any(|it| name.value == it);
-            if is_preset && !keys.contains_key("peer") {
+            if is_preset && !keys.contains_key("peer") && !keys.contains_key("suite") {
                 own.insert(
                     0,
                     Setting {
@@ -200,7 +235,7 @@ impl Reader<'_> {
         let mut settings = Setting::all_of(&["defaults"], &self.file.defaults);
         for setting in &settings {
             self.check(setting)?;
-            if ["name", "peer"].contains(&setting.key) {
+            if ["name", "peer", "suite"].contains(&setting.key) {
                 return self.refuse(&setting.place(), "only an arm can have this key", None);
             }
         }
@@ -211,16 +246,56 @@ impl Reader<'_> {
         let is_frame = |setting: &&Setting<'_>| FRAME_KEYS.contains(&setting.key);
         let keys = settings.iter().filter(is_frame).map(entry).collect();
         let frame: Frame = self.document.typed_at(&["arms"], &Value::Object(keys))?;
-        let built = match own.iter().find(|setting| setting.key == "peer") {
-            Some(peer) => self.peer(peer, own, &frame)?,
-            None => Some(self.suite(&settings, &frame)?),
+        let built = match (
+            own.iter().find(|setting| setting.key == "peer"),
+            &frame.suite,
+        ) {
+            (Some(peer), _) => self.peer(peer, own, &frame)?,
+            (None, Some(folder)) => Some(self.stored(folder, own, &frame)?),
+            (None, None) => Some(self.suite(&settings, &frame)?),
         };
-        Ok(built.map(|(method, settings)| Arm {
-            name: frame.name.unwrap_or_default(),
-            services: frame.services,
-            method,
-            settings,
+        let reset = frame
+            .reset
+            .or(self.file.reset)
+            .filter(|_| frame.peer.is_none());
+        Ok(built.map(|(method, mut settings)| {
+            if let Some(reset) = reset {
+                settings["reset"] = json!(reset);
+            }
+            Arm {
+                name: frame.name.unwrap_or_default(),
+                services: frame.services,
+                method,
+                settings,
+                reset,
+            }
         }))
+    }
+
+    fn stored(
+        &self,
+        folder: &Path,
+        own: &[Setting<'_>],
+        frame: &Frame,
+    ) -> Result<(Method, Value), InputError> {
+        if let Some(other) = own.iter().find(|it| !STORED_KEYS.contains(&it.key)) {
+            let title = format!("`{}` does not apply to a stored suite", other.key);
+            return self.refuse(&other.place(), title, None);
+        }
+        // A distilled suite is proved as a whole, so the experiment's own rule does not split it.
+        let shards = own
+            .iter()
+            .find(|it| it.key == "shards")
+            .and(frame.shards)
+            .unwrap_or_default();
+        let settings = json!({"suite": folder, "shards": shards});
+        Ok((
+            Method::Stored {
+                folder: self.base.join(folder),
+                shards,
+            },
+            settings,
+        ))
     }
 
     fn suite(&self, all: &[Setting<'_>], frame: &Frame) -> Result<(Method, Value), InputError> {
@@ -332,6 +407,7 @@ mod tests {
             },
             settings,
             services: None,
+            reset: None,
         };
         arm.record().settings
     }

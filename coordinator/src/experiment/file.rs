@@ -9,6 +9,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tecton_learning::Learning;
 use tecton_providers::{Model, Recipe};
+use tecton_suite::Reset;
 
 use crate::shard::Sharding;
 
@@ -38,6 +39,8 @@ pub struct File {
     /// How suites are split, unless an arm says otherwise.
     #[serde(default)]
     pub shards: Sharding,
+    /// How each shard gets fresh state, unless an arm says otherwise. By default as descriptors say.
+    pub reset: Option<Reset>,
     /// How often a shard is tried before its trial fails. By default 3 times.
     pub attempts: Option<NonZeroU32>,
     /// How long a worker may be silent before its shard runs elsewhere. By default 60.
@@ -77,6 +80,11 @@ pub struct Frame {
     pub services: Option<Vec<String>>,
     /// How its suites are split.
     pub shards: Option<Sharding>,
+    /// How each of its shards gets fresh state.
+    pub reset: Option<Reset>,
+    /// The folder of a stored suite, which runs in place of a generated one. `{service}` stands for
+    /// each service's name.
+    pub suite: Option<PathBuf>,
     /// Whether it learns from the service in rounds, and then runs the suite that it froze.
     pub learn: Option<bool>,
     /// The file of a peer, which runs in place of a suite.
@@ -98,8 +106,8 @@ pub enum Preset {
 }
 
 /// The keys of a [`Frame`].
-pub const FRAME_KEYS: [&str; 7] = [
-    "learn", "name", "preset", "services", "shards", "peer", "seconds",
+pub const FRAME_KEYS: [&str; 9] = [
+    "learn", "name", "preset", "services", "shards", "reset", "suite", "peer", "seconds",
 ];
 /// The keys of a matrix that hold for all its arms, and are no axes.
 pub const NOT_AXES: [&str; 2] = ["name", "services"];
@@ -137,7 +145,7 @@ fn table(properties: Map<String, Value>) -> Schema {
 
 fn table_schema(generator: &mut SchemaGenerator) -> Schema {
     let mut properties = arm_properties(generator);
-    properties.retain(|key, _| !["name", "peer"].contains(&key.as_str()));
+    properties.retain(|key, _| !["name", "peer", "suite"].contains(&key.as_str()));
     table(properties)
 }
 

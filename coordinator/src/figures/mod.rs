@@ -11,6 +11,7 @@ use std::time::Duration;
 use tecton_check::Checker;
 use tecton_fault::{Faults, OwnCode};
 use tecton_jvm::{Analyser, AnalyserError};
+use tecton_suite::reset::Resets;
 use tecton_suite::trial::{Figures, Outcome};
 use tecton_suite::{TrialStatus, check, exchanges, file};
 
@@ -134,6 +135,7 @@ fn count(
         figures.startup = Some(counted.startup);
         figures.curve = counted.curve;
     }
+    write_resets(&parts, &place).map_err(RunError::from)?;
     join_exchanges(&parts, &place).map_err(RunError::from)?;
     let requests = Vec::from_iter(parts.iter().map(|part| part.requests));
     dispatch.conclude(trial, &Outcome::Ok(figures.into()), &requests);
@@ -180,6 +182,14 @@ fn answers(
 pub fn own_code(classes: &Path) -> io::Result<OwnCode> {
     let jar = zip::ZipArchive::new(io::BufReader::new(fs_err::File::open(classes)?))?;
     Ok(OwnCode::classes(jar.file_names().flatten()))
+}
+
+fn write_resets(parts: &[Part], trial: &Path) -> io::Result<()> {
+    let mut all = None;
+    for resets in parts.iter().filter_map(|part| part.record.resets.as_ref()) {
+        all.get_or_insert_with(Resets::default).add(resets);
+    }
+    all.map_or(Ok(()), |all| all.write(trial))
 }
 
 fn join_exchanges(parts: &[Part], trial: &Path) -> io::Result<()> {

@@ -7,7 +7,8 @@ mod released;
 use std::io;
 
 use serde_json::{Value, json};
-use tecton_suite::hash;
+use tecton_suite::suite::TESTS_FILE;
+use tecton_suite::{Reset, hash};
 
 pub use self::difference::Change;
 use self::files::Hashes;
@@ -71,6 +72,10 @@ pub fn all(experiment: &Experiment, services: &[Service]) -> io::Result<Vec<Fing
         all.push(Fingerprint::new(service.name(), "", of_service(service)?));
         let mut hashes = Hashes::new(service);
         for (_, arm) in experiment.arms_on(service.name()) {
+            if let Some(folder) = arm.stored_suite(service.name()) {
+                let suite = json!({"stored suite": hash::of_file(&folder.join(TESTS_FILE))?});
+                all.push(Fingerprint::new(service.name(), &arm.name, suite));
+            }
             let Some(recipe) = arm.recipe() else { continue };
             let mut files = hashes.of_recipe(recipe, experiment.repeats.get());
             if let Some(file) = arm
@@ -94,6 +99,7 @@ fn of_service(service: &Service) -> io::Result<Value> {
     Ok(json!({
         "include": listed(&service.descriptor.include),
         "exclude": listed(&service.descriptor.exclude),
+        "reset": service.descriptor.reset.filter(|&it| it == Reset::Writes),
         "spec": service.spec.hash(),
         "build": prepared.build_hash,
         CLASSES: prepared.classes.as_deref().map(hash::of_file).transpose()?,

@@ -2,7 +2,7 @@
 //!
 //! It is a plain state machine. The clock is passed in, and nothing here reads a file or a socket.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use tecton_proto::wire::Offer;
@@ -16,6 +16,8 @@ pub struct Worker {
     pub heard: Duration,
     pub shards_done: u64,
     pub lease: Option<Lease>,
+    /// The setup of which it keeps an instance up.
+    keeps: Option<u32>,
 }
 
 impl Worker {
@@ -59,6 +61,8 @@ pub struct Leases {
     workers: BTreeMap<u64, Worker>,
     /// A queue for each setup, so that shards that nobody can run hold up no others.
     waiting: BTreeMap<u32, VecDeque<Waiting>>,
+    /// The setups whose instances workers keep from shard to shard.
+    kept: BTreeSet<u32>,
 }
 
 impl Leases {
@@ -69,7 +73,13 @@ impl Leases {
             last_id: 0,
             workers: BTreeMap::new(),
             waiting: BTreeMap::new(),
+            kept: BTreeSet::new(),
         }
+    }
+
+    /// Has a worker stay with one of these setups for as long as it has shards that wait.
+    pub fn keeping(self, kept: BTreeSet<u32>) -> Self {
+        Self { kept, ..self }
     }
 
     pub fn add(&mut self, shard: Shard) {
@@ -106,6 +116,7 @@ impl Leases {
             heard: now,
             shards_done: 0,
             lease: None,
+            keeps: None,
         };
         self.workers.insert(self.last_id, worker);
         self.last_id
@@ -122,16 +133,23 @@ impl Leases {
     pub fn take(&mut self, id: u64, now: Duration) -> Option<&Lease> {
         let worker = self.workers.get(&id)?;
         if worker.lease.is_none() {
-            let (_, setup, position) = (self.waiting.iter())
+            let (_, _, setup, position) = (self.waiting.iter())
                 .filter(|&(&setup, _)| worker.can_run(setup))
                 .filter_map(|(&setup, queue)| {
                     let position = queue.iter().position(|next| self.suits(next, worker))?;
-                    Some((queue[position].shard.trial, setup, position))
+                    Some((
+                        worker.keeps != Some(setup),
+                        queue[position].shard.trial,
+                        setup,
+                        position,
+                    ))
                 })
                 .min()?;
             let Waiting { shard, failed_on } = self.waiting.get_mut(&setup)?.remove(position)?;
             self.last_id += 1;
-            self.workers.get_mut(&id)?.lease = Some(Lease {
+            let worker = self.workers.get_mut(&id)?;
+            worker.keeps = self.kept.get(&setup).copied();
+            worker.lease = Some(Lease {
                 id: self.last_id,
                 since: now,
                 share: 0.0,

@@ -1,4 +1,4 @@
-//! Why a fault could not be replayed.
+//! Why a stored trial could not be sent again.
 
 use tecton_input::InputError;
 use tecton_suite::{SuiteError, TrialStatus};
@@ -6,7 +6,7 @@ use tecton_worker::ShardError;
 
 use crate::RunError;
 
-/// Why a replay gave no verdict.
+/// Why a replay gave no verdict, or a suite was not distilled.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ReplayError {
@@ -47,6 +47,14 @@ pub enum ReplayError {
     /// An instance failed.
     #[error(transparent)]
     Shard(#[from] ShardError),
+    /// No trial is fit to be distilled.
+    #[error("the run has no finished trial with a suite{filter}. Its services and arms are:{}", String::from_iter(known.iter().map(|it| format!("\n  {it}"))))]
+    NoTrial {
+        /// What was asked for, such as `, of the arm a`.
+        filter: String,
+        /// A line for each service and arm.
+        known: Vec<String>,
+    },
 }
 
 impl ReplayError {

@@ -6,17 +6,15 @@ mod sighting;
 
 use std::path::{Path, PathBuf};
 
-use tecton_fault::{OwnCode, Script, fault_id};
-use tecton_service::{Bundle, Descriptor};
+use tecton_fault::{Script, fault_id};
 use tecton_suite::setup::{Needs, Setup, Written};
 use tecton_suite::{Annotations, Exchange, Fault, Method, Test};
-use tecton_worker::{Cache, Host, Shard, runtime};
+use tecton_worker::{Runner, Shard};
 use tokio_util::sync::CancellationToken;
 
 pub use self::error::ReplayError;
 use self::sighting::Sighting;
-use crate::figures::own_code;
-use crate::service::Service;
+use crate::revived::Revived;
 use crate::{RunError, Stored};
 
 /// Where a fault is replayed, when that is not as in its run.
@@ -57,9 +55,7 @@ pub struct Replay {
     /// The tests that its shard sent before it.
     earlier: Vec<Exchange>,
     annotations: Annotations,
-    host: Host,
-    bundle: Bundle,
-    own: OwnCode,
+    service: Revived,
 }
 
 impl Replay {
@@ -68,7 +64,7 @@ impl Replay {
         let stored = Stored::open(folder).map_err(RunError::from)?;
         let run = stored.run().map_err(RunError::from)?;
         let sighting = Sighting::find(&run, id, options.service.as_deref())?;
-        let (name, mut earlier) = (&sighting.trial.service, sighting.earlier(&stored)?);
+        let mut earlier = sighting.earlier(&stored)?;
         let written = Written::of_trial(&folder.join(&sighting.trial.folder))?;
         // Steps run again as the tests come to need them, and give the new instance's ids.
         earlier.retain(|it| !written.setup().steps.contains_key(&it.test.id));
@@ -87,39 +83,12 @@ impl Replay {
             annotations.setup.needs.insert(test.id.clone(), needs);
         }
 
-        let path = match &options.descriptor {
-            Some(path) => path.clone(),
-            None => stored.descriptor(name).map_err(RunError::from)?,
-        };
-        let descriptor = Descriptor::load(&path)?;
-        if let Some(missing) = descriptor.missing().into_iter().next() {
-            return Err(tecton_worker::ShardError::Missing(vec![missing]).into());
-        }
-        let prepared = Service::prepare(&path, &descriptor)?.prepared;
-        let measured = run.services.iter().find(|service| service.name == *name);
-        if measured.is_some_and(|service| service.build_hash != prepared.build_hash) {
-            tracing::warn!("this build of {name} is not the one that the run measured");
-        }
-
-        let wanted = options.runtime.as_ref().unwrap_or(&run.runtime);
-        let accept_outside = options.accept_outside;
-        let runtime = runtime::named(wanted, runtime::Options { accept_outside })
-            .ok_or_else(|| ReplayError::Runtime(wanted.clone()))?;
-        let cache = Cache::of_user();
-        cache
-            .add_prepared(&prepared)
-            .map_err(tecton_worker::ShardError::from)?;
-        let own = prepared.classes.as_deref().map(own_code).transpose();
         Ok(Self {
             fault: sighting.fault.clone(),
             test,
             earlier,
             annotations,
-            host: Host { runtime, cache },
-            own: own
-                .map_err(RunError::from)?
-                .unwrap_or_else(OwnCode::unknown),
-            bundle: prepared.bundle,
+            service: Revived::new(folder, &run, sighting.trial, options)?,
         })
     }
 
@@ -130,12 +99,12 @@ impl Replay {
 
     /// The names in the service's auth file.
     pub fn users(&self) -> Vec<String> {
-        self.bundle.auth.names()
+        self.service.bundle.auth.names()
     }
 
     /// The path that the service's targets are appended to.
     pub fn base_path(&self) -> &str {
-        &self.bundle.base_path
+        &self.service.bundle.base_path
     }
 
     /// Commands that send the `earlier` tests and then the fault's, each after its set-up.
@@ -146,19 +115,53 @@ impl Replay {
 
     /// Starts a fresh instance.
     pub async fn start(&self, cancel: &CancellationToken) -> Result<Shard, ReplayError> {
-        let starting = cancel.run_until_cancelled(Shard::start(&self.host, &self.bundle));
+        let starting =
+            cancel.run_until_cancelled(Shard::start(&self.service.host, &self.service.bundle));
         Ok(starting.await.ok_or(RunError::Interrupted)??)
     }
 
     /// Sends the fault's request alone, and failing that after all that its shard sent before it.
-    /// Then up to `tries` more instances serve to find which of those it needs.
+    /// Then up to `tries` more, each on fresh state, find which of those it needs.
     pub async fn confirm(
         &self,
         tries: u32,
         cancel: &CancellationToken,
     ) -> Result<Replayed, ReplayError> {
+        let mut runner = self.service.runner(self.service.reset);
+        let mut replayed = self.search(&mut runner, tries, cancel).await;
+        // A verdict never rests on a reset alone.
+        if let Ok(found) = &replayed
+            && runner.keeps_instances()
+            && !found.earlier.is_empty()
+        {
+            runner.give_up(String::new()).await;
+            if self
+                .attempt(&mut runner, found.earlier.clone(), cancel)
+                .await?
+                .recurs
+                != found.recurs
+            {
+                tracing::warn!(
+                    "a restart does not show what a reset did; searching again with restarts"
+                );
+                replayed = self.search(&mut runner, tries, cancel).await;
+            }
+        }
+        runner.stop().await;
+        replayed
+    }
+
+    async fn search(
+        &self,
+        runner: &mut Runner,
+        tries: u32,
+        cancel: &CancellationToken,
+    ) -> Result<Replayed, ReplayError> {
+        let at = |places: &[usize]| {
+            Vec::from_iter(places.iter().map(|&at| self.earlier[at].test.clone()))
+        };
         tracing::info!("sending the request to a fresh instance");
-        let alone = self.attempt(&[], cancel).await?;
+        let alone = self.attempt(runner, Vec::new(), cancel).await?;
         if alone.recurs || self.earlier.is_empty() {
             return Ok(alone);
         }
@@ -167,7 +170,7 @@ impl Replay {
             "not on its own; trying again after the {} requests before it",
             all.len()
         );
-        let mut shortest = self.attempt(&all, cancel).await?;
+        let mut shortest = self.attempt(runner, at(&all), cancel).await?;
         if !shortest.recurs {
             return Ok(shortest);
         }
@@ -182,7 +185,7 @@ impl Replay {
             left = left.checked_sub(1)?;
             let (fewest, fewer) = (shortest.earlier.len(), places.len());
             tracing::info!("it recurs after {fewest} requests; trying {fewer}");
-            let attempt = self.attempt(places, cancel).await;
+            let attempt = self.attempt(runner, at(places), cancel).await;
             // An error ends the search, but the fault has been confirmed already.
             let replayed = attempt
                 .inspect_err(|error| tracing::warn!("{error}"))
@@ -200,21 +203,19 @@ impl Replay {
         })
     }
 
-    /// Sends the earlier requests at these places, and then the fault's, to a fresh instance.
+    /// Sends the earlier requests, and then the fault's, on fresh state.
     async fn attempt(
         &self,
-        places: &[usize],
+        runner: &mut Runner,
+        earlier: Vec<Test>,
         cancel: &CancellationToken,
     ) -> Result<Replayed, ReplayError> {
-        let earlier = Vec::from_iter(places.iter().map(|&at| self.earlier[at].test.clone()));
         let tests = [&earlier[..], std::slice::from_ref(&self.test)].concat();
-        let (mut result, _) = self
-            .start(cancel)
-            .await?
-            .run_annotated(&tests, &self.annotations, cancel, |_| {})
+        let mut pass = runner
+            .run(&tests, &self.annotations, cancel, |_| {})
             .await?;
-        let exchange = result.exchanges.pop().ok_or(RunError::Interrupted)?;
-        let found = fault_id(&exchange, &self.own);
+        let exchange = pass.result.exchanges.pop().ok_or(RunError::Interrupted)?;
+        let found = fault_id(&exchange, &self.service.own);
         Ok(Replayed {
             recurs: found.as_ref() == Some(&self.fault.id),
             earlier,

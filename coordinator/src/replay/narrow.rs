@@ -1,4 +1,4 @@
-//! Finds the few earlier requests that a fault needs. Each try costs a fresh instance.
+//! Finds the few earlier requests that a fault needs. Each try costs a restart or a reset.
 
 /// The requests among `all` that the fault needs, given that it recurs after all of them and not
 /// after none. `likely` is a guess at a part that will do. Each list that `recurs` accepts is

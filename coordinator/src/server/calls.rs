@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use futures::StreamExt;
 use futures::stream::{self, BoxStream};
-use tecton_proto::VERSION;
 use tecton_proto::wire::coordinator_server::Coordinator;
 use tecton_proto::wire::notice::Kind;
 use tecton_proto::wire::{
     Chunk, FetchRequest, Greeting, GreetingReply, Nothing, Notice, Offer, Pulse, Receipt,
     ReportPart, Setup, Snapshot, TakeReply, Welcome, WorkerId,
 };
+use tecton_proto::{RESETS_KEY, VERSION};
 use tonic::{Request, Response, Status, Streaming};
 
 use super::{Calls, stopping};
@@ -122,7 +122,13 @@ impl Coordinator for Calls {
     }
 
     async fn report(&self, request: Request<Streaming<ReportPart>>) -> Reply<Receipt> {
-        let counted = self.receive(self.admit(request)?).await?;
+        let resets = request
+            .metadata()
+            .get_bin(RESETS_KEY)
+            .and_then(|it| it.to_bytes().ok());
+        let counted = self
+            .receive(self.admit(request)?, resets.as_deref())
+            .await?;
         Ok(Response::new(Receipt { counted }))
     }
 

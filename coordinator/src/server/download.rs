@@ -1,4 +1,4 @@
-//! Streaming files to workers, by hash. A lease opens the files of its own shard and no others.
+//! Streaming files to workers, by hash. A lease opens the files of its own trial and no others.
 
 use std::collections::VecDeque;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use fs_err::File;
 use futures::{StreamExt, stream};
-use tecton_proto::PIECE_BYTES;
 use tecton_proto::wire::{Chunk, FetchRequest};
+use tecton_proto::{PIECE_BYTES, WHOLE_SUITE};
 use tecton_suite::suite::TESTS_FILE;
 use tonic::Status;
 
@@ -39,18 +39,23 @@ impl Calls {
         let shard = dispatch.leased(lease);
         let shard = shard.ok_or_else(|| Status::not_found("the lease has ended"))?;
         let service = plan.service(&plan.trials[shard.trial]);
+        let whole = std::iter::once(0..u64::MAX).collect();
         match service.file(&hash, dispatch.store.folder()) {
             Some(path) => Ok(Rest {
                 path,
-                ranges: std::iter::once(0..u64::MAX).collect(),
+                ranges: whole,
             }),
-            None if hash == shard.input.hash => Ok(Rest {
+            None if hash == shard.input.hash || hash == WHOLE_SUITE => Ok(Rest {
                 path: match shard.round {
                     Some(round) => crate::folder::round(&dispatch.folder(shard.trial), round),
                     None => dispatch.folder(shard.trial),
                 }
                 .join(TESTS_FILE),
-                ranges: shard.input.bytes.into(),
+                ranges: if hash == WHOLE_SUITE {
+                    whole
+                } else {
+                    shard.input.bytes.into()
+                },
             }),
             None => Err(Status::invalid_argument("the shard has no such file")),
         }

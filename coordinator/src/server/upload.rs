@@ -9,22 +9,31 @@ use tecton_proto::wire::piece::File;
 use tecton_proto::wire::report_part::Kind;
 use tecton_proto::wire::{Piece, ReportPart, Summary};
 use tecton_proto::{MAX_CHECKPOINTS, MAX_TRANSFER_BYTES};
+use tecton_suite::reset::Resets;
 use tecton_suite::{TrialStatus, exchanges};
 use tempfile::TempDir;
 use tonic::{Status, Streaming};
 
 use super::Calls;
+use super::calls::label;
 use crate::folder;
 
 const MAX_STATUS: usize = 40;
 
 impl Calls {
     /// Takes a result, and tells whether it counted.
-    pub(super) async fn receive(&self, mut parts: Streaming<ReportPart>) -> Result<bool, Status> {
+    pub(super) async fn receive(
+        &self,
+        mut parts: Streaming<ReportPart>,
+        resets: Option<&[u8]>,
+    ) -> Result<bool, Status> {
         let Some(Kind::Summary(summary)) = parts.message().await?.and_then(|part| part.kind) else {
             return Err(malformed("it must start with its summary"));
         };
         check(&summary)?;
+        let resets = resets.map(serde_json::from_slice::<Resets>).transpose();
+        let mut resets = resets.map_err(|_| malformed("its resets cannot be read"))?;
+        (resets.iter_mut().flat_map(|it| &mut it.fallback)).for_each(|it| *it = label(it));
         if self.dispatch.leased(summary.lease).is_none() {
             return Ok(false);
         }
@@ -51,7 +60,7 @@ impl Calls {
         if received < summary.bytes {
             return Err(malformed("it is cut short"));
         }
-        (self.on_disk(move |dispatch| dispatch.accept_result(summary, files.path()))).await
+        (self.on_disk(move |dispatch| dispatch.accept_result(summary, resets, files.path()))).await
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
+use tecton_suite::reset::Resets;
 use tecton_suite::trial::{Generation, Outcome};
 
 use super::{Json, Store, StoreError};
@@ -19,6 +20,9 @@ pub struct ShardRecord {
     pub incidents: Vec<String>,
     /// The requests and seconds behind each checkpoint file.
     pub checkpoints: Vec<(u64, f64)>,
+    /// Its resets, if any were asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resets: Option<Resets>,
 }
 
 impl Store {
@@ -41,7 +45,12 @@ impl Store {
     }
 
     /// Records a new suite. Shards that were cut from another are forgotten.
-    pub fn set_suite(&self, trial: i64, hash: &str, made: &Generation) -> Result<(), StoreError> {
+    pub fn set_suite(
+        &self,
+        trial: i64,
+        hash: &str,
+        made: Option<&Generation>,
+    ) -> Result<(), StoreError> {
         let mut connection = self.connection();
         let db = connection.transaction()?;
         db.execute(
@@ -51,7 +60,7 @@ impl Store {
         )?;
         db.execute(
             "UPDATE trials SET suite = ?2, generation = ?3 WHERE id = ?1",
-            params![trial, hash, Json(made)],
+            params![trial, hash, made.map(Json)],
         )?;
         Ok(db.commit()?)
     }

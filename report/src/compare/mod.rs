@@ -155,12 +155,13 @@ impl<'a> ArmPair<'a> {
     }
 }
 
-/// A live model may answer otherwise each night, and so may a service that is learned from. So
-/// there only the same suite makes a pair.
+/// A live model may answer otherwise each night, and so may a service that is learned from. A
+/// stored suite may have been replaced. So there only the same suite makes a pair.
 fn answers_agree(arm: &Arm, folders: [&Path; 2], trials: [&Trial; 2]) -> bool {
     let suite = |side: usize| {
         hash::of_file(&folders[side].join(&trials[side].folder).join(TESTS_FILE)).ok()
     };
-    !stored::learns(arm) && usage(trials[1]).is_none_or(|usage| usage.replay)
+    let is_made_anew = !stored::learns(arm) && arm.settings["suite"].is_null();
+    is_made_anew && usage(trials[1]).is_none_or(|usage| usage.replay)
         || suite(0).is_some_and(|base| Some(base) == suite(1))
 }

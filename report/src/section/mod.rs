@@ -38,6 +38,7 @@ pub fn page(grid: &Grid, folder: Option<&Path>, learned: &[Learned], exported: &
     let mut answer = Answer::new(grid, &ranking);
     if let Some(folder) = folder {
         answer.caveats.extend(crate::refused_users(run, folder));
+        answer.caveats.extend(crate::resets::sentences(run, folder));
     }
     let opening = [
         Block::open(standings::table(grid, &ranking)),

@@ -8,8 +8,8 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use crate::probes::HEADER;
 use crate::{ExecError, Probes};
 
-/// Asks for a dump, without a reset.
-const DUMP: [u8; 3] = [0x40, 1, 0];
+/// Asks for a dump. The byte after these says whether the agent then clears its probes.
+const DUMP: [u8; 2] = [0x40, 1];
 /// Far above a real dump: a service of 50,000 lines gives about 100 KB.
 const MAX_DUMP_BYTES: usize = 256 << 20;
 
@@ -25,9 +25,25 @@ pub fn argument(jar: &str, listen: SocketAddr, includes: &str) -> String {
 
 /// Every probe that has fired since the JVM started, over a new connection to its agent.
 /// It waits for as long as the agent does, so callers set a deadline.
-pub async fn dump(mut agent: impl AsyncRead + AsyncWrite + Unpin) -> Result<Probes, ExecError> {
+pub async fn dump(agent: impl AsyncRead + AsyncWrite + Unpin) -> Result<Probes, ExecError> {
+    ask(agent, false).await
+}
+
+/// As [`dump`], and the agent then clears its probes, so that the next dump has only later ones.
+pub async fn dump_and_clear(
+    agent: impl AsyncRead + AsyncWrite + Unpin,
+) -> Result<Probes, ExecError> {
+    ask(agent, true).await
+}
+
+async fn ask(
+    mut agent: impl AsyncRead + AsyncWrite + Unpin,
+    clear: bool,
+) -> Result<Probes, ExecError> {
     // Some versions send their header only with their first answer, so we must write first.
-    agent.write_all(&[&HEADER[..], &DUMP].concat()).await?;
+    agent
+        .write_all(&[&HEADER[..], &DUMP, &[clear.into()]].concat())
+        .await?;
     let (mut probes, mut received, mut parsed) = (Probes::default(), Vec::new(), 0);
     while received.len() < MAX_DUMP_BYTES {
         received.reserve(1 << 16);

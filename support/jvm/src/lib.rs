@@ -14,6 +14,7 @@ pub mod maven;
 mod pattern;
 mod probes;
 mod readable;
+pub mod snapshot;
 mod tool;
 
 pub use analyser::{Analyser, AnalyserError, Analysis};

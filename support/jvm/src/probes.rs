@@ -86,6 +86,52 @@ impl Probes {
         bits.map(|byte| u64::from(byte.count_ones())).sum()
     }
 
+    /// Each probe that fired, as its class's id and its place in that class.
+    pub fn iter(&self) -> impl Iterator<Item = (u64, u32)> {
+        self.classes.iter().flat_map(|(&id, class)| {
+            let has_fired = |&at: &u32| class.bits[at as usize / 8] >> (at % 8) & 1 == 1;
+            (0..class.count).filter(has_fired).map(move |at| (id, at))
+        })
+    }
+
+    /// The probes that fired here and not in `other`.
+    pub fn without(&self, other: &Self) -> Self {
+        let rest = |(&id, class): (&u64, &Class)| {
+            let mut class = class.clone();
+            let theirs = other.classes.get(&id).map_or(&[][..], |it| &it.bits);
+            class
+                .bits
+                .iter_mut()
+                .zip(theirs)
+                .for_each(|(ours, theirs)| *ours &= !theirs);
+            class
+                .bits
+                .iter()
+                .any(|&byte| byte != 0)
+                .then_some((id, class))
+        };
+        Self {
+            sessions: BTreeSet::new(),
+            classes: self.classes.iter().filter_map(rest).collect(),
+        }
+    }
+
+    /// The name of each class, such as `shop.Cart`, with the probes of that class alone.
+    pub fn by_class(&self) -> impl Iterator<Item = (String, Self)> {
+        self.classes.iter().map(|(&id, class)| {
+            let (sessions, classes) = (BTreeSet::new(), [(id, class.clone())].into());
+            (
+                String::from_utf8_lossy(&class.name).replace('/', "."),
+                Self { sessions, classes },
+            )
+        })
+    }
+
+    /// Whether some class has probes both here and in `other`.
+    pub fn shares_a_class_with(&self, other: &Self) -> bool {
+        self.classes.keys().any(|id| other.classes.contains_key(id))
+    }
+
     /// The bytes of an `.exec` file that JaCoCo's own tools read.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = HEADER.to_vec();

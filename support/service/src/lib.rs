@@ -11,6 +11,7 @@ mod draft;
 mod needs;
 pub mod placeholder;
 mod prepare;
+pub mod reset;
 
 pub use auth::Auth;
 pub use bundle::Bundle;
@@ -18,3 +19,4 @@ pub use descriptor::{Descriptor, Outside};
 pub use draft::{Draft, DraftError, Drafted};
 pub use needs::{JavaRange, Missing, Needs, ProgramNeeds, on_path};
 pub use prepare::{PrepareError, Prepared};
+pub use reset::ResetPlan;

@@ -35,3 +35,27 @@ pub fn write_with(
         )
     })
 }
+
+/// Reads a JSON file that may be absent, unless its `format_version` is above `newest`.
+pub(crate) fn read_versioned<T: serde::de::DeserializeOwned>(
+    path: &Path,
+    newest: u32,
+) -> io::Result<Option<T>> {
+    if !path.exists() {
+        return Ok(None);
+    }
+    let invalid = |cause: String| {
+        io::Error::new(
+            io::ErrorKind::InvalidData,
+            format!("{}: {cause}", path.display()),
+        )
+    };
+    let json: serde_json::Value =
+        serde_json::from_slice(&fs_err::read(path)?).map_err(|it| invalid(it.to_string()))?;
+    if json["format_version"].as_u64() > Some(newest.into()) {
+        return Err(invalid(format!(
+            "this release reads versions up to {newest}"
+        )));
+    }
+    serde_json::from_value(json).map_err(|it| invalid(it.to_string()))
+}

@@ -71,26 +71,7 @@ impl Cost {
 
     /// Reads the file in a trial's folder. A trial that did not learn has none.
     pub fn read(folder: &Path) -> io::Result<Option<Self>> {
-        let path = folder.join(FILE);
-        if !path.exists() {
-            return Ok(None);
-        }
-        let invalid = |cause: String| {
-            io::Error::new(
-                io::ErrorKind::InvalidData,
-                format!("{}: {cause}", path.display()),
-            )
-        };
-        let json: serde_json::Value =
-            serde_json::from_slice(&fs_err::read(&path)?).map_err(|it| invalid(it.to_string()))?;
-        if json["format_version"].as_u64() > Some(FORMAT_VERSION.into()) {
-            return Err(invalid(format!(
-                "this release reads versions up to {FORMAT_VERSION}"
-            )));
-        }
-        serde_json::from_value(json)
-            .map(Some)
-            .map_err(|it| invalid(it.to_string()))
+        file::read_versioned(&folder.join(FILE), FORMAT_VERSION)
     }
 
     /// Writes the file into a trial's folder.

@@ -55,6 +55,8 @@ named_enum! {
         BadSuite = "bad_suite",
         /// The service needed more restarts than its descriptor allows.
         Unstable = "unstable",
+        /// `reset = "writes"` was asked for, and the service's data could not be put back.
+        ResetFailed = "reset_failed",
         /// The peer crashed, or sent nothing.
         PeerFailed = "peer_failed",
         /// The worker's disk is full.

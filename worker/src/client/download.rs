@@ -1,9 +1,10 @@
-//! Fetching what a shard needs, by hash. Nothing is used before its hash has been checked.
+//! Fetching what a shard needs, by hash. A service's files and a shard's tests are checked
+//! against their hashes before they are used.
 
 use std::io::Write;
 
 use tecton_proto::wire::{FetchRequest, Lease};
-use tecton_proto::{Client, MAX_TRANSFER_BYTES};
+use tecton_proto::{Client, MAX_TRANSFER_BYTES, WHOLE_SUITE};
 use tecton_suite::hash;
 use tonic::Status;
 
@@ -30,6 +31,13 @@ pub async fn all(
         true => Ok(input),
         false => Err(Status::data_loss("the shard's tests are not those of its lease").into()),
     }
+}
+
+/// The whole suite that the lease's shard is part of.
+pub async fn suite(client: &mut Client, lease: &Lease) -> Result<Vec<u8>, ClientError> {
+    let mut suite = Vec::new();
+    fetch(client, lease, WHOLE_SUITE, MAX_TRANSFER_BYTES, &mut suite).await?;
+    Ok(suite)
 }
 
 async fn fetch(

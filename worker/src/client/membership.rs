@@ -23,6 +23,7 @@ pub struct Membership {
     setups: HashMap<u32, Setup>,
     notices: Streaming<Notice>,
     heartbeat: Duration,
+    cache_limit: u64,
 }
 
 pub async fn join(settings: &Settings) -> Result<Membership, ClientError> {
@@ -38,6 +39,7 @@ pub async fn join(settings: &Settings) -> Result<Membership, ClientError> {
         client,
         id: WorkerId { worker },
         heartbeat: Duration::from_millis(welcome.heartbeat_ms.into()),
+        cache_limit: settings.cache_limit,
         setups,
         notices,
     })
@@ -68,7 +70,14 @@ impl Membership {
         };
         let working = async {
             let _guard = cancel.drop_guard_ref();
-            let worked = work::until(self.client.clone(), &pulse, &self.setups, &cancel).await;
+            let worked = work::until(
+                self.client.clone(),
+                &pulse,
+                &self.setups,
+                self.cache_limit,
+                &cancel,
+            )
+            .await;
             if matches!(worked, Err(ClientError::Call(_))) {
                 // A call fails as the run ends, and the notice that says so is just behind it.
                 let _ = tokio::time::timeout(GOODBYE, cancel.cancelled()).await;

@@ -14,7 +14,7 @@ use tecton_proto::{Access, ConnectError};
 use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status};
 
-use crate::{Cache, CacheError};
+use crate::{Cache, CacheError, Usage};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
@@ -36,6 +36,8 @@ pub struct Settings {
     pub accept_outside: bool,
     /// How long to keep trying a coordinator that cannot be reached.
     pub patience: Duration,
+    /// The bytes that the cache is pruned to, whenever the worker takes up another service.
+    pub cache_limit: u64,
 }
 
 impl Settings {
@@ -49,6 +51,7 @@ impl Settings {
             cache: Cache::of_user(),
             accept_outside: false,
             patience: Duration::from_secs(600),
+            cache_limit: Usage::USUAL_LIMIT,
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use tecton_proto::wire::{self, Nothing, Offer};
 use tecton_proto::{Client, VERSION};
-use tecton_service::Bundle;
+use tecton_service::{Bundle, ResetPlan};
 use tecton_suite::Peer;
 
 use super::{ClientError, Settings, machine};
@@ -14,8 +14,16 @@ use crate::{Host, peer, runtime};
 pub struct Setup {
     pub host: Host,
     pub bundle: Bundle,
+    pub reset: ResetPlan,
     pub peer: Option<Peer>,
     pub operations: Vec<String>,
+}
+
+/// What a setup's JSON has beside the bundle's own keys.
+#[derive(serde::Deserialize)]
+struct Beside {
+    #[serde(default)]
+    reset: ResetPlan,
 }
 
 /// Asks what the run needs, and gives what this machine can run, by id, with the offer that says so.
@@ -67,6 +75,7 @@ async fn examine(
     let cache = settings.cache.clone();
     Ok(Ok(Setup {
         host: Host { runtime, cache },
+        reset: serde_json::from_str::<Beside>(&setup.bundle)?.reset,
         operations: setup.operations,
         bundle,
         peer,

@@ -172,14 +172,26 @@ impl Commands<'_> {
     }
 
     fn fill(&self, text: &str) -> String {
-        placeholder::fill(text, |word| match (word, self.bundle.named.get(word)) {
-            (_, Some(path)) => Some(self.file(path)),
-            ("host", _) => Some(self.place.host.to_string()),
-            ("port", _) => Some(self.place.port.to_string()),
-            ("data" | "synthesised", _) => Some(self.place.data.clone()),
-            ("rows", _) => Some("/dev/null".to_owned()),
-            ("agent", _) => self.agent_argument(),
-            _ => self.addresses.get(word).cloned(),
-        })
+        let values = self.placeholders();
+        placeholder::fill(text, |word| values.get(word).cloned())
+    }
+
+    /// What each placeholder stands for.
+    pub(super) fn placeholders(&self) -> HashMap<String, String> {
+        let own = [
+            ("host", self.place.host.to_string()),
+            ("port", self.place.port.to_string()),
+            ("data", self.place.data.clone()),
+            ("synthesised", self.place.data.clone()),
+            ("rows", "/dev/null".to_owned()),
+        ];
+        let own = own
+            .into_iter()
+            .chain(self.agent_argument().map(|it| ("agent", it)));
+        let mut values = self.addresses.clone();
+        values.extend(own.map(|(word, value)| (word.to_owned(), value)));
+        values
+            .extend((self.bundle.named.iter()).map(|(word, path)| (word.clone(), self.file(path))));
+        values
     }
 }

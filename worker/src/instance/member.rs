@@ -1,17 +1,18 @@
 //! One program of an instance, from its start to the end of its loading.
 
 use std::collections::HashMap;
+use std::io;
 use std::time::Duration;
 
-use tecton_service::Bundle;
 use tecton_service::bundle::Program;
+use tecton_service::{Bundle, placeholder};
 
 use super::archive::Archive;
 use super::command::Commands;
 use super::{failure, ready};
 use crate::ShardError;
 use crate::log::Log;
-use crate::runtime::{Relay, Running, Sandbox};
+use crate::runtime::{Relay, Running, Sandbox, Script};
 
 pub(super) struct Member {
     pub(super) name: String,
@@ -22,6 +23,9 @@ pub(super) struct Member {
     pub(super) agent_port: u16,
     /// What is asked of it to see that it answers.
     pub(super) probe_path: String,
+    /// What was started, under this runtime.
+    pub(super) program: Program,
+    placeholders: HashMap<String, String>,
     archive: Option<Archive>,
 }
 
@@ -59,6 +63,8 @@ impl Member {
             port: place.port,
             agent_port: place.agent_port,
             probe_path: program.ready.path.clone().unwrap_or_else(|| "/".to_owned()),
+            program: program.clone(),
+            placeholders: commands.placeholders(),
             running,
             archive,
         };
@@ -107,6 +113,31 @@ impl Member {
             }
         }
         Ok(())
+    }
+
+    /// Runs a command beside it, and gives what that printed. Only `command` has its placeholders
+    /// filled in, and `arguments` follow as they are.
+    pub(super) async fn run(&self, command: &[String], arguments: &[String]) -> io::Result<String> {
+        let fill =
+            |text: &String| placeholder::fill(text, |word| self.placeholders.get(word).cloned());
+        let script = Script {
+            command: command
+                .iter()
+                .map(fill)
+                .chain(arguments.iter().cloned())
+                .collect(),
+            ..Script::default()
+        };
+        let finished = self.running.run(script).await.map_err(io::Error::other)?;
+        if finished.success {
+            return Ok(finished.output);
+        }
+        let (name, output) = (
+            command.first().map_or("", String::as_str),
+            finished.output.trim(),
+        );
+        let end = &output[output.floor_char_boundary(output.len().saturating_sub(400))..];
+        Err(io::Error::other(format!("`{name}` failed: {end}")))
     }
 
     pub(super) fn never_started(&self, cause: String) -> ShardError {

@@ -5,6 +5,7 @@ mod command;
 pub(crate) mod failure;
 mod member;
 mod ready;
+pub(crate) mod snapshot;
 
 use std::collections::HashMap;
 use std::io;
@@ -72,6 +73,16 @@ impl Instance {
     pub(crate) fn logs(&self) -> String {
         let section = |member: &Member| format!("==> {} <==\n{}\n", member.name, member.log.text());
         self.members().map(section).collect()
+    }
+
+    /// Empties the logs, so that the next shard's holds only its own lines.
+    pub(crate) fn clear_logs(&mut self) {
+        (self.sidecars.iter_mut().chain([&mut self.service])).for_each(|member| member.log.clear());
+    }
+
+    /// Whether other workers on this machine must wait until it has ended.
+    pub(crate) fn blocks_others(&self) -> bool {
+        self.sandbox.holds_fixed_port()
     }
 
     pub(crate) async fn connect_to_agent(&self) -> io::Result<TcpStream> {

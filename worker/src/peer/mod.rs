@@ -7,10 +7,13 @@ mod proxy;
 mod relay;
 mod routes;
 mod spec;
+mod spool;
 mod tool;
 mod users;
 mod version;
 
+use std::fs::File;
+use std::io::{self, BufReader};
 use std::process::ExitStatus;
 use std::time::Duration;
 
@@ -18,17 +21,17 @@ use http::StatusCode;
 use serde::{Deserialize, Serialize};
 use tecton_service::Bundle;
 use tecton_service::bundle::Launch;
-use tecton_suite::Peer;
+use tecton_suite::{Peer, exchanges};
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
 
 use self::proxy::{Call, Proxy, refusal};
 use self::relay::Relay;
 use self::routes::Routes;
+use self::spool::Spool;
 use self::tool::Tool;
 pub use self::tool::missing;
 use self::users::Users;
-use crate::sender::mask_headers;
 use crate::{Host, Shard, ShardError, ShardResult};
 
 /// The time that a tool has for its first request. Its budget starts only then.
@@ -92,6 +95,20 @@ pub async fn run(
     cancel: &CancellationToken,
     progress: impl FnMut(u64),
 ) -> Result<ShardResult, ShardError> {
+    let (mut result, file) = run_to_disk(host, bundle, assignment, cancel, progress).await?;
+    result.exchanges = exchanges::read_from(BufReader::new(file), exchanges::FILE.to_owned())
+        .collect::<io::Result<_>>()?;
+    Ok(result)
+}
+
+/// As [`run`], but the exchanges go to a file as they come, and are not in the result.
+pub(crate) async fn run_to_disk(
+    host: &Host,
+    bundle: &Bundle,
+    assignment: &Assignment,
+    cancel: &CancellationToken,
+    progress: impl FnMut(u64),
+) -> Result<(ShardResult, File), ShardError> {
     let lacking = missing(&assignment.peer);
     if !lacking.is_empty() {
         return Err(ShardError::Missing(lacking));
@@ -109,13 +126,15 @@ pub async fn run(
     }
     let starting = cancel.run_until_cancelled(Shard::start(host, &bundle));
     let mut shard = starting.await.ok_or(ShardError::Cancelled)??;
-    let running = cancel.run_until_cancelled(supervise(&mut shard, assignment, progress));
+    let mut spool = Spool::new(&host.cache)?;
+    let running =
+        cancel.run_until_cancelled(supervise(&mut shard, &mut spool, assignment, progress));
     match running.await.unwrap_or(Err(ShardError::Cancelled)) {
         Ok(output) => {
             let mut result = shard.finish().await?;
             result.peer_log = Some(output);
-            (result.exchanges.iter_mut()).for_each(|exchange| mask_headers(&mut exchange.test));
-            Ok(result)
+            spool.add(std::mem::take(&mut result.exchanges))?;
+            Ok((result, spool.finish()?))
         }
         Err(error) => {
             shard.stop().await;
@@ -127,6 +146,7 @@ pub async fn run(
 /// Gives the tool's log: its version, and what it printed.
 async fn supervise(
     shard: &mut Shard,
+    spool: &mut Spool,
     assignment: &Assignment,
     mut progress: impl FnMut(u64),
 ) -> Result<String, ShardError> {
@@ -156,6 +176,7 @@ async fn supervise(
         if tally.received == 0 {
             deadline = Instant::now() + budget;
         }
+        spool.add(shard.take_exchanges())?;
         tally.pass(call, &relay, shard).await?;
         progress(tally.sent);
     };

@@ -104,6 +104,11 @@ pub trait Sandbox: Send + Sync {
         env: Vec<(String, String)>,
     ) -> BoxFuture<'a, Result<Box<dyn Running>, RuntimeError>>;
 
+    /// Whether it holds a fixed port of the machine's, for which other instances wait.
+    fn holds_fixed_port(&self) -> bool {
+        false
+    }
+
     /// Ends all of its programs, and waits until they are gone.
     fn close(self: Box<Self>) -> BoxFuture<'static, ()>;
 }

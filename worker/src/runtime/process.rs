@@ -99,6 +99,7 @@ impl Runtime for Processes {
                 scratch: Scratch::new()?,
                 files: files.to_owned(),
                 ports: Vec::new(),
+                holds_fixed_port: false,
                 exits: Vec::new(),
             });
             Ok(sandbox)
@@ -115,6 +116,7 @@ struct Group {
     files: PathBuf,
     namespace: Option<Arc<Namespace>>,
     ports: Vec<Reserved>,
+    holds_fixed_port: bool,
     exits: Vec<Exit>,
 }
 
@@ -125,6 +127,7 @@ impl Group {
             Some(port) => port::fixed(port).await?,
             None => port::any()?,
         };
+        self.holds_fixed_port |= fixed.is_some();
         Ok(self.ports.push_mut(reserved).port)
     }
 }
@@ -189,6 +192,10 @@ impl Sandbox for Group {
             let exit = self.exits.push_mut(exit.boxed().shared()).clone();
             Ok(Box::new(Process { setting, exit }) as Box<dyn Running>)
         })
+    }
+
+    fn holds_fixed_port(&self) -> bool {
+        self.holds_fixed_port
     }
 
     fn close(self: Box<Self>) -> BoxFuture<'static, ()> {

@@ -77,6 +77,28 @@ impl Coverage {
         true
     }
 
+    /// The probes since the last call. The agent forgets them, and they stay in the total.
+    pub(super) async fn take(&mut self, instance: &Instance) -> Result<Probes, ExecError> {
+        self.connection = None;
+        let dump = async { agent::dump_and_clear(instance.connect_to_agent().await?).await };
+        self.current = tokio::time::timeout(PATIENCE, dump)
+            .await
+            .map_err(io::Error::from)??;
+        let taken = self.current.clone();
+        self.retire().map(|()| taken)
+    }
+
+    /// Goes back to the probes of `startup`, as if the instance had just become ready.
+    pub(super) async fn start_over(
+        &mut self,
+        instance: &Instance,
+        startup: &Probes,
+    ) -> Result<(), ExecError> {
+        self.take(instance).await?;
+        self.past = startup.clone();
+        Ok(())
+    }
+
     /// Keeps what the instance gave, before another takes its place.
     pub(super) fn retire(&mut self) -> Result<(), ExecError> {
         self.connection = None;

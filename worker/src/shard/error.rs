@@ -73,6 +73,9 @@ pub enum ShardError {
     /// The caller called it off.
     #[error("the shard was cancelled")]
     Cancelled,
+    /// The instance's data could not be saved, or not be put back.
+    #[error("{0}")]
+    Reset(String),
 }
 
 impl From<io::Error> for ShardError {
@@ -99,6 +102,7 @@ impl ShardError {
             Self::Login(_) => TrialStatus::LoginFailed,
             Self::BadTest(_) => TrialStatus::BadSuite,
             Self::Unstable { .. } => TrialStatus::Unstable,
+            Self::Reset(_) => TrialStatus::ResetFailed,
             Self::Peer(_) => TrialStatus::PeerFailed,
             Self::Coverage(_) => TrialStatus::CoverageFailed,
             _ if self.is_disk_full() => TrialStatus::DiskFull,
@@ -119,6 +123,7 @@ impl ShardError {
                 | TrialStatus::LoginFailed
                 | TrialStatus::BadSuite
                 | TrialStatus::Unstable
+                | TrialStatus::ResetFailed
                 | TrialStatus::PeerFailed
         )
     }

@@ -1,6 +1,7 @@
 //! Running a shard: an instance, its logins, the tests, and restarts where the service fails.
 
 mod coverage;
+mod data;
 mod error;
 mod result;
 mod suite;
@@ -8,15 +9,17 @@ mod suite;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use tecton_service::Bundle;
-use tecton_suite::exchanges::Observation;
-use tecton_suite::{Annotations, Exchange, Test};
+use tecton_service::{Bundle, ResetPlan};
+use tecton_suite::{Annotations, Exchange, Reset, Test};
 use tokio_util::sync::CancellationToken;
 
 use self::coverage::Coverage;
+use self::data::Data;
 pub use self::error::ShardError;
 pub use self::result::{Checkpoint, ShardResult};
-use crate::instance::Instance;
+pub use self::suite::Pass;
+pub(crate) use self::suite::Tracing;
+use crate::instance::{Instance, snapshot};
 use crate::runtime::Runtime;
 use crate::{Answer, BaseUrl, Cache, Sender, Sent, check_tests};
 
@@ -46,6 +49,11 @@ pub struct Shard {
     instance: Option<Instance>,
     sender: Sender,
     coverage: Coverage,
+    data: Data,
+    /// The probes of the first instance, once it was ready.
+    startup: Option<tecton_jvm::Probes>,
+    /// The number of exchanges so far, also those that were [taken](Self::take_exchanges).
+    requests: u64,
     next_checkpoint: u64,
     result: ShardResult,
 }
@@ -67,29 +75,12 @@ pub async fn run_shard(
     cancel: &CancellationToken,
     progress: impl FnMut(u64),
 ) -> Result<ShardResult, ShardError> {
-    let annotations = Annotations::default();
-    Ok(
-        run_annotated_shard(host, bundle, tests, &annotations, cancel, progress)
-            .await?
-            .0,
-    )
-}
-
-/// As [`run_shard`], with set-up. See [`Shard::run_annotated`].
-pub async fn run_annotated_shard(
-    host: &Host,
-    bundle: &Bundle,
-    tests: &[Test],
-    annotations: &Annotations,
-    cancel: &CancellationToken,
-    progress: impl FnMut(u64),
-) -> Result<(ShardResult, Vec<Observation>), ShardError> {
     check_tests(tests, &bundle.auth)?;
     let starting = cancel.run_until_cancelled(Shard::start(host, bundle));
     starting
         .await
         .ok_or(ShardError::Cancelled)??
-        .run_annotated(tests, annotations, cancel, progress)
+        .run(tests, cancel, progress)
         .await
 }
 
@@ -101,24 +92,78 @@ pub(crate) fn duration(seconds: f64) -> Duration {
 impl Shard {
     /// Starts an instance and logs in.
     pub async fn start(host: &Host, bundle: &Bundle) -> Result<Self, ShardError> {
+        Self::start_for(host, bundle, &ResetPlan::default()).await
+    }
+
+    /// As [`start`](Self::start), with a snapshot before the logins if the plan has resets.
+    pub(crate) async fn start_for(
+        host: &Host,
+        bundle: &Bundle,
+        plan: &ResetPlan,
+    ) -> Result<Self, ShardError> {
         let began = Instant::now();
-        let instance = Instance::start(host, bundle).await?;
+        let bundle = match plan.reset {
+            Reset::Restart => bundle.clone(),
+            _ => snapshot::with_agent(bundle),
+        };
+        let instance = Instance::start(host, &bundle).await?;
         let base = BaseUrl::at(instance.address(), &bundle.base_path);
         let mut shard = Self {
             sender: Sender::new(base, bundle.auth.clone(), duration(bundle.timeout))?,
             host: host.clone(),
-            bundle: bundle.clone(),
+            bundle,
             instance: Some(instance),
             coverage: Coverage::default(),
+            data: Data::new(plan),
+            startup: None,
+            requests: 0,
             next_checkpoint: 1,
             result: ShardResult::default(),
         };
         shard.result.startup_seconds = began.elapsed().as_secs_f64();
-        shard.settled_dump().await?;
-        shard.result.startup = shard.probes()?;
+        shard.settle_and_save().await?;
+        shard.startup = shard.probes()?;
         shard.sender.log_in().await?;
         shard.result.run_seconds = began.elapsed().as_secs_f64();
         Ok(shard)
+    }
+
+    /// Makes the instance as good as a fresh one for the next shard: its data and its probes go
+    /// back to the start, and its users log in again.
+    pub(crate) async fn reset(&mut self) -> Result<(), ShardError> {
+        let began = Instant::now();
+        let instance = self.instance.as_mut().ok_or(ShardError::Cancelled)?;
+        self.data.restore(instance).await?;
+        if let Some(startup) = &self.startup {
+            self.coverage.start_over(instance, startup).await?;
+        }
+        instance.clear_logs();
+        self.sender = Sender::new(
+            self.base().clone(),
+            self.bundle.auth.clone(),
+            duration(self.bundle.timeout),
+        )?;
+        (self.requests, self.next_checkpoint) = (0, 1);
+        self.result.startup_seconds = began.elapsed().as_secs_f64();
+        self.data.resets.seconds = self.result.startup_seconds;
+        self.sender.log_in().await?;
+        self.result.run_seconds = began.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// Why the instance cannot be kept for a [`reset`](Self::reset), if that will always be so.
+    pub(crate) fn obstacle(&self) -> Option<String> {
+        let blocks = self.instance.as_ref().is_some_and(Instance::blocks_others);
+        let port =
+            blocks.then(|| "it has a fixed `port`, which other workers would wait for".to_owned());
+        port.or_else(|| self.data.flaw().cloned())
+    }
+
+    /// Whether its instance is still up.
+    pub(crate) fn is_up(&self) -> bool {
+        self.instance
+            .as_ref()
+            .is_some_and(|it| it.death().is_none())
     }
 
     /// The URL that targets are appended to. It changes with a restart.
@@ -133,41 +178,16 @@ impl Shard {
 
     /// Sends the tests and finishes, as [`run_shard`] does once it has started the instance.
     pub async fn run(
-        self,
+        mut self,
         tests: &[Test],
         cancel: &CancellationToken,
         progress: impl FnMut(u64),
     ) -> Result<ShardResult, ShardError> {
-        Ok(self
-            .run_annotated(tests, &Annotations::default(), cancel, progress)
-            .await?
-            .0)
-    }
-
-    /// As [`run`](Self::run), with set-up. Each way in which that failed is one of the result's
-    /// incidents. A round of learning also gives what was observed of each exchange.
-    pub async fn run_annotated(
-        mut self,
-        tests: &[Test],
-        annotations: &Annotations,
-        cancel: &CancellationToken,
-        progress: impl FnMut(u64),
-    ) -> Result<(ShardResult, Vec<Observation>), ShardError> {
-        let sending = cancel.run_until_cancelled(async {
-            check_tests(tests, &self.bundle.auth)?;
-            suite::send(&mut self, tests, annotations, progress).await
-        });
-        match sending.await.unwrap_or(Err(ShardError::Cancelled)) {
-            Ok(notes) => {
-                let mut result = self.finish().await?;
-                result.incidents.extend(notes.setup_failures);
-                Ok((result, notes.observations))
-            }
-            Err(error) => {
-                self.stop().await;
-                Err(error)
-            }
-        }
+        let annotations = Annotations::default();
+        let passing = Pass::of(&mut self, tests, &annotations, Tracing::Off, progress);
+        let pass = cancel.run_until_cancelled(passing).await;
+        self.stop().await;
+        Ok(pass.ok_or(ShardError::Cancelled)??.result)
     }
 
     /// Sends one test and records it. An instance that dies or hangs on it is replaced.
@@ -190,7 +210,8 @@ impl Shard {
         if let Some(problem) = problem {
             Box::pin(self.restart(test, problem)).await?;
         }
-        Box::pin(self.take_checkpoint(self.result.exchanges.len() as u64 + 1)).await?;
+        self.data.is_written |= !test.is_read();
+        Box::pin(self.count_request()).await?;
         let exchange = self.result.exchanges.push_mut(sent.exchange);
         Ok(Reply {
             exchange,
@@ -198,8 +219,20 @@ impl Shard {
         })
     }
 
+    /// The exchanges so far, which its result will then lack.
+    pub(crate) fn take_exchanges(&mut self) -> Vec<Exchange> {
+        std::mem::take(&mut self.result.exchanges)
+    }
+
     /// Fetches the last probes and ends the instance.
     pub async fn finish(mut self) -> Result<ShardResult, ShardError> {
+        let result = self.conclude().await;
+        self.stop().await;
+        result
+    }
+
+    /// Fetches the last probes and gives the result. The instance stays up, unless it has failed.
+    async fn conclude(&mut self) -> Result<ShardResult, ShardError> {
         let dumped = self.settled_dump().await;
         let problem = match (&self.instance, &dumped) {
             (Some(instance), Ok(())) => instance.death(),
@@ -207,7 +240,7 @@ impl Shard {
             (None, _) => None,
         };
         self.result.run_seconds += self.sender.elapsed().as_secs_f64();
-        self.stop().await;
+        self.keep_logs();
         match problem {
             Some(problem) => {
                 let last = self
@@ -219,11 +252,12 @@ impl Shard {
                 self.result
                     .incidents
                     .push(format!("after {last}: {problem}"));
+                self.stop().await;
             }
             None => dumped?,
         }
-        self.result.probes = self.probes()?;
-        Ok(self.result)
+        (self.result.startup, self.result.probes) = (self.startup.clone(), self.probes()?);
+        Ok(std::mem::take(&mut self.result))
     }
 
     async fn attempt(&mut self, test: &Test) -> Result<Sent, ShardError> {
@@ -231,7 +265,10 @@ impl Shard {
         Ok(self.sender.send_logged(test, Some(log)).await?)
     }
 
-    async fn take_checkpoint(&mut self, requests: u64) -> Result<(), ShardError> {
+    /// Counts one more request, and takes a checkpoint if one is due.
+    async fn count_request(&mut self) -> Result<(), ShardError> {
+        self.requests += 1;
+        let requests = self.requests;
         let on_curve = requests == self.next_checkpoint;
         if on_curve {
             self.next_checkpoint += requests.div_ceil(2);
@@ -262,6 +299,7 @@ impl Shard {
         );
         tracing::warn!("{incident}");
         self.result.incidents.push(incident);
+        self.keep_logs();
         self.stop().await;
         let limit = self.bundle.max_restarts;
         if self.result.incidents.len() > limit as usize {
@@ -278,20 +316,36 @@ impl Shard {
         self.sender
             .move_to(BaseUrl::at(instance.address(), &self.bundle.base_path));
         self.result.startup_seconds += began.elapsed().as_secs_f64();
-        self.settled_dump().await?;
+        self.settle_and_save().await?;
         Ok(self.sender.log_in().await?)
     }
 
     pub(crate) async fn stop(&mut self) {
-        let Some(instance) = self.instance.take() else {
-            return;
-        };
-        if self.result.log.len() < MAX_LOG {
+        if let Some(instance) = self.instance.take() {
+            instance.stop().await;
+        }
+    }
+
+    fn keep_logs(&mut self) {
+        if let Some(instance) = self
+            .instance
+            .as_ref()
+            .filter(|_| self.result.log.len() < MAX_LOG)
+        {
             let mut logs = instance.logs();
             self.sender.mask(&mut logs);
             self.result.log += &logs;
         }
-        instance.stop().await;
+    }
+
+    /// Waits until a new instance is at rest, and takes its snapshot.
+    async fn settle_and_save(&mut self) -> Result<(), ShardError> {
+        self.settled_dump().await?;
+        Box::pin(
+            self.data
+                .save(self.instance.as_ref().ok_or(ShardError::Cancelled)?),
+        )
+        .await
     }
 
     async fn dump(&mut self, patience: Duration) -> Result<(), ShardError> {

@@ -21,6 +21,7 @@ args = ["{port}", "{host}"]
 
 pub struct Service {
     pub host: Host,
+    pub descriptor: Descriptor,
     pub prepared: Prepared,
     pub folder: TempDir,
 }
@@ -55,6 +56,7 @@ pub fn service(runtime: &str, descriptor: &str, files: &[(&str, &str)]) -> Servi
     host.cache.add_prepared(&prepared).unwrap();
     Service {
         host,
+        descriptor,
         prepared,
         folder,
     }

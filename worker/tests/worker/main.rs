@@ -12,5 +12,6 @@ mod launches;
 mod login;
 mod peer_files;
 mod peers;
+mod resets;
 mod server;
 mod wire;

@@ -10,7 +10,7 @@ use tecton_jvm::{Jdk, Probes, jacoco};
 use tempfile::TempDir;
 
 use super::process::{Running, descendants, send, wait_for, wait_until_gone, workers};
-use crate::binary::{exits, in_repository, tecton};
+use crate::binary::{exits, has, in_repository, tecton};
 
 const TRIAL: &str = "out/trials/demo/mock+random/1";
 
@@ -80,13 +80,13 @@ impl Demo {
         names.map(Result::unwrap).collect()
     }
 
-    /// Each column of `trials.csv` with its value, but for the times.
+    /// Each column of `trials.csv` with its value, but for the times and the kind of reset.
     fn figures(&self) -> Vec<(String, String)> {
         let table = fs::read_to_string(self.path("out/trials.csv")).unwrap();
         let (header, row) = table.trim().split_once('\n').unwrap();
         let cells = header.trim().split(',').zip(row.split(','));
         let is_time = |column: &str| ["_s", "_ms", "_us"].iter().any(|end| column.ends_with(end));
-        let cells = cells.filter(|(column, _)| !is_time(column));
+        let cells = cells.filter(|&(column, _)| !is_time(column) && column != "reset");
         (cells.map(|(column, value)| (column.to_owned(), value.to_owned()))).collect()
     }
 
@@ -247,22 +247,67 @@ fn needs_root_a_worker_in_another_network_over_tls_gives_the_same() {
 }
 
 #[test]
+fn resets_give_the_same_and_so_do_a_few_distilled_tests() {
+    let demo = Demo::new();
+    let experiment = fs::read_to_string(demo.path("demo.toml")).unwrap();
+    fs::write(
+        demo.path("demo.toml"),
+        format!("reset = 'data'\n{experiment}"),
+    )
+    .unwrap();
+    has(
+        &exits(0, &mut demo.run(&[], &["--workers=2"])).stdout,
+        "On demo, 5 resets took",
+    );
+    demo.assert_as_with_one_worker();
+
+    exits(
+        0,
+        tecton()
+            .args(["distil", "out", "--out=small"])
+            .current_dir(&demo.folder),
+    );
+    let tests = |folder: &str| {
+        fs::read_to_string(demo.path(folder).join("suite.jsonl"))
+            .unwrap()
+            .lines()
+            .count()
+    };
+    assert!(tests("small/demo") * 4 < tests(TRIAL));
+}
+
+#[test]
 #[ignore = "starts a Slurm cluster"]
-fn needs_slurm_a_job_array_gives_the_same() {
+fn needs_slurm_three_nodes_give_the_same_though_one_is_cut_off_and_one_is_slow() {
     let (demo, cluster) = (Demo::new(), in_repository("scripts/with-slurm"));
-    // The cluster has eight processors, so the third task waits until it is cancelled.
+    let experiment = fs::read_to_string(demo.path("demo.toml")).unwrap();
+    fs::write(
+        demo.path("demo.toml"),
+        format!("lease_seconds = 8\nattempts = 9\n{experiment}"),
+    )
+    .unwrap();
+    exits(0, tecton().args(["tls", "keys"]).current_dir(&demo.folder));
+    let weather = in_repository("cli/tests/cli/run/bad-night.sh");
+    // Each node has one processor, so the fourth task waits for a place.
     let options = [
         "--launcher=slurm",
-        "--workers=3",
-        "--launcher-option=--cpus-per-task=4",
+        "--workers=4",
+        "--tls=keys",
+        "--listen=0.0.0.0:0",
+        "--advertise=192.0.2.100",
     ];
-    exits(0, &mut demo.run(&[cluster.to_str().unwrap()], &options));
-    assert!(
-        demo.workers()
-            .iter()
-            .all(|name| name.starts_with("slurm-1_"))
+    let printed = exits(
+        0,
+        &mut demo.run(
+            &[cluster.to_str().unwrap(), weather.to_str().unwrap()],
+            &options,
+        ),
     );
-    assert!(demo.path("out/workers/slurm-1_1.log").exists());
+    has(&printed.stdout, "its worker was silent for 8 s");
+    has(&printed.stdout, "every node is back");
+    assert!(
+        demo.workers().iter().all(|name| name.starts_with("slurm-")) && demo.workers().len() > 1
+    );
     demo.assert_as_with_one_worker();
 }
 

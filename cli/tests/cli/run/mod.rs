@@ -10,6 +10,7 @@ mod doctor;
 mod kills;
 mod models;
 pub mod process;
+mod resets;
 mod resume;
 mod toy;
 mod verdicts;

@@ -2,7 +2,7 @@
 
 use tecton_input::nearest;
 
-use super::{Descriptor, Program};
+use super::{Descriptor, Program, Snapshot};
 use crate::placeholder;
 
 /// Longer than any run, and short enough for every clock's arithmetic.
@@ -171,12 +171,38 @@ fn program(at: &[&str], program: &Program, known: &[String]) -> Result<(), Wrong
     if let Some(path) = &program.ready.path {
         url_path(&key(&["ready", "path"]), path)?;
     }
+    (program.snapshot.iter()).try_for_each(|it| snapshot(&key(&["snapshot"]), it))?;
     match &program.docker {
+        Some(other) if other.snapshot.is_some() => {
+            let hint = "give it one table up, where it holds for both runtimes";
+            wrong(
+                &key(&["docker", "snapshot"]),
+                "`snapshot` cannot be under `docker`",
+                hint,
+            )
+        }
         Some(other) if other.docker.is_some() => {
             wrong(&key(&["docker", "docker"]), "`docker` cannot be nested", "")
         }
         Some(other) => self::program(&key(&["docker"]), other, known),
         None => Ok(()),
+    }
+}
+
+fn snapshot(key: &[&str], snapshot: &Snapshot) -> Result<(), Wrong> {
+    let has_database = snapshot.database.is_some() || !snapshot.client.is_empty();
+    match (snapshot.save.is_empty(), snapshot.restore.is_empty()) {
+        (false, true) => wrong(
+            key,
+            "the data would be saved and never put back",
+            "add `restore`",
+        ),
+        (_, false) if has_database => wrong(
+            key,
+            "two ways to put the data back",
+            "give either `restore` or a `database`",
+        ),
+        _ => Ok(()),
     }
 }
 

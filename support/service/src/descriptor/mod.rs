@@ -9,8 +9,9 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tecton_input::{Document, InputError, Source};
+use tecton_suite::Reset;
 
-pub use program::{Load, Program, Ready};
+pub use program::{Database, Load, Program, Ready, Snapshot};
 
 /// The newest version of the descriptor's format that this build reads.
 pub const VERSION: u32 = 1;
@@ -52,6 +53,9 @@ pub struct Descriptor {
     /// How often one shard may restart a service that died or hung, before its trial fails.
     #[serde(default = "max_restarts")]
     pub max_restarts: u32,
+    /// How each shard gets fresh state, unless the experiment says. By default `restart`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reset: Option<Reset>,
     /// Files and folders that travel to workers. Each name, in braces, stands for its path there.
     #[serde(default)]
     pub files: IndexMap<String, PathBuf>,

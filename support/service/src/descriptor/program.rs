@@ -50,6 +50,9 @@ pub struct Program {
     pub ready: Ready,
     /// Commands that run once it is up, such as one that loads rows.
     pub load: Vec<Load>,
+    /// How a reset saves its data and puts it back, where tecton cannot tell by itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub snapshot: Option<Snapshot>,
     /// Another program to run in its place under Docker.
     pub docker: Option<Box<Program>>,
     /// The file that `command` starts with, where it lies beside the descriptor.
@@ -98,6 +101,36 @@ pub struct Load {
     pub stdin: Option<String>,
 }
 
+/// How a program's data is saved and put back: as a known `database`, or by commands.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Snapshot {
+    /// The kind of database. By default it is told from the program's command or image.
+    pub database: Option<Database>,
+    /// For `mariadb` and `postgres`: the client, with the arguments that log an administrator in.
+    pub client: Vec<String>,
+    /// A command that saves the data, once the instance is ready.
+    pub save: Vec<String>,
+    /// A command that puts the data back.
+    pub restore: Vec<String>,
+}
+
+/// A kind of database server.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Database {
+    /// MariaDB or MySQL.
+    Mariadb,
+    /// PostgreSQL.
+    Postgres,
+    /// MongoDB, or a server that speaks its protocol.
+    Mongodb,
+    /// The program keeps no data.
+    None,
+}
+
 impl Program {
     /// Whether tecton starts the JVM itself.
     pub(crate) fn is_java(&self) -> bool {
@@ -122,6 +155,8 @@ impl Program {
     /// Every text that may hold placeholders, with the key that it stands under.
     pub(crate) fn templates(&self) -> impl Iterator<Item = (&'static str, &String)> {
         let load = (self.load.iter()).flat_map(|load| load.command.iter().chain(&load.stdin));
+        let snapshot = (self.snapshot.iter())
+            .flat_map(|it| it.client.iter().chain(&it.save).chain(&it.restore));
         (self.command.iter().map(|text| ("command", text)))
             .chain(self.args.iter().map(|text| ("args", text)))
             .chain(self.jvm_args.iter().map(|text| ("jvm_args", text)))
@@ -129,6 +164,7 @@ impl Program {
             .chain(self.setup.iter().flatten().map(|text| ("setup", text)))
             .chain(self.ready.command.iter().map(|text| ("ready", text)))
             .chain(load.map(|text| ("load", text)))
+            .chain(snapshot.map(|text| ("snapshot", text)))
     }
 
     pub(crate) fn mentions(&self, placeholder: &str) -> bool {

@@ -149,6 +149,21 @@ impl Prepared {
         Ok(self)
     }
 
+    /// The same service with what a reset needs: on a JVM, the agent for embedded databases.
+    pub fn with_snapshot_agent(&self) -> Result<Self, PrepareError> {
+        let (mut files, mut prepared) = (Files::default(), self.clone());
+        if self.bundle.agent.is_some() {
+            let path = files.add("snapshot", &tecton_jvm::snapshot::agent_jar()?)?;
+            prepared
+                .bundle
+                .named
+                .insert(crate::reset::AGENT.to_owned(), path);
+            prepared.bundle.files.extend(files.list);
+            prepared.paths.extend(files.paths);
+        }
+        Ok(prepared)
+    }
+
     /// The same service with synthesised data: an SQL file, or a folder that has it as `rows.sql`.
     /// Without this, `{rows}` is an empty file.
     pub fn with_rows(&self, rows: &Path) -> Result<Self, PrepareError> {

@@ -22,7 +22,7 @@ final class Database {
     }
 
     static Database seeded() throws SQLException {
-        Database database = new Database(DriverManager.getConnection("jdbc:h2:mem:"));
+        Database database = new Database(DriverManager.getConnection("jdbc:h2:mem:forecast"));
         database.execute("RUNSCRIPT FROM 'classpath:/schema.sql'");
         database.execute("RUNSCRIPT FROM 'classpath:/data.sql'");
         return database;
