@@ -48,6 +48,7 @@ impl Job<'_> {
             .collect();
         loop {
             let (mut wanted, may_reset) = (goals.clone(), runner.keeps_instances());
+            let mut is_news = may_reset;
             let send = async |chosen: &Chosen| {
                 tracing::info!("{name}: trying {} tests", chosen.len());
                 match runner
@@ -55,7 +56,17 @@ impl Job<'_> {
                     .await
                 {
                     Err(ShardError::Unstable { .. } | ShardError::Login(_)) => Ok(Goals::new()),
-                    pass => pass.map(|it| goal::of_result(&it.result, &self.service.own)),
+                    Err(error) => Err(error),
+                    Ok(pass) => {
+                        if let Some(cause) = pass
+                            .resets
+                            .fallback
+                            .filter(|_| std::mem::take(&mut is_news))
+                        {
+                            tracing::info!("{name}: each try takes a restart: {cause}");
+                        }
+                        Ok(goal::of_result(&pass.result, &self.service.own))
+                    }
                 }
             };
             let tests = self.pick(&search::search(&traced, &mut wanted, tries, send).await?);

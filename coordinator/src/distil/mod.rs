@@ -163,6 +163,7 @@ impl Distil {
         } else {
             Reset::Data
         });
+        runner = runner.caring_only_for(probes.clone());
         let found = job
             .run(&mut runner, goals.collect(), self.options.tries)
             .await;

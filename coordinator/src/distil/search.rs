@@ -1,7 +1,7 @@
 //! Finds few tests that achieve a suite's goals.
 //!
 //! It first picks tests that together achieved every goal in the full suite. Sent alone, some miss
-//! theirs, because they read what an earlier test wrote. Those get helpers: earlier tests, of ever
+//! theirs, because they read what an earlier test wrote. Those get helpers: other tests, of ever
 //! wider kinds, until every goal is met. Then it drops as many helpers as it has tries for.
 
 use std::cmp::Reverse;
@@ -12,9 +12,11 @@ use super::goal::{Goal, Goals, Traced};
 /// Places in the full suite.
 pub type Chosen = BTreeSet<usize>;
 
-/// The kinds of earlier test that may help a test, from the likeliest to all.
+/// The kinds of test that may help one that missed a goal, from the likeliest to all.
 #[derive(Clone, Copy)]
 enum Help {
+    /// It achieved the same goal, and may do so without help.
+    Alike,
     /// It wrote something, and shares a word with the test that few other writes have.
     Related,
     Written,
@@ -24,6 +26,8 @@ enum Help {
 
 /// A word is rare if at most this many of the tests that wrote something have it.
 const RARE: usize = 8;
+/// How many other tests that achieved a missed goal are tried.
+const ALIKE: usize = 4;
 
 /// Tests that achieve the `wanted` goals, but for those that not even all the tests before them
 /// bring back. `send` says what some tests achieve. It is called at most `tries` times to drop
@@ -34,41 +38,59 @@ pub async fn search<E>(
     mut tries: u32,
     mut send: impl AsyncFnMut(&Chosen) -> Result<Goals, E>,
 ) -> Result<Chosen, E> {
-    let mut core = cover(tests, wanted);
+    let core = cover(tests, wanted);
     let mut chosen = core.clone();
     let mut missed = &*wanted - &send(&chosen).await?;
-    for help in [Help::Related, Help::Written, Help::Writes, Help::Any] {
+    let achieving = |among: &Chosen, goals: &Goals| {
+        Vec::from_iter(
+            among
+                .iter()
+                .copied()
+                .filter(|&at| !tests[at].goals.is_disjoint(goals)),
+        )
+    };
+    let mut doubtful = Chosen::from_iter(achieving(&core, &missed));
+    for help in [
+        Help::Alike,
+        Help::Related,
+        Help::Written,
+        Help::Writes,
+        Help::Any,
+    ] {
         // Helpers may spoil a test that did well without them, which then needs its own.
         while !missed.is_empty() {
-            let needy = core
-                .iter()
-                .filter(|&&at| !tests[at].goals.is_disjoint(&missed));
-            let more = &helpers(tests, &Vec::from_iter(needy.copied()), help) - &chosen;
+            let more = &helpers(tests, &achieving(&core, &missed), &missed, help) - &chosen;
             if more.is_empty() {
                 break;
             }
+            doubtful.extend(&more);
             chosen.extend(more);
             missed = &*wanted - &send(&chosen).await?;
         }
     }
     wanted.retain(|goal| !missed.contains(goal));
-    core.retain(|&at| !tests[at].goals.is_disjoint(wanted));
 
-    let mut groups = VecDeque::from([Vec::from_iter(&chosen - &core)]);
-    let mut is_known_needed = missed.is_empty();
-    while let Some(group) = groups.pop_front().filter(|it| !it.is_empty() && tries > 0) {
-        let fewer = &chosen - &Chosen::from_iter(group.iter().copied());
-        if !std::mem::take(&mut is_known_needed) {
-            tries -= 1;
-            if wanted.is_subset(&send(&fewer).await?) {
+    // Groups are halved, the largest first. Each holds a test that is needed, unless a goal was given
+    // up, so where one half can go the other is not tried.
+    let mut groups = VecDeque::from([Vec::from_iter(doubtful)]);
+    while let Some(group) = groups.pop_front() {
+        let (early, late) = group.split_at(group.len() / 2);
+        let mut is_other_gone = false;
+        for half in [late, early].into_iter().filter(|it| !it.is_empty()) {
+            if tries == 0 {
+                return Ok(chosen);
+            }
+            let is_needed = is_other_gone && missed.is_empty();
+            let fewer = &chosen - &Chosen::from_iter(half.iter().copied());
+            tries -= u32::from(!is_needed);
+            is_other_gone = !is_needed && wanted.is_subset(&send(&fewer).await?);
+            if is_other_gone {
                 chosen = fewer;
-                continue;
+            } else if half.len() > 1 {
+                groups.push_back(half.to_vec());
             }
         }
-        if group.len() > 1 {
-            let (early, late) = group.split_at(group.len() / 2);
-            groups.extend([late.to_vec(), early.to_vec()]);
-        }
+        groups.make_contiguous().sort_by_key(|it| Reverse(it.len()));
     }
     Ok(chosen)
 }
@@ -98,7 +120,15 @@ fn cover(tests: &[Traced], wanted: &Goals) -> Chosen {
     order.into_iter().collect()
 }
 
-fn helpers(tests: &[Traced], needy: &[usize], help: Help) -> Chosen {
+fn helpers(tests: &[Traced], needy: &[usize], missed: &Goals, help: Help) -> Chosen {
+    if let Help::Alike = help {
+        let spread = |goal| {
+            let all = Vec::from_iter((0..tests.len()).filter(|&at| tests[at].goals.contains(goal)));
+            let step = all.len().div_ceil(ALIKE).max(1);
+            all.into_iter().rev().step_by(step)
+        };
+        return missed.iter().flat_map(spread).collect();
+    }
     let mut counts = HashMap::<&String, usize>::new();
     (tests
         .iter()
@@ -115,7 +145,7 @@ fn helpers(tests: &[Traced], needy: &[usize], help: Help) -> Chosen {
         }
         Help::Written => earlier.has_written,
         Help::Writes => earlier.writes,
-        Help::Any => true,
+        Help::Alike | Help::Any => true,
     };
     let each = needy
         .iter()

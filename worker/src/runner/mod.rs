@@ -36,6 +36,8 @@ pub struct Runner {
     has_strayed: bool,
     /// The probes of all passes that were checked. Absent before the first.
     checked: Option<Probes>,
+    /// If given, new code calls for a check only if it is among these.
+    of_interest: Option<Probes>,
     once: Once,
     /// The differences that two restarts show as well.
     noise: HashSet<Kind>,
@@ -63,10 +65,19 @@ impl Runner {
             unchecked: None,
             has_strayed: false,
             checked: None,
+            of_interest: None,
             once: Once::default(),
             noise: HashSet::new(),
             check_seconds: 0.0,
             fallback: None,
+        }
+    }
+
+    /// For a caller that reads only these probes, so that a pass which fires others needs no check.
+    pub fn caring_only_for(self, of_interest: Option<Probes>) -> Self {
+        Self {
+            of_interest,
+            ..self
         }
     }
 
@@ -240,9 +251,15 @@ impl Runner {
 
     /// Whether a pass reached code that no checked one has.
     fn is_new(&self, pass: &Pass) -> bool {
-        let has_more =
-            |known| (pass.result.probes.as_ref()).is_some_and(|it| it.without(known).fired() > 0);
-        self.checked.as_ref().is_none_or(has_more)
+        let (Some(known), Some(fired)) = (&self.checked, &pass.result.probes) else {
+            return self.checked.is_none();
+        };
+        let new = fired.without(known);
+        new.fired()
+            > self
+                .of_interest
+                .as_ref()
+                .map_or(0, |it| new.without(it).fired())
     }
 
     /// The check waits for the next shard, so that a worker which gets only one never pays for it.
