@@ -135,7 +135,8 @@ fn send(
         .filter(|_| !dispatch.over.is_cancelled()))
 }
 
-fn record(result: &Path) -> io::Result<ShardRecord> {
+/// What the worker reported of a finished round.
+pub fn record(result: &Path) -> io::Result<ShardRecord> {
     Ok(serde_json::from_slice(&fs_err::read(
         result.join(folder::ROUND_RECORD),
     )?)?)

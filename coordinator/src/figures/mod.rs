@@ -18,7 +18,7 @@ use tecton_suite::{TrialStatus, check, exchanges, file};
 use self::operations::Operations;
 use crate::dispatch::Dispatch;
 use crate::store::ShardRecord;
-use crate::{RunError, folder};
+use crate::{RunError, folder, learning};
 
 const POLL: Duration = Duration::from_millis(50);
 /// How many of the classes with the most missed lines are kept.
@@ -184,10 +184,12 @@ pub fn own_code(classes: &Path) -> io::Result<OwnCode> {
     Ok(OwnCode::classes(jar.file_names().flatten()))
 }
 
+/// Adds up the resets of a trial's rounds of learning and of its shards.
 fn write_resets(parts: &[Part], trial: &Path) -> io::Result<()> {
-    let mut all = None;
-    for resets in parts.iter().filter_map(|part| part.record.resets.as_ref()) {
-        all.get_or_insert_with(Resets::default).add(resets);
+    let rounds = (1..).map_while(|round| learning::record(&folder::round_result(trial, round)).ok());
+    let (records, mut all) = (rounds.chain(parts.iter().map(|it| it.record.clone())), None);
+    for resets in records.filter_map(|it| it.resets) {
+        all.get_or_insert_with(Resets::default).add(&resets);
     }
     all.map_or(Ok(()), |all| all.write(trial))
 }

@@ -36,6 +36,8 @@ pub struct Runner {
     has_strayed: bool,
     /// The probes of all passes that were checked. Absent before the first.
     checked: Option<Probes>,
+    /// Whether one of those was no round of learning. A first round is too small to show much.
+    has_checked_a_suite: bool,
     /// If given, new code calls for a check only if it is among these.
     of_interest: Option<Probes>,
     once: Once,
@@ -65,6 +67,7 @@ impl Runner {
             unchecked: None,
             has_strayed: false,
             checked: None,
+            has_checked_a_suite: false,
             of_interest: None,
             once: Once::default(),
             noise: HashSet::new(),
@@ -83,7 +86,8 @@ impl Runner {
 
     /// Whether a reset is yet to be checked for the first time, on tests that are yet to be chosen.
     pub fn wants_rehearsal(&self) -> bool {
-        self.keeps_instances() && self.checked.is_none() && self.unchecked.is_none()
+        let is_waiting = (self.unchecked.as_ref()).is_some_and(|it| !it.annotations.observe);
+        self.keeps_instances() && !self.has_checked_a_suite && !is_waiting
     }
 
     /// Sends a whole suite for the first check. One shard alone would not show that it leaves
@@ -282,6 +286,7 @@ impl Runner {
             match self.leak(&first, &again, is_from_start).await? {
                 Some(leak) => self.give_up(leak).await,
                 None => {
+                    self.has_checked_a_suite |= !first.annotations.observe;
                     let checked = self.checked.get_or_insert_default();
                     self.once
                         .learn(&first.tests, &first.pass, &again, checked)?;
