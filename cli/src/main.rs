@@ -9,6 +9,7 @@ mod forecast;
 mod interrupt;
 mod log;
 mod output;
+mod probe;
 mod progress;
 mod selection;
 mod sending;

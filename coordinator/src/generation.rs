@@ -20,44 +20,50 @@ use crate::{Adviser, RunError, learning};
 const BACKLOG: usize = 1024;
 /// Generating a suite is much quicker than running it, so most cores are left to workers.
 const CORES_A_THREAD: usize = 8;
-const PAUSE: Duration = Duration::from_millis(10);
+/// One suite cannot keep a backend busy: it has few prompts, and waits for its slowest answer.
+const SUITES_A_MODEL: usize = 8;
+const PAUSE: Duration = Duration::from_millis(2);
 
-/// Trials that are not open yet, by setup, each list in the plan's order.
-type Lane = Mutex<BTreeMap<u32, VecDeque<usize>>>;
+/// Trials that wait for the same thing: a model, or else the processor.
+struct Lane {
+    /// Those that are not open yet, by setup, each list in the plan's order.
+    trials: BTreeMap<u32, VecDeque<usize>>,
+    /// How many are generated at a time.
+    width: usize,
+}
 
 /// Opens every trial that has no figures yet. It blocks until then, or until the run is over.
 ///
-/// Each model that is asked has a lane and a thread of its own, so that a slow one leaves no
-/// worker idle. All other trials share a lane.
+/// Each model that is asked has a lane of its own, so that a slow one holds up no other trial.
+/// All other trials share a lane.
 pub fn feed(dispatch: &Dispatch, session: &Session) {
-    let mut lanes: BTreeMap<Option<&str>, BTreeMap<u32, VecDeque<usize>>> = BTreeMap::new();
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let mut lanes = BTreeMap::new();
     for (trial, planned) in dispatch.plan.trials.iter().enumerate() {
         if !dispatch.rows[trial].done {
-            let model = dispatch
-                .plan
-                .arm(planned)
-                .recipe()
-                .and_then(|it| it.model.as_ref());
-            let asked = model.filter(|model| model.recordings.is_none());
-            let lane = lanes.entry(asked.map(|model| &*model.name)).or_default();
-            lane.entry(planned.setup).or_default().push_back(trial);
+            let model = dispatch.plan.arm(planned).live_model();
+            let lane = lanes
+                .entry(model.map(|it| &it.name))
+                .or_insert_with(|| Lane {
+                    trials: BTreeMap::new(),
+                    width: model.map_or(cores.div_ceil(CORES_A_THREAD), |it| {
+                        it.most_in_flight().min(SUITES_A_MODEL)
+                    }),
+                });
+            lane.trials
+                .entry(planned.setup)
+                .or_default()
+                .push_back(trial);
         }
     }
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let lanes = Vec::from_iter(lanes.into_iter().map(|(model, lane)| match model {
-        Some(_) => (1, Mutex::new(lane)),
-        None => (cores.div_ceil(CORES_A_THREAD), Mutex::new(lane)),
-    }));
-    let feeder = Feeder {
+    let feeder = &Feeder {
         dispatch,
         session,
         warned: Mutex::default(),
     };
     std::thread::scope(|scope| {
-        for (threads, lane) in &lanes {
-            for _ in 0..*threads {
-                scope.spawn(|| feeder.drain(lane));
-            }
+        for lane in lanes.into_values() {
+            scope.spawn(move || feeder.drain(lane));
         }
     });
 }
@@ -70,25 +76,26 @@ struct Feeder<'a> {
 }
 
 impl Feeder<'_> {
-    fn drain(&self, lane: &Lane) {
-        let stopped = &AtomicBool::new(false);
+    fn drain(&self, mut lane: Lane) {
+        let (dispatch, stopped) = (self.dispatch, &AtomicBool::new(false));
         std::thread::scope(|scope| {
-            let mut learners = Vec::new();
+            let (mut plain, mut learners) = (Vec::new(), Vec::new());
             while !stopped.load(Ordering::Relaxed)
-                && let Some(trial) = self.next(lane)
+                && let Some(trial) = self.next(&mut lane)
             {
-                let plan = &self.dispatch.plan;
-                if plan.arm(&plan.trials[trial]).learning().is_none() {
-                    self.attempt(trial, stopped);
-                    continue;
-                }
-                // A trial that learns mostly waits for its rounds, so it has a thread of its own.
-                // One more than the workers keeps them all busy, and holds no more in memory.
-                learners.push(scope.spawn(move || self.attempt(trial, stopped)));
-                while learners.len() > self.dispatch.workers() && !self.dispatch.over.is_cancelled()
+                // A trial that learns mostly waits for its rounds. One more than the workers keeps
+                // them all busy, and holds no more in memory.
+                let (threads, most) =
+                    match dispatch.plan.arm(&dispatch.plan.trials[trial]).learning() {
+                        Some(_) => (&mut learners, None),
+                        None => (&mut plain, Some(lane.width)),
+                    };
+                threads.push(scope.spawn(move || self.attempt(trial, stopped)));
+                while threads.len() >= most.unwrap_or(dispatch.workers() + 1)
+                    && !dispatch.over.is_cancelled()
                 {
                     std::thread::sleep(PAUSE);
-                    learners.retain(|it| !it.is_finished());
+                    threads.retain(|it| !it.is_finished());
                 }
             }
         });
@@ -113,8 +120,8 @@ impl Feeder<'_> {
     }
 
     /// The lane's earliest trial whose setup has room, once there is one.
-    fn next(&self, lane: &Lane) -> Option<usize> {
-        let mut lane = lane.lock().unwrap_or_else(PoisonError::into_inner);
+    fn next(&self, lane: &mut Lane) -> Option<usize> {
+        let lane = &mut lane.trials;
         lane.retain(|_, trials| !trials.is_empty());
         while !lane.is_empty() && !self.dispatch.over.is_cancelled() {
             let earliest = (lane.iter_mut())

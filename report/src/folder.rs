@@ -53,7 +53,8 @@ pub fn write_with(run: &Run, folder: &Path, options: &Options) -> Result<PathBuf
     let grid = Grid::new(run);
     let exported = export::write(&grid, folder, &out, options)?;
     let learned = learning::all(&grid, folder);
-    Ok(section::page(&grid, Some(folder), &learned, &exported).write(&out)?)
+    let gains = crate::gain::Gains::new(&grid, Some(folder));
+    Ok(section::page(&grid, Some(folder), &learned, &gains, &exported).write(&out)?)
 }
 
 /// Removes the folders that are made anew, so that none keeps a file of an earlier report.

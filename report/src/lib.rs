@@ -7,6 +7,7 @@ mod compare;
 mod escape;
 mod export;
 mod folder;
+mod gain;
 mod grid;
 mod learning;
 mod mask;
@@ -29,6 +30,7 @@ mod trials;
 
 pub use compare::{Accepted, Comparison, Rules, Side, compare};
 pub use folder::{Options, ReportError, write, write_with};
+pub use gain::model_summary;
 pub use learning::learning_summary;
 pub use public::{write_public, write_public_of};
 pub use refused::refused_users;

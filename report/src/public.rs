@@ -7,6 +7,7 @@ use tecton_suite::setup::FAILED_STEP;
 use tecton_suite::trial::Outcome;
 
 use crate::export::Exported;
+use crate::gain::Gains;
 use crate::grid::Grid;
 use crate::page::{Formats, Link};
 use crate::{ReportError, folder, learning, section, trials};
@@ -19,7 +20,7 @@ pub fn write_public(run: &Run, out: &Path) -> Result<PathBuf, ReportError> {
     write(run, None, out)
 }
 
-/// As [`write_public`], with the cost of learning, which is read from the run's `folder`.
+/// As [`write_public`], with the cost of learning and the time of answers, which are read from the run's `folder`.
 pub fn write_public_of(run: &Run, folder: &Path, out: &Path) -> Result<PathBuf, ReportError> {
     write(run, Some(folder), out)
 }
@@ -41,7 +42,7 @@ fn write(run: &Run, stored: Option<&Path>, out: &Path) -> Result<PathBuf, Report
     };
     let grid = Grid::new(&run);
     let learned = stored.map_or_else(Vec::new, |folder| learning::all(&grid, folder));
-    let mut page = section::page(&grid, None, &learned, &exported);
+    let mut page = section::page(&grid, None, &learned, &Gains::new(&grid, stored), &exported);
     page.formats = Formats::Text;
     Ok(page.write(out)?)
 }

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use tecton_suite::effort::Effort;
 use tecton_suite::learning::Cost;
 use tecton_suite::reset::Resets;
 use tecton_suite::trial::{Figures, Generation, ModelUsage};
@@ -18,6 +19,7 @@ struct Row<'a> {
     check_faults: Option<usize>,
     /// Its resets, for a finished trial whose folder is at hand.
     resets: Option<Resets>,
+    effort: Option<Effort>,
 }
 
 impl Row<'_> {
@@ -107,6 +109,8 @@ const COLUMNS: &[Column] = &[
     ("reset_check_s", |r| {
         rounded(r.resets.as_ref()?.check_seconds, 3)
     }),
+    ("answer_s", |r| rounded(r.effort.as_ref()?.seconds, 3)),
+    ("typed_tokens", |r| exact(r.effort.as_ref()?.typed_tokens)),
 ];
 
 /// Writes `trials.csv` into the run's `folder`, and gives its path.
@@ -127,6 +131,7 @@ pub(crate) fn write(run: &Run, folder: Option<&Path>, out: &Path) -> Result<Path
                 trial,
                 arm,
                 learning,
+                effort: folder.and_then(|it| crate::gain::effort(it, trial)),
                 resets: (trial.figures().and(folder))
                     .map(|it| resets::of_trial(it, trial).unwrap_or_default()),
                 check_faults: folder

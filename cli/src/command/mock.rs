@@ -17,7 +17,7 @@ use crate::output;
   tecton mock src --table users                one table's rows
   tecton mock src --spec openapi.yaml          the column and the values that each component gets
   tecton mock schema.sql --synthesise rows     rows/rows.sql, for tables that have none
-  tecton mock src --synthesise rows --model deepseek-chat --save-values rows.json")]
+  tecton mock src --synthesise rows --model ollama/qwen3 --save-values rows.json")]
 pub struct Args {
     /// Folders or single files
     #[arg(required = true, value_name = "DIR")]

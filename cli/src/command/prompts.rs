@@ -14,7 +14,7 @@ use crate::output;
 /// Export prompts in OpenAI's Batch format, and import the answers as a values file
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  tecton prompts export openapi.yaml --source src --model gpt-4o --out prompts.jsonl
+  tecton prompts export openapi.yaml --source src --model openai/gpt-6.1-sol --out prompts.jsonl
   tecton prompts import openapi.yaml --source src --answers output.jsonl --out answers.json
   tecton generate openapi.yaml --source src --provider llm+mock --recordings answers.json --out suite")]
 pub struct Args {
@@ -26,7 +26,7 @@ pub struct Args {
 enum Action {
     /// Write a Batch input; with --source its prompts hold mock data
     #[command(after_help = "Examples:
-  tecton prompts export openapi.yaml --model gpt-4o --out prompts.jsonl
+  tecton prompts export openapi.yaml --model openai/gpt-6.1-sol --out prompts.jsonl
   tecton prompts export main.tsp --source src --granularity component --out prompts.jsonl")]
     Export {
         #[command(flatten)]

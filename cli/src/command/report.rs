@@ -50,6 +50,7 @@ pub fn load(dir: &Path) -> Result<Run, Stop> {
 pub fn publish(run: &Run, dir: &Path, options: &Options) -> Result<(), Stop> {
     output::print(tecton_report::summary(run))?;
     output::print(tecton_report::learning_summary(run, dir))?;
+    output::print(tecton_report::model_summary(run, dir))?;
     output::print(tecton_report::reset_summary(run, dir))?;
     for warning in tecton_report::refused_users(run, dir) {
         tracing::warn!("{warning}");

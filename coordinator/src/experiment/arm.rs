@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use tecton_input::InputError;
 use tecton_learning::{Knowledge, Learning};
-use tecton_providers::Recipe;
+use tecton_providers::{Model, Recipe};
 use tecton_service::Descriptor;
 use tecton_suite::{Peer, ProviderKind, Reset, hash};
 
@@ -28,8 +28,9 @@ const OPEN_IN_PRESETS: [&str; 7] = [
 const STORED_KEYS: [&str; 5] = ["name", "suite", "shards", "reset", "services"];
 const PEER_KEYS: [&str; 4] = ["name", "peer", "seconds", "services"];
 /// A model's settings that change how it is reached, and not what it answers.
-const PACING: [&str; 8] = [
+const PACING: [&str; 9] = [
     "url",
+    "outage_s",
     "key_variable",
     "prices",
     "concurrency",
@@ -67,6 +68,11 @@ pub enum Method {
 }
 
 impl Arm {
+    /// The model that it asks, unless it has none or replays recordings.
+    pub fn live_model(&self) -> Option<&Model> {
+        (self.recipe()?.model.as_ref()).filter(|it| it.recordings.is_none())
+    }
+
     pub fn runs_on(&self, service: &str) -> bool {
         (self.services.as_ref()).is_none_or(|names| names.iter().any(|name| name == service))
     }
@@ -328,6 +334,9 @@ impl Reader<'_> {
         let mut settings = json!(recipe);
         settings["shards"] = json!(shards);
         recipe.resolve_paths(self.base);
+        if let Some((prices, model)) = self.prices.as_ref().zip(recipe.model.as_mut()) {
+            prices.price(model)?;
+        }
         let learns = frame
             .learn
             .unwrap_or(matches!(frame.preset, Some(Preset::Learn)));

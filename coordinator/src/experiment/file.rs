@@ -48,6 +48,8 @@ pub struct File {
     /// The most US dollars that models may cost, over all starts of the run.
     #[schemars(range(min = 0.0))]
     pub max_cost_usd: Option<f64>,
+    /// A file in LiteLLM's format, with the prices of the models that have none of their own.
+    pub price_file: Option<PathBuf>,
     /// Checks beyond 500 by name, or `["all"]`. What they find is counted apart, as `check_faults`.
     #[serde(default)]
     pub checks: Vec<String>,

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use tecton_input::InputError;
-use tecton_providers::{KEY_VARIABLES, Policy, Session};
+use tecton_providers::{Model, Policy, Session, key_variables};
 use tecton_service::Descriptor;
 
 pub(crate) use arm::{Arm, Method};
@@ -20,6 +20,9 @@ pub use part::Part;
 pub(crate) use part::Scope;
 
 use crate::Lack;
+
+/// How long a run waits for a backend that fails every request.
+const OUTAGE: Duration = Duration::from_secs(120);
 
 /// Services, arms and repeats. The public fields are those that a command line may override.
 #[derive(Clone, Debug)]
@@ -98,11 +101,21 @@ impl Experiment {
             spending_cap_usd: self.max_cost_usd,
             cache: None,
         })
+        .outlasting(OUTAGE)
+    }
+
+    /// The models that its arms ask, each once. Those that replay recordings are not among them.
+    pub fn live_models(&self) -> Vec<&Model> {
+        let mut models = Vec::<&Model>::new();
+        for model in self.arms.iter().filter_map(|arm| arm.live_model()) {
+            models.extend((!models.contains(&model)).then_some(model));
+        }
+        models
     }
 
     /// The variables that no worker may inherit.
     pub(crate) fn secrets(&self) -> Vec<String> {
-        let usual = KEY_VARIABLES.map(str::to_owned);
-        [&usual[..], &self.key_variables].concat()
+        let usual = key_variables().map(str::to_owned);
+        usual.chain(self.key_variables.clone()).collect()
     }
 }

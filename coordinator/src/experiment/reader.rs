@@ -7,6 +7,7 @@ use std::time::Duration;
 use schemars::SchemaGenerator;
 use serde_json::{Map, Value};
 use tecton_input::{Document, InputError, Source, nearest};
+use tecton_providers::PriceFile;
 use tecton_service::Descriptor;
 use tecton_suite::check::CheckName;
 use tecton_worker::runtime;
@@ -32,6 +33,7 @@ pub struct Reader<'a> {
     pub part: &'a Part,
     /// The names of the peers' arms that want a variable.
     pub unread: Vec<String>,
+    pub prices: Option<PriceFile>,
 }
 
 pub fn read(path: &Path, part: &Part) -> Result<Experiment, InputError> {
@@ -47,10 +49,13 @@ pub fn read(path: &Path, part: &Part) -> Result<Experiment, InputError> {
     }
     let document = document.expand_variables()?;
     let file: File = document.typed()?;
+    let base = path.parent().unwrap_or(Path::new(""));
+    let prices = (file.price_file.as_ref()).map(|it| PriceFile::load(&base.join(it)));
     let mut reader = Reader {
+        prices: prices.transpose()?,
         document: &document,
         file: &file,
-        base: path.parent().unwrap_or(Path::new("")),
+        base,
         keys: file::arm_properties(&mut SchemaGenerator::default()),
         services: None,
         unset: Vec::new(),

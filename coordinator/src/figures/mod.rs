@@ -186,7 +186,8 @@ pub fn own_code(classes: &Path) -> io::Result<OwnCode> {
 
 /// Adds up the resets of a trial's rounds of learning and of its shards.
 fn write_resets(parts: &[Part], trial: &Path) -> io::Result<()> {
-    let rounds = (1..).map_while(|round| learning::record(&folder::round_result(trial, round)).ok());
+    let rounds =
+        (1..).map_while(|round| learning::record(&folder::round_result(trial, round)).ok());
     let (records, mut all) = (rounds.chain(parts.iter().map(|it| it.record.clone())), None);
     for resets in records.filter_map(|it| it.resets) {
         all.get_or_insert_with(Resets::default).add(&resets);

@@ -80,6 +80,21 @@ fn a_worker_gets_only_what_it_can_run() {
     assert!(leases.is_stuck());
 }
 
+#[test]
+fn a_worker_stays_with_a_setup_only_if_it_keeps_its_instance() {
+    for (kept, expected) in [(vec![], [1, 0, 1]), (vec![1], [1, 1, 0])] {
+        let mut leases = table(0).keeping(BTreeSet::from_iter(kept));
+        let worker = leases.join(offer("a"), START);
+        let arrivals = [vec![shard(1, 0), shard(1, 1)], vec![shard(0, 0)], vec![]];
+        let taken = arrivals.map(|shards| {
+            shards.into_iter().for_each(|it| leases.add(it));
+            let lease = leases.take(worker, START).unwrap().id;
+            leases.finish(lease).unwrap().0.shard.setup
+        });
+        assert_eq!(taken, expected);
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(6),

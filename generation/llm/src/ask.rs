@@ -1,27 +1,24 @@
 //! Asks a live model all of a plan's prompts, and again for what its replies left out.
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
-
-use tecton_generator::{Spec, Values};
+use tecton_generator::Values;
+use tecton_suite::effort::Effort;
 use tecton_suite::trial::ModelUsage;
 
 use crate::answer::Answers;
-use crate::backend::{Backend, Dialect, Reply, Turn};
+use crate::asker::Asker;
+use crate::backend::{Reply, Turn};
 use crate::cache::Cache;
-use crate::limiter::lock;
-use crate::prompt::Prompt;
+use crate::prompt::{Form, Input, Prompt};
 use crate::{Limiter, LlmError, Model, Plan};
 
-/// How often one component is asked about.
-const ROUNDS: u32 = 3;
-const PROGRESS_EVERY: Duration = Duration::from_secs(10);
+/// For each time that an input is asked about again, the most inputs in a typed prompt.
+const TYPED_INPUTS: [usize; 2] = [4, 1];
 
 /// What a model answered.
 pub(crate) struct Asked {
     pub(crate) values: Values,
     pub(crate) usage: ModelUsage,
+    pub(crate) effort: Effort,
     /// The last thing that was wrong with a reply.
     pub(crate) trouble: Option<String>,
     /// The prompts whose replies gave nothing.
@@ -45,26 +42,26 @@ pub(crate) fn ask(
     limiter: &Limiter,
     repeat: u32,
 ) -> Result<Asked, LlmError> {
-    let endpoint = model.endpoint()?;
-    let lane = limiter.lane(endpoint.as_str());
-    let mut next_start = lock(&lane);
-    let asker = Asker::new(plan.spec, model, limiter, endpoint.as_str(), *next_start);
-    let mut answers = Answers::new(plan, false);
+    let asker = Asker::new(plan.spec, model, limiter)?;
+    let (mut answers, mut effort) = (Answers::new(plan, false), Effort::default());
     let (mut prompts, mut replies, mut fruitless) = (plan.prompts.clone(), Vec::new(), Vec::new());
-    for round in 0..ROUNDS {
+    for round in 0..=TYPED_INPUTS.len() as u32 {
         let turn = Turn { repeat, round };
-        let answered = asker.all(&prompts, turn);
-        *next_start = *lock(&asker.backend.next_start);
-        for (prompt, (reply, is_cached)) in std::mem::take(&mut prompts).into_iter().zip(answered?)
-        {
+        let answered = asker.all(&prompts, turn)?;
+        for (prompt, (reply, is_cached)) in std::mem::take(&mut prompts).into_iter().zip(answered) {
             answers.take(&prompt, &reply.text);
             let missing = answers.missing(&prompt);
-            let parts = if reply.overflowed { 2 } else { 1 };
-            let is_fruitless = missing.len() == prompt.asked.len();
-            let may_join = prompt.together && is_fruitless && !reply.overflowed;
-            let again = missing.chunks(missing.len().div_ceil(parts).max(1));
-            prompts.extend(again.map(|part| plan.prompt(part, may_join)));
-            fruitless.extend(is_fruitless.then_some((prompt, turn)));
+            let next = Turn {
+                repeat,
+                round: round + 1,
+            };
+            prompts.extend(again(plan, &asker.cache, next, (&prompt, &reply), &missing));
+            effort.seconds += reply.seconds;
+            if matches!(prompt.form, Form::Typed(_)) {
+                effort.typed_requests += 1;
+                effort.typed_tokens += reply.prompt_tokens + reply.completion_tokens;
+            }
+            fruitless.extend((missing.len() == prompt.asked.len()).then_some((prompt, turn)));
             replies.push((reply, is_cached));
         }
     }
@@ -73,6 +70,7 @@ pub(crate) fn ask(
     Ok(Asked {
         values: answers.values(),
         usage,
+        effort,
         trouble: replies
             .into_iter()
             .rev()
@@ -82,114 +80,37 @@ pub(crate) fn ask(
     })
 }
 
-/// Asks each prompt once. Gives its reply, and whether the cache had it.
-pub(crate) fn once(
-    spec: &Spec,
-    prompts: &[Prompt],
-    model: &Model,
-    limiter: &Limiter,
-    repeat: u32,
-) -> Result<Vec<(Reply, bool)>, LlmError> {
-    let endpoint = model.endpoint()?;
-    let lane = limiter.lane(endpoint.as_str());
-    let mut next_start = lock(&lane);
-    let asker = Asker::new(spec, model, limiter, endpoint.as_str(), *next_start);
-    let replies = asker.all(prompts, Turn { repeat, round: 0 });
-    *next_start = *lock(&asker.backend.next_start);
-    replies
-}
-
-struct Asker<'a> {
-    spec: &'a Spec,
-    model: &'a Model,
-    limiter: &'a Limiter,
-    cache: Cache,
-    backend: Backend<'a>,
-}
-
-impl<'a> Asker<'a> {
-    fn new(
-        spec: &'a Spec,
-        model: &'a Model,
-        limiter: &'a Limiter,
-        endpoint: &str,
-        next_start: Instant,
-    ) -> Self {
-        let cache = Cache::new(&limiter.policy, endpoint, Dialect::of(model));
-        let backend = Backend::new(model, limiter, next_start);
-        Self {
-            spec,
-            model,
-            limiter,
-            cache,
-            backend,
-        }
-    }
-
-    /// Each prompt's reply, in order, and whether the cache had it.
-    fn all(&self, prompts: &[Prompt], turn: Turn) -> Result<Vec<(Reply, bool)>, LlmError> {
-        let (next, replies, failure) = (
-            AtomicUsize::new(0),
-            Mutex::new(Vec::new()),
-            Mutex::new(None),
-        );
-        let (started, shown) = (Instant::now(), Mutex::new(Instant::now()));
-        let work = || {
-            while lock(&failure).is_none() {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(prompt) = prompts.get(index) else {
-                    break;
-                };
-                match self.one(prompt, turn) {
-                    Ok(reply) => lock(&replies).push((index, reply)),
-                    Err(error) => {
-                        lock(&failure).get_or_insert(error);
-                        self.backend.abandoned.store(true, Ordering::Relaxed);
-                    }
-                }
-                let (done, mut shown) = (lock(&replies).len(), lock(&shown));
-                if shown.elapsed() > PROGRESS_EVERY && (1..prompts.len()).contains(&done) {
-                    *shown = Instant::now();
-                    let left = started.elapsed().as_secs() as usize * (prompts.len() - done) / done;
-                    let (name, total) = (&self.model.name, prompts.len());
-                    tracing::info!(
-                        "`{name}` has answered {done} of {total} prompts; about {left} s to go"
-                    );
-                }
-            }
-        };
-        let threads = self
-            .model
-            .concurrency
-            .unwrap_or(self.model.profile().defaults().concurrency);
-        std::thread::scope(|scope| {
-            for _ in 0..prompts.len().min(threads.max(1).into()) {
-                scope.spawn(work);
-            }
-        });
-        if let Some(error) = lock(&failure).take() {
-            return Err(error);
-        }
-        let mut replies = std::mem::take(&mut *lock(&replies));
-        replies.sort_by_key(|(index, _)| *index);
-        Ok(replies.into_iter().map(|(_, reply)| reply).collect())
-    }
-
-    fn one(&self, prompt: &Prompt, turn: Turn) -> Result<(Reply, bool), LlmError> {
-        if let Some(reply) = self.cache.get(prompt, turn) {
-            return Ok((reply, true));
-        }
-        let (model, policy) = (self.model.name.clone(), &self.limiter.policy);
-        if policy.offline {
-            let operation = self.spec.operations()[prompt.operation].name.clone();
-            return Err(LlmError::NotCached { model, operation });
-        }
-        if policy.spending_cap_usd.is_some() && self.model.prices.is_none() {
-            return Err(LlmError::NoPrices { model });
-        }
-        let reply = self.backend.complete(prompt, turn)?;
-        self.cache.put(prompt, turn, &reply);
-        Ok((reply, false))
+/// The prompts of the `next` turn, for the inputs that a reply left `missing`.
+///
+/// After a mishap, such as a blank or cut reply, they are asked as before, in halves if the prompt
+/// or the reply was too long. After a poor reply, and at the last turn, they get typed prompts.
+fn again(
+    plan: &Plan,
+    cache: &Cache,
+    next: Turn,
+    (prompt, reply): (&Prompt, &Reply),
+    missing: &[Input],
+) -> Vec<Prompt> {
+    let Some(&size) = TYPED_INPUTS.get(next.round as usize - 1) else {
+        return Vec::new();
+    };
+    let is_fruitless = missing.len() == prompt.asked.len();
+    let (parts, is_poor) = match reply.overflowed {
+        true => (2, is_fruitless),
+        false => (1, 2 * missing.len() > prompt.asked.len()),
+    };
+    let may_join = prompt.together && is_fruitless && !reply.overflowed;
+    let parts = missing.chunks(missing.len().div_ceil(parts).max(1));
+    let as_before = Vec::from_iter(parts.map(|part| plan.prompt(part, may_join)));
+    let wants_types =
+        is_poor && !reply.text.trim().is_empty() || next.round as usize == TYPED_INPUTS.len();
+    // The cache of release 0.1.0 has no typed prompts, and must still give its suites.
+    match wants_types && !as_before.iter().any(|it| cache.get(it, next).is_some()) {
+        true => missing
+            .chunks(size)
+            .map(|part| plan.typed_prompt(part))
+            .collect(),
+        false => as_before,
     }
 }
 

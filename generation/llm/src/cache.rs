@@ -47,7 +47,7 @@ impl Cache {
         let _ = std::fs::remove_file(self.path(prompt, turn));
     }
 
-    fn path(&self, prompt: &Prompt, turn: Turn) -> PathBuf {
+    pub(crate) fn path(&self, prompt: &Prompt, turn: Turn) -> PathBuf {
         let request = self.dialect.body(prompt, Some(turn));
         let key = json!([
             FORMAT_VERSION,

@@ -6,7 +6,9 @@ use tecton_generator::{Operation, Spec};
 use tecton_suite::trial::ModelUsage;
 
 use crate::answer::salvage;
-use crate::prompt::Prompt;
+use crate::asker::Asker;
+use crate::backend::Turn;
+use crate::prompt::{Form, Prompt};
 use crate::{Limiter, LlmError, Model, ask};
 
 /// The most characters of an operation's types, and of a refusal, that a prompt carries.
@@ -46,7 +48,7 @@ impl Limiter {
                 .iter()
                 .map(|it| prompt(&spec.operations()[it.operation], it)),
         );
-        let replies = ask::once(spec, &prompts, model, self, repeat)?;
+        let replies = Asker::new(spec, model, self)?.all(&prompts, Turn { repeat, round: 0 })?;
         let requests = replies.iter().map(|(reply, _)| request_in(&reply.text));
         Ok((requests.collect(), ask::usage(model, &replies)))
     }
@@ -81,7 +83,7 @@ fn prompt(operation: &Operation, refused: &Refused) -> Prompt {
         others: Vec::new(),
         together: false,
         has_mock: false,
-        is_correction: true,
+        form: Form::Correction,
         system: INSTRUCTIONS.to_owned(),
         user,
     }

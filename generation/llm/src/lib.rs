@@ -5,13 +5,18 @@
 
 mod answer;
 mod ask;
+mod asker;
 mod backend;
 mod batch;
 mod cache;
 mod correction;
 mod error;
+mod lane;
 mod limiter;
 mod model;
+mod name;
+mod prices;
+mod probe;
 mod profile;
 mod prompt;
 mod provider;
@@ -24,8 +29,10 @@ pub use error::LlmError;
 /// Another name for [`Limiter`].
 pub use limiter::Limiter as Session;
 pub use limiter::{Limiter, Policy};
-pub use model::{KEY_VARIABLES, Model, ModelError, Prices};
-pub use profile::{JsonMode, Profile};
+pub use model::{KEY_VARIABLES, Model, ModelError};
+pub use prices::{PriceFile, Prices};
+pub use probe::Probe;
+pub use profile::{JsonMode, Profile, key_variables};
 pub use prompt::{Context, Granularity, Plan, Prompting, Templates};
 pub use provider::{Estimate, Llm};
 pub use recording::Recording;

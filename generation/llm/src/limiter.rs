@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::Duration;
 
-use crate::LlmError;
+use crate::lane::Lane;
+use crate::{LlmError, Model};
 
 /// What a run may do to get answers.
 #[derive(Clone, Debug, Default)]
@@ -28,8 +29,9 @@ pub struct Limiter {
     cancelled: AtomicBool,
     ledger: Mutex<Ledger>,
     settled: Condvar,
-    /// For each endpoint, when the next request may leave.
-    lanes: Mutex<HashMap<String, Arc<Mutex<Instant>>>>,
+    /// By endpoint and model.
+    lanes: Mutex<HashMap<(String, String), Arc<Lane>>>,
+    usual_outage: Duration,
 }
 
 #[derive(Debug)]
@@ -59,6 +61,23 @@ impl Limiter {
             cancelled: AtomicBool::new(false),
             settled: Condvar::new(),
             lanes: Mutex::default(),
+            usual_outage: Duration::ZERO,
+        }
+    }
+
+    /// Waits out outages of this length, for models that set neither `outage_s` nor `retries`.
+    pub fn outlasting(self, usual_outage: Duration) -> Self {
+        Self {
+            usual_outage,
+            ..self
+        }
+    }
+
+    /// How long the backend of `model` may fail every request.
+    pub(crate) fn outage(&self, model: &Model) -> Duration {
+        match (model.outage_s, model.retries) {
+            (None, None) => self.usual_outage,
+            (seconds, _) => Duration::from_secs(seconds.unwrap_or(0).into()),
         }
     }
 
@@ -76,14 +95,15 @@ impl Limiter {
         self.cancelled.load(Ordering::Relaxed)
     }
 
-    /// Whoever holds an endpoint's lane is the only one asking it. So limits hold across trials,
-    /// and a prompt that two trials share is paid for once.
-    pub(crate) fn lane(&self, endpoint: &str) -> Arc<Mutex<Instant>> {
-        let new = || Arc::new(Mutex::new(Instant::now()));
-        lock(&self.lanes)
-            .entry(endpoint.to_owned())
-            .or_insert_with(new)
-            .clone()
+    /// Vendors and gateways limit each model apart. A local server's models share one machine.
+    pub(crate) fn lane(&self, model: &Model) -> Result<Arc<Lane>, LlmError> {
+        let id = if model.profile().is_local() {
+            ""
+        } else {
+            model.id()
+        };
+        let key = (model.endpoint()?.to_string(), id.to_owned());
+        Ok(lock(&self.lanes).entry(key).or_default().clone())
     }
 
     /// Sets aside the most that a request can cost, so that the cap is not passed.

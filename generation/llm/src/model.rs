@@ -1,24 +1,28 @@
 //! A model's settings: where it answers, how it is asked, and what that costs.
 
+use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 
 use reqwest::Url;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use tecton_input::{Document, InputError, Source, nearest};
+use serde_json::{Map, Value};
+use tecton_input::{Document, InputError, Source};
 
-use crate::{JsonMode, Profile};
+use crate::{JsonMode, Prices, Profile, name};
 
-/// The variables that profiles read keys from. No child process should inherit them.
+/// The key variables of the paper's vendors. [`key_variables`](crate::key_variables) has them all.
 pub const KEY_VARIABLES: [&str; 3] = ["OPENAI_API_KEY", "DEEPSEEK_API_KEY", "GEMINI_API_KEY"];
-
-/// The paper's five models: name, profile, and what the backend calls it.
-const READY_MADE: [(&str, Profile, &str); 5] = [
-    ("deepseek-chat", Profile::DeepSeek, "deepseek-chat"),
-    ("gpt-5", Profile::OpenAi, "gpt-5"),
-    ("gpt-4o", Profile::OpenAi, "gpt-4o"),
-    ("gemini-2.0-flash", Profile::Gemini, "gemini-2.0-flash"),
-    ("gpt-oss-20b", Profile::Ollama, "gpt-oss:20b"),
+const FALLBACK_KEY: &str = "OPENAI_API_KEY";
+const AZURE_ENDPOINT: &str = "AZURE_OPENAI_ENDPOINT";
+/// The fields of a request that tecton needs as it wrote them, to read replies and to cap cost.
+const OWN_FIELDS: [&str; 6] = [
+    "model",
+    "messages",
+    "stream",
+    "n",
+    "max_tokens",
+    "max_completion_tokens",
 ];
 
 /// A model at a backend, or its recorded answers. It never holds a key.
@@ -56,6 +60,9 @@ pub struct Model {
     /// How hard a reasoning model thinks, in the backend's words, such as `low`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reasoning_effort: Option<String>,
+    /// Further fields for the body of each request, such as `thinking = { type = "disabled" }`.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub extra_body: Map<String, Value>,
     /// The first JSON mode to try.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub json: Option<JsonMode>,
@@ -68,6 +75,10 @@ pub struct Model {
     /// How often a request is sent again after a passing failure. The default is 4.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub retries: Option<u8>,
+    /// The seconds for which a backend may fail every request before it is given up. The default is
+    /// 120 in a run that leaves `retries` unset, and otherwise 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outage_s: Option<u32>,
     /// The seconds that one request may take in all. The default is 600.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub timeout_s: Option<u32>,
@@ -79,29 +90,16 @@ pub struct Model {
     pub max_fallback: Option<f64>,
 }
 
-/// US dollars for a million tokens.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct Prices {
-    /// Tokens sent.
-    pub input: f64,
-    /// Tokens received, reasoning included.
-    pub output: f64,
-    /// Tokens sent that the backend had cached. The default is `input`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub cached_input: Option<f64>,
-}
-
 /// Why a model's settings cannot be used.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelError {
-    /// It is not ready-made, and nothing says where it answers.
+    /// Neither its name nor its settings say where it answers.
     #[error("the model `{name}` has no URL and no recordings; {hint}")]
     Unknown {
         /// The model.
         name: String,
-        /// The nearest ready-made model, or all of them.
+        /// What to write instead.
         hint: String,
     },
     /// One of its settings is out of range.
@@ -126,24 +124,50 @@ impl Model {
         Ok(model)
     }
 
-    /// The model of this name: the `declared` settings over those of a ready-made entry, checked.
+    /// The model of this name, such as `ollama/qwen3`, with the `declared` settings, checked.
     pub fn lookup(name: &str, declared: Option<&Self>) -> Result<Self, ModelError> {
         let mut model = Self {
             name: name.to_owned(),
             ..declared.cloned().unwrap_or_default()
         };
-        // At another URL the same model is served by something else, under its own rules.
-        let is_placed =
-            model.url.is_some() || model.profile.is_some() || model.recordings.is_some();
-        match READY_MADE.iter().find(|entry| entry.0 == model.id()) {
-            _ if is_placed => {}
-            Some(&(_, profile, id)) => {
-                (model.profile, model.id) = (Some(profile), Some(id.to_owned()))
+        if model.profile.is_none() && model.recordings.is_none() {
+            match name::resolve(model.id(), model.url.as_deref()) {
+                Some((vendor, id)) => (model.profile, model.id) = (Some(vendor), Some(id)),
+                None if model.url.is_none() => return Err(model.unknown()),
+                None => {}
             }
-            None => return Err(model.unknown()),
         }
         model.check()?;
         Ok(model)
+    }
+
+    /// Points it at a URL that was given on the command line. Unless it names a variable, its key
+    /// is that of the host's vendor, or else `OPENAI_API_KEY`. Gives a warning if OpenAI's key
+    /// would then go to another host.
+    pub fn serve_at(&mut self, url: &str) -> Option<String> {
+        self.url = Some(url.to_owned());
+        let url = self
+            .endpoint()
+            .ok()
+            .filter(|_| self.key_variable.is_none())?;
+        let is_set = |name: &str| std::env::var_os(name).is_some_and(|key| !key.is_empty());
+        let own = Profile::at(&url).defaults().key_variable;
+        let chosen = own.filter(|own| is_set(own) || !is_set(FALLBACK_KEY));
+        self.key_variable = Some(chosen.unwrap_or(FALLBACK_KEY).to_owned());
+        let fix = match own {
+            Some(own) => format!("set {own}"),
+            None => "name another `key_variable` in --model-file".to_owned(),
+        };
+        let host = url.host_str()?;
+        (chosen.is_none() && is_set(FALLBACK_KEY) && !is_loopback(&url)).then(|| {
+            format!("the key in {FALLBACK_KEY} will be sent to {host}; to avoid that, {fix}")
+        })
+    }
+
+    /// The most requests in flight.
+    pub fn most_in_flight(&self) -> usize {
+        let usual = self.profile().defaults().concurrency;
+        self.concurrency.unwrap_or(usual).max(1).into()
     }
 
     /// The variable with its key. A URL of the user's own gets no vendor's key unless told to.
@@ -158,19 +182,31 @@ impl Model {
 
     pub(crate) fn profile(&self) -> Profile {
         let url = self.url.as_deref().and_then(|url| Url::parse(url).ok());
+        let at = url.map(|url| Profile::at(&url));
+        // Answers from these hosts are cached under the generic requests, which they all accept.
+        let is_generic = |it: &Profile| {
+            matches!(
+                it,
+                Profile::Anthropic | Profile::OpenRouter | Profile::Azure
+            )
+        };
         self.profile
-            .or(url.map(|url| Profile::at(&url)))
+            .or(at.filter(|it| !is_generic(it)))
             .unwrap_or(Profile::Generic)
     }
 
     /// Where requests go.
     pub(crate) fn endpoint(&self) -> Result<Url, ModelError> {
+        let usual = || match self.profile() {
+            Profile::Azure => azure_url(),
+            other => other.defaults().url.map(str::to_owned),
+        };
         let base = self
             .url
-            .as_deref()
-            .or(self.profile().defaults().url)
+            .clone()
+            .or_else(usual)
             .ok_or_else(|| self.unknown())?;
-        let url = Url::parse(base)
+        let url = Url::parse(&base)
             .ok()
             .filter(|url| matches!(url.scheme(), "http" | "https"));
         let mut url = url.ok_or_else(|| self.refuse("url", "an http or https URL"))?;
@@ -193,7 +229,9 @@ impl Model {
     }
 
     fn check(&self) -> Result<(), ModelError> {
-        if self.recordings.is_none() {
+        // Azure's URL is in the environment, which like a key is needed only to ask.
+        let is_unplaced = self.url.is_none() && self.profile == Some(Profile::Azure);
+        if self.recordings.is_none() && !is_unplaced {
             self.endpoint()?;
         }
         let within =
@@ -228,6 +266,13 @@ impl Model {
                 self.requests_per_minute != Some(0),
                 "at least 1",
             ),
+            (
+                "extra_body",
+                !OWN_FIELDS
+                    .iter()
+                    .any(|it| self.extra_body.contains_key(*it)),
+                "free of `model`, `messages`, `stream`, `n` and the token limit, which tecton sets",
+            ),
             ("timeout_s", self.timeout_s != Some(0), "at least 1"),
             ("deadline_s", self.deadline_s != Some(0), "at least 1"),
             (
@@ -257,22 +302,25 @@ impl Model {
     }
 
     fn unknown(&self) -> ModelError {
-        let names = READY_MADE.map(|entry| entry.0);
-        let hint = match nearest(&self.name, names) {
-            Some(right) => format!("did you mean `{right}`?"),
-            None => format!("the ready-made models are {}", names.join(", ")),
+        let hint = match self.profile {
+            Some(Profile::Azure) => format!("set {AZURE_ENDPOINT} to your resource's URL"),
+            _ => name::hint(self.id()),
         };
         let name = self.name.clone();
         ModelError::Unknown { name, hint }
     }
 }
 
-impl Prices {
-    /// What so many tokens cost. `cached` is a part of `sent`.
-    pub(crate) fn cost(&self, sent: u64, cached: u64, received: u64) -> f64 {
-        let cached = cached.min(sent);
-        let input = (sent - cached) as f64 * self.input
-            + cached as f64 * self.cached_input.unwrap_or(self.input);
-        (input + received as f64 * self.output) / 1e6
-    }
+fn azure_url() -> Option<String> {
+    let host = std::env::var(AZURE_ENDPOINT).ok()?;
+    let host = host
+        .trim()
+        .trim_end_matches('/')
+        .trim_end_matches("/openai/v1");
+    (!host.is_empty()).then(|| format!("{host}/openai/v1"))
+}
+
+pub(crate) fn is_loopback(url: &Url) -> bool {
+    let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
+    host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
 }

@@ -27,6 +27,30 @@ pub enum Profile {
     LlamaCpp,
     /// Any other. Fields that it refuses are left out of later requests.
     Generic,
+    /// Anthropic's OpenAI-compatible endpoint.
+    Anthropic,
+    /// OpenRouter's API.
+    OpenRouter,
+    /// Azure OpenAI's v1 API.
+    Azure,
+}
+
+/// Each vendor, by the word that stands before the slash in `VENDOR/NAME`.
+pub(crate) const VENDORS: [(&str, Profile); 9] = [
+    ("openai", Profile::OpenAi),
+    ("anthropic", Profile::Anthropic),
+    ("gemini", Profile::Gemini),
+    ("deepseek", Profile::DeepSeek),
+    ("openrouter", Profile::OpenRouter),
+    ("azure", Profile::Azure),
+    ("ollama", Profile::Ollama),
+    ("vllm", Profile::Vllm),
+    ("llama.cpp", Profile::LlamaCpp),
+];
+
+/// The variables that profiles read keys from. No child process should inherit them.
+pub fn key_variables() -> impl Iterator<Item = &'static str> {
+    (VENDORS.iter()).filter_map(|(_, vendor)| vendor.defaults().key_variable)
 }
 
 /// How a backend is told to answer in JSON. One that refuses a mode is asked in the next.
@@ -53,6 +77,12 @@ pub(crate) struct Defaults {
     pub(crate) takes_seed: bool,
     pub(crate) concurrency: u16,
 }
+
+const AZURE_DOMAINS: [&str; 3] = [
+    ".openai.azure.com",
+    ".services.ai.azure.com",
+    ".cognitiveservices.azure.com",
+];
 
 const GENERIC: Defaults = Defaults {
     url: None,
@@ -92,6 +122,27 @@ impl Profile {
                 takes_seed: false,
                 ..GENERIC
             },
+            // Newer models refuse a temperature below 1, and a seed is ignored.
+            Self::Anthropic => Defaults {
+                url: Some("https://api.anthropic.com/v1/"),
+                key_variable: Some("ANTHROPIC_API_KEY"),
+                max_tokens: 8192,
+                temperature: None,
+                takes_seed: false,
+                ..GENERIC
+            },
+            Self::OpenRouter => Defaults {
+                url: Some("https://openrouter.ai/api/v1"),
+                key_variable: Some("OPENROUTER_API_KEY"),
+                max_tokens: 8192,
+                ..GENERIC
+            },
+            // Each customer has a host of their own.
+            Self::Azure => Defaults {
+                url: None,
+                key_variable: Some("AZURE_OPENAI_API_KEY"),
+                ..Self::OpenAi.defaults()
+            },
             // These two answer one request at a time, and the rest would wait out their timeouts.
             Self::Ollama => Defaults {
                 url: Some("http://localhost:11434/v1"),
@@ -111,12 +162,21 @@ impl Profile {
         }
     }
 
-    /// The profile that a URL gives away.
+    /// Whether it is a server that users run themselves, which turns a schema into a grammar.
+    pub(crate) fn is_local(self) -> bool {
+        matches!(self, Self::Ollama | Self::Vllm | Self::LlamaCpp)
+    }
+
+    /// The vendor whose host a URL names.
     pub(crate) fn at(url: &Url) -> Self {
+        let is_azure = |host: &str| AZURE_DOMAINS.iter().any(|domain| host.ends_with(domain));
         match (url.host_str(), url.port()) {
             (Some("api.deepseek.com"), _) => Self::DeepSeek,
             (Some("api.openai.com"), _) => Self::OpenAi,
             (Some("generativelanguage.googleapis.com"), _) => Self::Gemini,
+            (Some("api.anthropic.com"), _) => Self::Anthropic,
+            (Some("openrouter.ai"), _) => Self::OpenRouter,
+            (Some(host), _) if is_azure(host) => Self::Azure,
             (_, Some(11434)) => Self::Ollama,
             _ => Self::Generic,
         }
@@ -124,6 +184,15 @@ impl Profile {
 }
 
 impl JsonMode {
+    /// Its name in a request.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Schema => "json_schema",
+            Self::Object => "json_object",
+            Self::Text => "text",
+        }
+    }
+
     pub(crate) fn next(self) -> Option<Self> {
         match self {
             Self::Schema => Some(Self::Object),

@@ -8,6 +8,7 @@ use tecton_generator::{
 };
 use tecton_mock::MockData;
 use tecton_suite::ProviderKind;
+use tecton_suite::effort::Effort;
 use tecton_suite::trial::ModelUsage;
 
 use crate::backend::{self, Dialect, Turn};
@@ -140,7 +141,19 @@ impl Provider for Llm<'_> {
         options: &Options,
         pool: &mut Pool,
     ) -> Result<(), ProviderError> {
-        let plan = Plan::new(spec, self.prompting, self.mock);
+        self.provide_measured(spec, options, pool).map(drop)
+    }
+}
+
+impl Llm<'_> {
+    /// As [`Provider::provide`], and tells what asking took. A replay takes nothing.
+    pub fn provide_measured(
+        &mut self,
+        spec: &Spec,
+        options: &Options,
+        pool: &mut Pool,
+    ) -> Result<Option<Effort>, ProviderError> {
+        let (plan, mut effort) = (Plan::new(spec, self.prompting, self.mock), None);
         let (usage, fallback_share) = if let Some(path) = &self.model.recordings {
             let recording = Recording::choose(path, &plan, self.repeat)?;
             let stale = (recording.about.spec_hash != spec.hash()).then(|| {
@@ -161,13 +174,14 @@ impl Provider for Llm<'_> {
                 asked.forget_fruitless();
             }
             judged?;
+            effort = Some(asked.effort);
             (asked.usage, share)
         };
         self.usage = Some(ModelUsage {
             fallback_share,
             ..usage
         });
-        Ok(())
+        Ok(effort)
     }
 }
 

@@ -6,6 +6,7 @@ use tecton_generator::{Item, Pool, Provider, Random, Reference, Values};
 use tecton_llm::{Estimate, Llm};
 use tecton_mock::MockData;
 use tecton_suite::ProviderKind;
+use tecton_suite::effort::Effort;
 use tecton_suite::trial::ModelUsage;
 
 use crate::{Inputs, Recipe, RecipeError, Session};
@@ -18,6 +19,7 @@ pub(crate) struct Collection<'a> {
     session: &'a Session,
     pub(crate) pool: Pool,
     pub(crate) usage: Option<ModelUsage>,
+    pub(crate) effort: Option<Effort>,
 }
 
 impl<'a> Collection<'a> {
@@ -31,6 +33,7 @@ impl<'a> Collection<'a> {
             session,
             pool: Pool::default(),
             usage: None,
+            effort: None,
         }
     }
 
@@ -55,9 +58,9 @@ impl<'a> Collection<'a> {
 
     pub(crate) fn llm(&mut self) -> Result<(), RecipeError> {
         let (spec, options) = (self.inputs.spec, self.recipe.options.clone());
-        self.usage = self.with_llm(|mut llm, pool| {
-            llm.provide(spec, &options, pool)?;
-            Ok(llm.usage)
+        (self.usage, self.effort) = self.with_llm(|mut llm, pool| {
+            let effort = llm.provide_measured(spec, &options, pool)?;
+            Ok((llm.usage, effort))
         })?;
         Ok(())
     }

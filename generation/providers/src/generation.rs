@@ -8,6 +8,7 @@ use nix::time::{ClockId, clock_gettime};
 use serde_json::json;
 use tecton_generator::{Options, Pool, Spec};
 use tecton_llm::Estimate;
+use tecton_suite::effort::Effort;
 use tecton_suite::trial::Generation;
 use tecton_suite::{Annotations, Suite};
 
@@ -43,6 +44,8 @@ pub struct Generated {
     pub annotations: Annotations,
     /// What making it took.
     pub generation: Generation,
+    /// What asking took, if a live model was asked.
+    pub effort: Option<Effort>,
     /// What the providers gave.
     pub pool: Pool,
     /// The generator's options, with the trial's seed and users.
@@ -52,7 +55,8 @@ pub struct Generated {
 impl Generated {
     /// Writes the suite's files into `folder`.
     pub fn write(&self, folder: &Path) -> io::Result<()> {
-        self.suite.write_annotated(folder, &self.annotations)
+        self.suite.write_annotated(folder, &self.annotations)?;
+        self.effort.iter().try_for_each(|it| it.write(folder))
     }
 }
 
@@ -64,6 +68,7 @@ impl Recipe {
             recipe,
             pool,
             usage,
+            effort,
             ..
         } = Collection::new(self, inputs, session).complete()?;
         let (mut suite, annotations) =
@@ -83,6 +88,7 @@ impl Recipe {
             suite,
             annotations,
             generation,
+            effort,
             pool,
             options: recipe.options,
         })

@@ -40,6 +40,7 @@ pub use setting::SettingError;
 pub use synthesis::Schemas;
 pub use tecton_generator::{Options, Sampler, Spec};
 pub use tecton_llm::{
-    Context, Estimate, Granularity, KEY_VARIABLES, Model, ModelError, Policy, Refused,
+    Context, Estimate, Granularity, KEY_VARIABLES, Model, ModelError, Policy, PriceFile, Probe,
+    Refused, key_variables,
 };
 pub use tecton_suite::ProviderKind;

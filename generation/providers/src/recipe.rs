@@ -24,7 +24,7 @@ pub struct Recipe {
     /// The file for the provider `values`. `{service}` and `{repeat}` are filled in.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub values: Option<PathBuf>,
-    /// The model for the provider `llm`: a ready-made one, or one under `[models]`.
+    /// The model for the provider `llm`: `VENDOR/NAME`, or one under `[models]`.
     #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "model")]
     #[schemars(with = "Option<String>")]
     pub model: Option<Model>,
@@ -108,7 +108,7 @@ impl Recipe {
         self
     }
 
-    /// Gives a model that is only named its settings, from `declared` or a ready-made entry.
+    /// Gives a model that is only named its settings, from `declared` and from its name.
     pub fn resolve_model(&mut self, declared: &IndexMap<String, Model>) -> Result<(), ModelError> {
         if let Some(model) = &mut self.model {
             *model = Model::lookup(&model.name, declared.get(&model.name).or(Some(model)))?;

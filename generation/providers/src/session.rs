@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use tecton_llm::Policy;
 use tecton_mock::{Mined, MockData, ScanError};
@@ -23,6 +24,14 @@ impl Session {
             llm: tecton_llm::Limiter::new(policy),
             mock: Scans(Mutex::default()),
             mined: Scans(Mutex::default()),
+        }
+    }
+
+    /// Waits out a backend's outages of this length, unless its model says otherwise.
+    pub fn outlasting(self, outage: Duration) -> Self {
+        Self {
+            llm: self.llm.outlasting(outage),
+            ..self
         }
     }
 

@@ -7,6 +7,7 @@ mod palette;
 mod render;
 mod scene;
 pub mod strips;
+pub mod tradeoff;
 
 pub use axis::Axis;
 pub use palette::{Ink, dark_rules};

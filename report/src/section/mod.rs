@@ -5,6 +5,7 @@ mod checks;
 mod coverage;
 pub mod failures;
 pub mod faults;
+mod gains;
 mod growth;
 mod latency;
 mod learning;
@@ -21,6 +22,7 @@ use tecton_suite::{Arm, Service};
 
 use crate::answer::Answer;
 use crate::export::Exported;
+use crate::gain::Gains;
 use crate::grid::Grid;
 use crate::learning::Learned;
 use crate::metric::Metric;
@@ -32,7 +34,13 @@ use crate::ranking::Ranking;
 use crate::stats;
 
 /// The page of the run in `folder`. Without one, as in a public copy, it shows no request or trace.
-pub fn page(grid: &Grid, folder: Option<&Path>, learned: &[Learned], exported: &Exported) -> Page {
+pub fn page(
+    grid: &Grid,
+    folder: Option<&Path>,
+    learned: &[Learned],
+    gains: &Gains,
+    exported: &Exported,
+) -> Page {
     let run = grid.run;
     let ranking = Ranking::new(grid);
     let mut answer = Answer::new(grid, &ranking);
@@ -54,6 +62,7 @@ pub fn page(grid: &Grid, folder: Option<&Path>, learned: &[Learned], exported: &
         ablations::section(grid),
         switches::section(grid),
         learning::section(grid, learned),
+        gains::section(grid, gains),
         models::section(grid),
         growth::section(grid),
         latency::section(grid),

@@ -4,5 +4,6 @@
 mod answer;
 mod compare;
 mod exports;
+mod gains;
 mod page;
 mod synthetic;

@@ -4,6 +4,7 @@ mod access;
 mod annotations;
 pub mod check;
 pub mod coverage;
+pub mod effort;
 pub mod exchange;
 pub mod exchanges;
 pub mod fault;

@@ -20,7 +20,7 @@ use crate::{auth, output};
   tecton generate openapi.yaml --out suite
   tecton generate main.tsp --out suite --source src --auth auth.yaml --best
   tecton generate openapi.yaml --out suite --provider values --values values.json --sampler kway
-  tecton generate openapi.yaml --out suite --provider llm+mock --source src --model deepseek-chat
+  tecton generate openapi.yaml --out suite --provider llm+mock --source src --model ollama/qwen3
   tecton generate openapi.yaml --out suite --provider llm --llm-url http://localhost:11434/v1 --model qwen3")]
 pub struct Args {
     #[command(flatten)]
@@ -186,12 +186,14 @@ fn summary(generated: &Generated, out: &Path) -> String {
             "They cover {share}% of the {k}-tuples: the budget capped {capped} of the operations\n"
         );
     }
-    text + &generated
-        .generation
-        .model
-        .as_ref()
-        .map(usage)
-        .unwrap_or_default()
+    text.extend(generated.generation.model.as_ref().map(usage));
+    if let Some(effort) = generated.effort.as_ref().filter(|it| it.typed_requests > 0) {
+        let (requests, tokens) = (effort.typed_requests, effort.typed_tokens);
+        text += &format!(
+            "{requests} of those requests, with {tokens} tokens, asked again about a few inputs at a time\n"
+        );
+    }
+    text
 }
 
 fn usage(usage: &ModelUsage) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tecton_llm::{Model, Policy, Prices, Profile};
+use tecton_llm::{Model, Policy, PriceFile, Prices, Profile};
 
 use crate::exit::Stop;
 
@@ -10,18 +10,22 @@ use crate::exit::Stop;
 #[group(id = "model_settings")]
 #[command(next_help_heading = "Model")]
 pub struct Args {
-    /// deepseek-chat, gpt-5, gpt-4o, gemini-2.0-flash, gpt-oss-20b, or a model at --llm-url
+    /// VENDOR/NAME, such as ollama/qwen3, or a model at --llm-url. The vendors are openai,
+    /// anthropic, gemini, deepseek, openrouter, azure, ollama, vllm and llama.cpp
     #[arg(long, value_name = "NAME")]
     model: Option<String>,
-    /// The base URL of an OpenAI-compatible backend; its key, if any, is OPENAI_API_KEY
+    /// The base URL of an OpenAI-compatible backend; its key is that host's vendor's, or else OPENAI_API_KEY
     #[arg(long, value_name = "URL", requires = "model")]
     llm_url: Option<String>,
-    /// The kind of backend: deepseek, openai, gemini, ollama, vllm, llama.cpp or generic
+    /// The kind of backend at --llm-url: a vendor, or generic
     #[arg(long, value_name = "NAME", requires = "model")]
     profile: Option<Profile>,
     /// US dollars for a million tokens sent, received and (optionally) cached
     #[arg(long, value_name = "IN,OUT[,CACHED]", value_parser = prices, requires = "model")]
     prices: Option<Prices>,
+    /// A file of prices in LiteLLM's format, for a model that has none of its own
+    #[arg(long, value_name = "FILE", requires = "model")]
+    price_file: Option<PathBuf>,
     /// The most tokens in one answer
     #[arg(long, value_name = "N", requires = "model")]
     max_tokens: Option<u32>,
@@ -58,19 +62,19 @@ impl Args {
         };
         let from_file = self.model_file.as_deref().map(Model::load).transpose();
         let mut model = from_file.map_err(Stop::bad_input)?.unwrap_or_default();
-        if self.llm_url.is_some() {
-            model.url = self.llm_url.clone();
-            model
-                .key_variable
-                .get_or_insert_with(|| "OPENAI_API_KEY".to_owned());
+        if let Some(warning) = self.llm_url.as_ref().and_then(|url| model.serve_at(url)) {
+            tracing::warn!("{warning}");
         }
         model.profile = self.profile.or(model.profile);
         model.prices = self.prices.or(model.prices);
         model.max_tokens = self.max_tokens.or(model.max_tokens);
         model.recordings = recordings.map(Path::to_owned).or(model.recordings);
-        Model::lookup(name, Some(&model))
-            .map(Some)
-            .map_err(Stop::bad_input)
+        let mut model = Model::lookup(name, Some(&model)).map_err(Stop::bad_input)?;
+        if let Some(path) = &self.price_file {
+            let priced = PriceFile::load(path).and_then(|file| file.price(&mut model));
+            priced.map_err(Stop::bad_input)?;
+        }
+        Ok(Some(model))
     }
 }
 

@@ -3,9 +3,13 @@
 mod batch;
 mod cache;
 mod failures;
+mod names;
 mod profiles;
 mod prompts;
 mod recordings;
 mod replies;
+mod scale;
 mod server;
 mod shop;
+mod small;
+mod vendors;

@@ -140,7 +140,7 @@ fn an_unanswered_component_falls_back_to_random_up_to_a_limit() {
 #[test]
 fn a_model_that_says_nothing_fails_under_any_limit_and_is_asked_afresh() {
     let server = Server::start(|number, request| {
-        if number < 6 {
+        if number < 9 {
             says("")
         } else {
             says(&request.answer())

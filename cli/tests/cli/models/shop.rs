@@ -84,7 +84,7 @@ impl Shop {
         command
             .current_dir(self.0.path())
             .env("TECTON_CACHE", self.path("cache"));
-        for variable in tecton_llm::KEY_VARIABLES {
+        for variable in tecton_llm::key_variables() {
             command.env_remove(variable);
         }
         command.args(arguments.split_whitespace());

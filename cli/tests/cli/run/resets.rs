@@ -73,6 +73,22 @@ fn a_reset_gives_the_figures_of_a_restart_or_says_why_it_was_given_up() {
 }
 
 #[test]
+fn rounds_of_learning_give_the_same_figures_with_resets() {
+    let toy = notes(
+        "file",
+        "defaults.learn = true\nmatrix.reset = ['restart', 'data']",
+    );
+    has(&exits(0, &mut toy.run(1)).stdout, "resets took");
+    assert_eq!(columns(&toy, "out", &["reset"]), ["restart", "data"]);
+    let figures = columns(
+        &toy,
+        "out",
+        &["tests", "ops_2xx", "faults", "learn_requests"],
+    );
+    assert_eq!(figures[0], figures[1]);
+}
+
+#[test]
 fn a_reset_after_each_write_hides_a_fault_that_needs_one_and_cannot_do_without_a_snapshot() {
     let toy = notes("file", "matrix.reset = ['restart', 'writes']");
     exits(0, &mut toy.run(1));

@@ -3,6 +3,7 @@
 mod listing;
 mod personal;
 pub(crate) mod salvage;
+mod schema;
 mod shape;
 
 use serde_json::Value;
@@ -10,7 +11,7 @@ use tecton_generator::{Candidate, Class, Entry, Item, Pool, Reference};
 use tecton_suite::ProviderKind;
 
 use personal::Personal;
-pub(crate) use shape::schema;
+pub(crate) use schema::{schema, typed_schema};
 
 use crate::prompt::{Input, Plan, Prompt};
 

@@ -1,6 +1,6 @@
-//! The shape that an answer is asked to have, and the others that models use instead.
+//! Reads an answer in the shape that it was asked to have, or in others that models use instead.
 
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 use tecton_generator::Class;
 
 use super::salvage;
@@ -11,37 +11,6 @@ const CLASSES: [(&str, Class); 3] = [
     ("boundary", Class::Boundary),
     ("invalid", Class::Invalid),
 ];
-
-/// The schema of an answer, within the subset that OpenAI's strict mode takes. With a `prompt` it
-/// admits only the names of that prompt's inputs.
-pub(crate) fn schema(prompt: Option<&Prompt>) -> Value {
-    let object = |properties: Value| {
-        let names = Vec::from_iter(
-            properties
-                .as_object()
-                .into_iter()
-                .flat_map(Map::keys)
-                .cloned(),
-        );
-        json!({"type": "object", "properties": properties, "required": names, "additionalProperties": false})
-    };
-    let list = |items: Value| json!({"type": "array", "items": items});
-    let kinds = ["string", "number", "boolean", "null"].map(|kind| json!({"type": kind}));
-    let values = list(json!({"anyOf": kinds}));
-    let name = |with_others: bool| {
-        prompt.map_or(json!({"type": "string"}), |prompt| {
-            let others = prompt.others.iter().filter(|_| with_others);
-            let names = prompt.asked.iter().chain(others).map(|(name, _)| name);
-            json!({"type": "string", "enum": Vec::from_iter(names)})
-        })
-    };
-    let input =
-        json!({"input": name(false), "typical": values, "boundary": values, "invalid": values});
-    object(json!({
-        "values": list(object(input)),
-        "together": object(json!({"inputs": list(name(true)), "rows": list(values)})),
-    }))
-}
 
 /// What a reply offers, before anything is checked.
 #[derive(Debug, Default)]

@@ -2,7 +2,6 @@
 
 use std::error::Error;
 use std::io::Read;
-use std::net::IpAddr;
 use std::time::Duration;
 
 use reqwest::Url;
@@ -11,6 +10,7 @@ use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
 use reqwest::redirect::Policy;
 use serde_json::Value;
 
+use crate::model::is_loopback;
 use crate::{LlmError, Model, Profile};
 
 const MAX_RESPONSE_BYTES: u64 = 8 << 20;
@@ -32,13 +32,11 @@ pub(super) struct Response {
 impl Connection {
     pub(super) fn open(model: &Model) -> Result<Self, LlmError> {
         let (url, key) = (model.endpoint()?, key(model)?);
-        let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
-        let is_local = host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
         let mut builder = Client::builder()
             .user_agent(concat!("tecton/", env!("CARGO_PKG_VERSION")))
             .connect_timeout(Duration::from_secs(20))
             .redirect(Policy::none());
-        if is_local {
+        if is_loopback(&url) {
             // Loading the system's certificates takes longer than a local server's answer.
             builder = builder
                 .no_proxy()

@@ -3,20 +3,23 @@
 use serde_json::{Map, Value, json};
 
 use super::Turn;
-use crate::prompt::Prompt;
-use crate::{JsonMode, Model, Profile, answer};
+use crate::prompt::{Form, Prompt};
+use crate::{JsonMode, Model, Profile, answer, name};
 
 /// How one model is asked. It changes as the backend refuses fields.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Dialect {
-    id: String,
+    pub(super) id: String,
     profile: Profile,
-    pub(super) json: JsonMode,
+    pub(crate) json: JsonMode,
     limit_field: &'static str,
     pub(super) max_tokens: u32,
     temperature: Option<f64>,
     takes_seed: bool,
     reasoning_effort: Option<String>,
+    extra_body: Map<String, Value>,
+    /// Whether a typed schema holds lengths, ranges and formats, which some backends refuse.
+    takes_bounds: bool,
 }
 
 impl Dialect {
@@ -31,6 +34,8 @@ impl Dialect {
             temperature: model.temperature.or(defaults.temperature),
             takes_seed: defaults.takes_seed,
             reasoning_effort: model.reasoning_effort.clone(),
+            extra_body: model.extra_body.clone(),
+            takes_bounds: true,
         }
     }
 
@@ -38,13 +43,10 @@ impl Dialect {
     pub(crate) fn body(&self, prompt: &Prompt, turn: Option<Turn>) -> Value {
         // Small models invent names unless the schema lists them. A hosted backend is slow over
         // each schema that it has not met, and gets the same one every time.
-        let is_local = matches!(
-            self.profile,
-            Profile::Ollama | Profile::Vllm | Profile::LlamaCpp
-        );
-        let schema = match prompt.is_correction {
-            true => crate::correction::schema(),
-            false => answer::schema(is_local.then_some(prompt)),
+        let schema = match &prompt.form {
+            Form::Lists => answer::schema(self.profile.is_local().then_some(prompt)),
+            Form::Typed(inputs) => answer::typed_schema(inputs, self.takes_bounds),
+            Form::Correction => crate::correction::schema(),
         };
         // vLLM lets some models think unless their template is told not to.
         let stops_thinking = self.profile == Profile::Vllm && self.reasoning_effort.is_none();
@@ -81,7 +83,26 @@ impl Dialect {
             ("response_format", format),
         ];
         let set = fields.into_iter().filter(|(_, value)| !value.is_null());
-        Map::from_iter(set.map(|(name, value)| (name.to_owned(), value))).into()
+        let mut body = Map::from_iter(set.map(|(name, value)| (name.to_owned(), value)));
+        body.extend(self.extra_body.clone());
+        body.into()
+    }
+
+    /// This dialect with only types in a typed schema, if it had more.
+    pub(super) fn without_bounds(&self) -> Option<(Self, &'static str)> {
+        let next = Self {
+            takes_bounds: false,
+            ..self.clone()
+        };
+        (self.takes_bounds && self.json != JsonMode::Text).then_some((next, "schema"))
+    }
+
+    /// This dialect with `NAME` in place of `VENDOR/NAME`, if it had that.
+    pub(super) fn without_vendor(&self) -> Option<(Self, &'static str)> {
+        let id = name::split(&self.id)?.1.to_owned();
+        // At these, what precedes the slash is the model's publisher.
+        let has_publishers = matches!(self.profile, Profile::OpenRouter | Profile::Vllm);
+        (!has_publishers).then(|| (Self { id, ..self.clone() }, "model"))
     }
 
     /// This dialect without the field that an error message complains of, and that field's name.

@@ -2,29 +2,26 @@
 
 mod connection;
 mod dialect;
+mod pace;
 mod refusal;
 mod reply;
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use connection::Connection;
 pub(crate) use connection::key;
 pub(crate) use dialect::Dialect;
+use pace::{Failures, Pace};
 use refusal::{Meaning, Refusal};
 pub(crate) use reply::Reply;
 
 use crate::limiter::lock;
-use crate::prompt::Prompt;
-use crate::{JsonMode, Limiter, LlmError, Model};
+use crate::prompt::{Form, Prompt};
+use crate::{JsonMode, Limiter, LlmError, Model, name};
 
-// These follow OpenAI's own client, which backends are tuned for.
-const FIRST_BACKOFF: Duration = Duration::from_millis(500);
-const LAST_BACKOFF: Duration = Duration::from_secs(8);
-const MAX_WAIT: Duration = Duration::from_secs(120);
-/// How soon a waiting thread notices that it should stop.
-const POLL: Duration = Duration::from_millis(50);
+/// The fewest tokens that are left for an answer. With less room, the prompt is too long.
+const MIN_LIMIT: u32 = 128;
 
 /// Which asking of a prompt this is. Each gets an answer of its own.
 #[derive(Clone, Copy, Debug)]
@@ -46,27 +43,19 @@ pub(crate) struct Backend<'a> {
     limiter: &'a Limiter,
     /// Opened by the first prompt that the cache lacks, so that a rerun needs no key.
     connection: OnceLock<Connection>,
-    dialect: Mutex<Dialect>,
-    /// When the next request may leave.
-    pub(crate) next_start: Mutex<Instant>,
-    started: Instant,
-    has_answered: AtomicBool,
-    /// Set by the first failure, which makes further requests a waste.
-    pub(crate) abandoned: AtomicBool,
+    pub(crate) dialect: Mutex<Dialect>,
+    pub(crate) pace: Pace<'a>,
 }
 
 impl<'a> Backend<'a> {
-    pub(crate) fn new(model: &'a Model, limiter: &'a Limiter, next_start: Instant) -> Self {
-        Self {
+    pub(crate) fn new(model: &'a Model, limiter: &'a Limiter) -> Result<Self, LlmError> {
+        Ok(Self {
             model,
             limiter,
             connection: OnceLock::new(),
             dialect: Mutex::new(Dialect::of(model)),
-            next_start: Mutex::new(next_start),
-            started: Instant::now(),
-            has_answered: AtomicBool::new(false),
-            abandoned: AtomicBool::new(false),
-        }
+            pace: Pace::new(model, limiter)?,
+        })
     }
 
     /// Asks until there is a reply, which may be of no use, or a failure that will not pass.
@@ -78,42 +67,42 @@ impl<'a> Backend<'a> {
                 self.connection.get_or_init(|| opened)
             }
         };
-        let mut attempts = 0;
+        let mut failures = Failures::default();
         loop {
             let dialect = lock(&self.dialect).clone();
-            let (cause, wait) = match self.attempt(connection, &dialect, prompt, turn)? {
+            let mut fitted = dialect.clone();
+            fitted.max_tokens = self.limit_for(prompt, dialect.max_tokens);
+            let limit = fitted.max_tokens;
+            match self.attempt(connection, &fitted, prompt, turn)? {
                 Attempt::Reply(reply) => return Ok(reply),
-                Attempt::Broken(cause) => (cause, None),
-                Attempt::Refusal(refusal) if self.adapts(&dialect, &refusal, attempts) => continue,
-                Attempt::Refusal(refusal) if refusal.meaning == Meaning::Passing => (
-                    format!("status {}: {}", refusal.status, refusal.message),
-                    refusal.wait,
-                ),
-                Attempt::Refusal(refusal) => return self.refused(connection, refusal),
-            };
-            attempts += 1;
-            let too_long = wait.filter(|wait| *wait > MAX_WAIT);
-            if attempts > self.model.retries.unwrap_or(4).into() || too_long.is_some() {
-                self.time_left()?;
-                let asked = too_long.map(|wait| format!(" (it asks to wait {} s)", wait.as_secs()));
-                return Err(LlmError::Unavailable {
-                    model: self.model.name.clone(),
-                    url: connection.url.to_string(),
-                    attempts,
-                    cause: cause + &asked.unwrap_or_default(),
-                });
+                Attempt::Broken(cause) => self.pace.back_off(&mut failures, cause, None)?,
+                Attempt::Refusal(it) if it.blames_limit(limit) && limit / 2 >= MIN_LIMIT => {
+                    tracing::info!(
+                        "`{}` has no room for an answer of {limit} tokens; asking for half",
+                        self.model.name
+                    );
+                    (self.pace.lane.state().refused_limits).push((limit, prompt.tokens()));
+                }
+                Attempt::Refusal(it) if self.adapts(&dialect, prompt, &it, failures.count) => {}
+                Attempt::Refusal(it) if it.meaning == Meaning::Passing => {
+                    let cause = format!("status {}: {}", it.status, it.message);
+                    self.pace.back_off(&mut failures, cause, Some(&it))?;
+                }
+                Attempt::Refusal(it) => return self.refused(connection, &dialect, it),
             }
-            let backoff = (FIRST_BACKOFF * (1 << (attempts - 1).min(8))).min(LAST_BACKOFF);
-            let wait = wait.unwrap_or_else(|| backoff.mul_f64(rand::random_range(0.75..1.0)));
-            tracing::warn!(
-                "`{}`: {cause}; trying again in {:.1} s",
-                self.model.name,
-                wait.as_secs_f64()
-            );
-            // A backend that is overloaded is so for every thread.
-            let mut next_start = lock(&self.next_start);
-            *next_start = (*next_start).max(Instant::now() + wait);
         }
+    }
+
+    /// `most`, halved until it is no limit that was refused for a prompt of about this size or less.
+    fn limit_for(&self, prompt: &Prompt, mut most: u32) -> u32 {
+        let state = self.pace.lane.state();
+        let was_refused = |limit| {
+            (state.refused_limits.iter()).any(|it| it.0 == limit && it.1 <= 2 * prompt.tokens())
+        };
+        while was_refused(most) {
+            most /= 2;
+        }
+        most
     }
 
     fn attempt(
@@ -132,15 +121,15 @@ impl<'a> Backend<'a> {
         let mut reservation =
             self.limiter
                 .reserve(cost(2 * prompt.tokens(), 0, dialect.max_tokens.into()))?;
-        self.wait_for_turn()?;
+        self.pace.wait_for_turn()?;
         let timeout = Duration::from_secs(self.model.timeout_s.unwrap_or(600).into());
         let sent = Instant::now();
         let response = match connection.post(
             &dialect.body(prompt, Some(turn)),
-            timeout.min(self.time_left()?),
+            timeout.min(self.pace.time_left()?),
         ) {
             Ok(response) => response,
-            Err(cause) => return self.time_left().map(|_| Attempt::Broken(cause)),
+            Err(cause) => return self.pace.time_left().map(|_| Attempt::Broken(cause)),
         };
         let body = serde_json::from_str(&response.text).unwrap_or_default();
         let Some(mut reply) = Reply::read(&body, prompt).filter(|_| response.status == 200) else {
@@ -156,26 +145,29 @@ impl<'a> Backend<'a> {
             reply.cached_tokens,
             reply.completion_tokens,
         );
-        self.has_answered.store(true, Ordering::Relaxed);
+        self.pace.note_answer();
         Ok(Attempt::Reply(reply))
     }
 
     /// Stops sending a field that the backend does not take, and tells whether there was one.
-    fn adapts(&self, sent: &Dialect, refusal: &Refusal, attempts: u32) -> bool {
-        let may_be_a_field = matches!(refusal.status, 400 | 422 | 500 | 501)
-            && matches!(refusal.meaning, Meaning::Passing | Meaning::Lasting);
+    fn adapts(&self, sent: &Dialect, prompt: &Prompt, refusal: &Refusal, failures: u32) -> bool {
         // Some servers answer `json_schema` with a 500 that names no field. So the schema is
-        // suspected if a retry gets a 500 too, and the backend has never answered.
+        // suspected if a retry gets a 500 too, and the backend has never answered this suite.
         let suspects_schema = refusal.status == 500
             && sent.json == JsonMode::Schema
-            && attempts > 0
-            && !self.has_answered.load(Ordering::Relaxed);
-        let suspected = || sent.without("json_schema").filter(|_| suspects_schema);
-        let Some((next, field)) = sent
-            .without(&refusal.message)
-            .or_else(suspected)
-            .filter(|_| may_be_a_field)
-        else {
+            && failures > 0
+            && !self.pace.has_answered();
+        let blames_bounds = matches!(prompt.form, Form::Typed(_)) && refusal.status < 500;
+        let adapted = match (refusal.meaning, refusal.status) {
+            (Meaning::UnknownModel, _) => sent.without_vendor(),
+            (Meaning::Passing | Meaning::Lasting, 400 | 422 | 500 | 501) => {
+                (sent.without_bounds().filter(|_| blames_bounds))
+                    .or_else(|| sent.without(&refusal.message))
+                    .or_else(|| sent.without("json_schema").filter(|_| suspects_schema))
+            }
+            _ => None,
+        };
+        let Some((next, field)) = adapted else {
             return false;
         };
         let mut dialect = lock(&self.dialect);
@@ -189,23 +181,27 @@ impl<'a> Backend<'a> {
         true
     }
 
-    fn refused(&self, connection: &Connection, refusal: Refusal) -> Result<Reply, LlmError> {
-        let (
-            model,
-            Refusal {
-                status, message, ..
-            },
-        ) = (self.model.name.clone(), &refusal);
-        let (status, message) = (*status, message.clone());
-        Err(match refusal.meaning {
-            Meaning::TooLong => {
-                let trouble = Some(format!("a prompt was too long: {message}"));
-                return Ok(Reply {
-                    trouble,
-                    overflowed: true,
-                    ..Reply::default()
-                });
-            }
+    fn refused(
+        &self,
+        connection: &Connection,
+        sent: &Dialect,
+        refusal: Refusal,
+    ) -> Result<Reply, LlmError> {
+        let Refusal {
+            status,
+            mut message,
+            meaning,
+            ..
+        } = refusal;
+        let model = self.model.name.clone();
+        let unanswered = |trouble: &str| Reply {
+            trouble: Some(format!("{trouble}: {message}")),
+            overflowed: meaning == Meaning::TooLong,
+            ..Reply::default()
+        };
+        Err(match meaning {
+            Meaning::TooLong => return Ok(unanswered("a prompt was too long")),
+            Meaning::Filtered => return Ok(unanswered("a prompt was filtered")),
             Meaning::BadKey => {
                 let key = match self.model.key_variable() {
                     Some(variable) if connection.has_key() => format!("the key in {variable}"),
@@ -224,7 +220,10 @@ impl<'a> Backend<'a> {
                 status,
                 message,
             },
-            Meaning::Passing | Meaning::Lasting => {
+            Meaning::UnknownModel | Meaning::Passing | Meaning::Lasting => {
+                let retired =
+                    name::retirement(&sent.id).filter(|_| meaning == Meaning::UnknownModel);
+                message.extend(retired.map(|hint| format!("\n{hint}")));
                 let url = connection.url.to_string();
                 LlmError::Refused {
                     model,
@@ -233,36 +232,6 @@ impl<'a> Backend<'a> {
                     message,
                 }
             }
-        })
-    }
-
-    fn wait_for_turn(&self) -> Result<(), LlmError> {
-        let gap = self
-            .model
-            .requests_per_minute
-            .map(|rate| Duration::from_secs(60) / rate);
-        loop {
-            if self.limiter.is_cancelled() || self.abandoned.load(Ordering::Relaxed) {
-                return Err(LlmError::Cancelled);
-            }
-            self.time_left()?;
-            let (mut next_start, now) = (lock(&self.next_start), Instant::now());
-            if *next_start <= now {
-                *next_start = now + gap.unwrap_or_default();
-                return Ok(());
-            }
-            let wait = *next_start - now;
-            drop(next_start);
-            std::thread::sleep(wait.min(POLL));
-        }
-    }
-
-    fn time_left(&self) -> Result<Duration, LlmError> {
-        let seconds = self.model.deadline_s.unwrap_or(3600);
-        let left = Duration::from_secs(seconds.into()).checked_sub(self.started.elapsed());
-        left.ok_or_else(|| LlmError::Deadline {
-            model: self.model.name.clone(),
-            seconds,
         })
     }
 }

@@ -6,6 +6,28 @@ use reqwest::header::HeaderMap;
 use serde_json::Value;
 
 const MAX_MESSAGE: usize = 600;
+// Backends tell these refusals apart by their words alone.
+const FILTERED: &[&str] = &[
+    "content_filter",
+    "content_policy",
+    "contentpolicy",
+    "moderation",
+    "flagged",
+];
+const TOO_LONG: &[&str] = &[
+    "context_length",
+    "context length",
+    "context size",
+    "context window",
+    "prompt is too long",
+];
+const UNKNOWN_MODEL: &[&str] = &[
+    "model_not_found",
+    "model not exist",
+    "model name",
+    "valid model",
+    "no longer available",
+];
 
 /// A response that is no chat completion.
 pub(super) struct Refusal {
@@ -22,6 +44,10 @@ pub(super) enum Meaning {
     Billing,
     /// The prompt does not fit the model's context.
     TooLong,
+    /// A content filter stopped this prompt, and may pass the next.
+    Filtered,
+    /// The backend has no model of this name.
+    UnknownModel,
     /// The same request may succeed later.
     Passing,
     Lasting,
@@ -33,59 +59,75 @@ impl Refusal {
         let body: Value = serde_json::from_str(text).unwrap_or_default();
         // Gemini puts its error into an array.
         let body = body.get(0).unwrap_or(&body);
-        let error = body.get("error").unwrap_or(body);
+        let error = body
+            .get("error")
+            .or(body.pointer("/choices/0/error"))
+            .unwrap_or(body);
         let message = [&error["message"], error, &error["detail"]]
             .into_iter()
             .find_map(Value::as_str);
         let message = message.unwrap_or(text);
         let says = |words: &[&str]| words.iter().any(|word| text.to_lowercase().contains(word));
-        let header = |name| {
-            headers
-                .get(name)
-                .and_then(|value| value.to_str().ok())
-                .map(str::trim)
-        };
-        let meaning = match (status, header("x-should-retry")) {
+        let wait = wait(headers, error);
+        let meaning = match (status, header(headers, "x-should-retry")) {
+            (400 | 403, _) if says(FILTERED) => Meaning::Filtered,
             (401 | 403, _) => Meaning::BadKey,
             (400, _) if says(&["api key", "api_key"]) => Meaning::BadKey,
+            // OpenRouter sets credit aside for requests in flight, and frees it when they end.
+            (402, _) if wait.is_some() => Meaning::Passing,
             (402, _) => Meaning::Billing,
-            _ if says(&["insufficient_quota"]) => Meaning::Billing,
+            _ if says(&["insufficient_quota", "credit balance"]) => Meaning::Billing,
             (413, _) => Meaning::TooLong,
-            (400 | 422 | 500, _)
-                if says(&[
-                    "context_length",
-                    "context length",
-                    "context size",
-                    "context window",
-                ]) =>
-            {
-                Meaning::TooLong
-            }
+            (400 | 422 | 500, _) if says(TOO_LONG) => Meaning::TooLong,
+            (404 | 410, _) => Meaning::UnknownModel,
+            (400, _) if says(UNKNOWN_MODEL) => Meaning::UnknownModel,
             (_, Some("false")) => Meaning::Lasting,
             (200 | 408 | 409 | 429 | 500.., _) | (_, Some("true")) => Meaning::Passing,
             _ => Meaning::Lasting,
         };
-        let seconds = |text: &str, unit: f64| {
-            Duration::try_from_secs_f64(text.parse::<f64>().ok()? * unit).ok()
-        };
-        let date = |text| {
-            Some(
-                httpdate::parse_http_date(text)
-                    .ok()?
-                    .duration_since(SystemTime::now())
-                    .unwrap_or_default(),
-            )
-        };
-        let wait = header("retry-after-ms").and_then(|text| seconds(text, 1e-3));
         Self {
             status,
             message: one_line(message),
             meaning,
-            wait: wait.or_else(|| {
-                header("retry-after").and_then(|text| seconds(text, 1.0).or_else(|| date(text)))
-            }),
+            wait,
         }
     }
+
+    /// Whether the request would have to allow fewer tokens than `limit` for its answer.
+    pub(super) fn blames_limit(&self, limit: u32) -> bool {
+        let mut numbers = self.message.split(|c: char| !c.is_ascii_digit());
+        let names = |words: &[&str]| words.iter().any(|word| self.message.contains(word));
+        let names_field = names(&["max_tokens", "max_completion_tokens"]);
+        match self.meaning {
+            Meaning::TooLong => {
+                names_field
+                    || numbers.any(|it| it.parse() == Ok(limit)) && names(&["completion", "output"])
+            }
+            Meaning::Lasting => {
+                names_field && names(&["large", "greater", "range", "maximum", "less than"])
+            }
+            _ => false,
+        }
+    }
+}
+
+fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    Some(headers.get(name)?.to_str().ok()?.trim())
+}
+
+/// How long the backend says to wait: in a header, or as Gemini does in the error's details.
+fn wait(headers: &HeaderMap, error: &Value) -> Option<Duration> {
+    let seconds =
+        |text: &str, unit: f64| Duration::try_from_secs_f64(text.parse::<f64>().ok()? * unit).ok();
+    let until = |text| {
+        let date = httpdate::parse_http_date(text).ok()?;
+        Some(date.duration_since(SystemTime::now()).unwrap_or_default())
+    };
+    let after = |text| seconds(text, 1.0).or_else(|| until(text));
+    let delay = |detail: &Value| seconds(detail["retryDelay"].as_str()?.strip_suffix('s')?, 1.0);
+    (header(headers, "retry-after-ms").and_then(|text| seconds(text, 1e-3)))
+        .or_else(|| header(headers, "retry-after").and_then(after))
+        .or_else(|| error["details"].as_array()?.iter().find_map(delay))
 }
 
 /// Fit for a terminal, whatever the backend sent.

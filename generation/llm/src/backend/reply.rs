@@ -24,7 +24,10 @@ pub(crate) struct Reply {
 impl Reply {
     /// `None` if `body` is no chat completion.
     pub(crate) fn read(body: &Value, prompt: &Prompt) -> Option<Self> {
-        let choice = body["choices"].get(0)?;
+        // OpenRouter reports a failure that came midway inside the choice.
+        let choice = body["choices"]
+            .get(0)
+            .filter(|it| it["finish_reason"] != "error")?;
         let (message, usage) = (&choice["message"], &body["usage"]);
         let content = match &message["content"] {
             Value::Array(parts) => parts

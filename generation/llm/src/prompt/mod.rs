@@ -42,10 +42,20 @@ pub(crate) struct Prompt {
     pub(crate) together: bool,
     /// Whether it holds mock data.
     pub(crate) has_mock: bool,
-    /// Whether it asks for a corrected request, and not for values.
-    pub(crate) is_correction: bool,
+    pub(crate) form: Form,
     pub(crate) system: String,
     pub(crate) user: String,
+}
+
+/// What a reply is asked to be.
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    /// Classed lists of values of any type.
+    Lists,
+    /// A few values under each of these names, which fit the component.
+    Typed(Vec<(String, Component)>),
+    /// A corrected request.
+    Correction,
 }
 
 impl<'a> Plan<'a> {

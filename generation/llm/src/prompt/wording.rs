@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use serde_json::Value;
 use tecton_generator::{Component, Location};
 
 use super::question::below_name;
-use super::{Context, Granularity, Input, Plan, Prompt};
+use super::{Context, Form, Granularity, Input, Plan, Prompt};
 
 /// The most inputs that a prompt offers as further columns of `together`.
 const MAX_OTHERS: usize = 24;
@@ -80,7 +81,7 @@ impl Plan<'_> {
         }
         let templates = &self.prompting.templates;
         Prompt {
-            is_correction: false,
+            form: Form::Lists,
             operation: inputs[0].operation,
             system: templates.instructions.fill(&[]),
             user: templates.prompt.fill(&fields),
@@ -89,6 +90,31 @@ impl Plan<'_> {
             others,
             together,
         }
+    }
+
+    /// The prompt for a model that could not answer the usual one: it asks for less, in a simpler form.
+    pub(crate) fn typed_prompt(&self, inputs: &[Input]) -> Prompt {
+        let mut prompt = self.prompt(inputs, false);
+        let typed = prompt.asked.iter().map(|(name, input)| {
+            let mut component = self.component(input).clone();
+            // The schema must give away no more than the words do.
+            if self.prompting.context == Context::None {
+                component.constraints = Default::default();
+            }
+            (name.clone(), component)
+        });
+        let typed = Vec::from_iter(typed);
+        let keys = Vec::from_iter(
+            typed
+                .iter()
+                .map(|(name, _)| format!("{}:[]", Value::from(&**name))),
+        );
+        prompt.user += &format!(
+            "\n\nThis time, give only two or three typical values for each input, as JSON in this form:\n{{{}}}",
+            keys.join(",")
+        );
+        prompt.form = Form::Typed(typed);
+        prompt
     }
 
     /// The operation's other inputs that may have to agree with `asked`: its parameters, and the
