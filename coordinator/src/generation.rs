@@ -78,20 +78,22 @@ struct Feeder<'a> {
 impl Feeder<'_> {
     fn drain(&self, mut lane: Lane) {
         let (dispatch, stopped) = (self.dispatch, &AtomicBool::new(false));
+        // A trial that learns mostly waits for its rounds. One more than the workers keeps them all
+        // busy, but would have them drop a kept instance between any two rounds.
+        let spare = usize::from(dispatch.plan.kept_setups().is_empty());
+        let most_learners = || (dispatch.workers() + spare).max(1);
         std::thread::scope(|scope| {
             let (mut plain, mut learners) = (Vec::new(), Vec::new());
             while !stopped.load(Ordering::Relaxed)
                 && let Some(trial) = self.next(&mut lane)
             {
-                // A trial that learns mostly waits for its rounds. One more than the workers keeps
-                // them all busy, and holds no more in memory.
                 let (threads, most) =
                     match dispatch.plan.arm(&dispatch.plan.trials[trial]).learning() {
                         Some(_) => (&mut learners, None),
                         None => (&mut plain, Some(lane.width)),
                     };
                 threads.push(scope.spawn(move || self.attempt(trial, stopped)));
-                while threads.len() >= most.unwrap_or(dispatch.workers() + 1)
+                while threads.len() >= most.unwrap_or(most_learners())
                     && !dispatch.over.is_cancelled()
                 {
                     std::thread::sleep(PAUSE);

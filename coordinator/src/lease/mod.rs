@@ -136,7 +136,9 @@ impl Leases {
             let (_, _, setup, position) = (self.waiting.iter())
                 .filter(|&(&setup, _)| worker.can_run(setup))
                 .filter_map(|(&setup, queue)| {
-                    let position = queue.iter().position(|next| self.suits(next, worker))?;
+                    let position = queue.iter().position(|next| {
+                        self.suits(next, worker) && !self.is_spoken_for(next, worker)
+                    })?;
                     Some((
                         worker.keeps != Some(setup),
                         queue[position].shard.trial,
@@ -165,6 +167,18 @@ impl Leases {
         let untried = |worker: &Worker| !waiting.failed_on.contains(&worker.offer.name);
         let better = |other: &Worker| other.can_run(waiting.shard.setup) && untried(other);
         untried(worker) || !self.workers().any(better)
+    }
+
+    /// A round is left to an idle worker that keeps its instance, most likely from the round before.
+    fn is_spoken_for(&self, waiting: &Waiting, asking: &Worker) -> bool {
+        let setup = waiting.shard.setup;
+        let keepers = self
+            .workers()
+            .filter(|it| it.keeps == Some(setup) && it.lease.is_none());
+        waiting.shard.round.is_some()
+            && waiting.failed_on.is_empty()
+            && asking.keeps != Some(setup)
+            && keepers.count() >= self.waiting[&setup].len()
     }
 
     /// A lease that still holds.

@@ -95,6 +95,23 @@ fn a_worker_stays_with_a_setup_only_if_it_keeps_its_instance() {
     }
 }
 
+#[test]
+fn a_round_is_left_to_the_worker_that_keeps_its_instance() {
+    let mut leases = table(0).keeping([0].into());
+    let [keeper, other] = ["a", "b"].map(|name| leases.join(offer(name), START));
+    let round = |number| Shard {
+        round: Some(number),
+        ..shard(0, 0)
+    };
+    leases.add(round(1));
+    let lease = leases.take(keeper, START).unwrap().id;
+    leases.finish(lease);
+    leases.add(round(2));
+    assert!(leases.take(other, START).is_none());
+    leases.leave(keeper);
+    assert!(leases.take(other, START).is_some());
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(6),

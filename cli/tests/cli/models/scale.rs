@@ -85,7 +85,7 @@ fn a_model_that_stalls_holds_up_no_other_at_the_same_gateway() {
     );
     exits(0, &mut shop.run("run models.toml --out out --workers 1"));
     assert_eq!(
-        trials(&shop, "quick", "2200,2"),
+        trials(&shop, "quick", "2200,2.000000"),
         4,
         "{}",
         shop.read("out/trials.csv")

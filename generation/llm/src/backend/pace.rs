@@ -31,6 +31,8 @@ pub(crate) struct Pace<'a> {
 #[derive(Default)]
 pub(super) struct Failures {
     pub(super) count: u32,
+    /// Those that were not the backend's fault.
+    own: u32,
     /// How many answers the backend had given at the last one.
     answers: u64,
 }
@@ -102,7 +104,7 @@ impl<'a> Pace<'a> {
 
     /// Holds the lane's requests back after a passing failure, or gives up.
     ///
-    /// Beyond its `retries`, a prompt goes on for the length of an outage if the fault is the
+    /// For the length of an outage, a failure uses up none of a prompt's `retries` if the fault is the
     /// backend's: it is rate-limited, or has answered no other prompt meanwhile. A backend that
     /// stays down is given up once, and not by each trial in turn.
     pub(super) fn back_off(
@@ -120,10 +122,15 @@ impl<'a> Pace<'a> {
         let is_backends_fault =
             refusal.is_some_and(|it| it.status == 429) || state.answers == failures.answers;
         (failures.count, failures.answers) = (failures.count + 1, state.answers);
-        let has_retries = failures.count <= self.model.retries.unwrap_or(4).into();
+        failures.own += u32::from(!is_backends_fault);
+        let counted = if is_down {
+            failures.count
+        } else {
+            failures.own
+        };
         let wait = refusal.and_then(|it| it.wait);
         let too_long = wait.filter(|wait| *wait > MAX_WAIT.max(outage));
-        if too_long.is_some() || !has_retries && (is_down || !is_backends_fault) {
+        if too_long.is_some() || counted > self.model.retries.unwrap_or(4).into() {
             self.time_left()?;
             cause.extend(too_long.map(|wait| format!(" (it asks to wait {} s)", wait.as_secs())));
             if !outage.is_zero() && (is_down || too_long.is_some()) {
