@@ -37,7 +37,8 @@ def rows(bench: Bench) -> Iterator[Row]:
     path = write_toml(folder / "experiment.toml", settings)
     suites = len(BACKENDS) * len(SERVICES) * REPEATS
     # With no worker, the run generates its suites and then waits.
-    command = [bench.binary, "run", path, "--out", folder / "out", "--workers=0"]
+    words = (bench.binary, "run", path, "--out", folder / "out", "--workers=0")
+    command = [str(word) for word in words]
     with (folder / "log").open("w") as printed:
         for seconds, end in ((KILL_AFTER, "SIGKILL"), (GIVE_UP_AFTER, "SIGINT")):
             with subprocess.Popen(command, stdout=printed, stderr=printed) as run:
