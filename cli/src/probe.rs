@@ -1,15 +1,22 @@
 //! Asks models one small question each, and prints how they answered.
 
+use std::sync::Mutex;
+
 use tecton_llm::{LlmError, Model, Probe};
 
 use crate::exit::Stop;
 use crate::{columns, output};
 
-/// Gives the number of models that cannot be used. They are asked at once, so a dead one costs
-/// its time only once.
+/// Gives the number of models that cannot be used. Hosted ones are asked at once, so that a dead
+/// one costs its time only once. Those with no key take turns, since they may share a machine.
 pub fn all(models: &[&Model]) -> Result<usize, Stop> {
+    let turn = Mutex::new(());
+    let probe = |model: &Model| {
+        let _turn = model.key_variable().is_none().then(|| turn.lock());
+        model.probe()
+    };
     let probes = std::thread::scope(|scope| {
-        let threads = Vec::from_iter(models.iter().map(|model| scope.spawn(|| model.probe())));
+        let threads = Vec::from_iter(models.iter().map(|model| scope.spawn(|| probe(model))));
         let ended = threads.into_iter().map(|thread| thread.join());
         Vec::from_iter(ended.map(|it| it.unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
     });

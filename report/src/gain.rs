@@ -121,18 +121,74 @@ impl<'a> Gains<'a> {
             .collect()
     }
 
-    /// Whether no other arm gains at least as much for at most as much, and differs in one of them.
-    /// An arm whose expense is not known is left out.
+    /// Whether it has rivals, and none gains at least as much for at most as much while differing in
+    /// one of them. Its rivals have the same baseline, and a known expense.
     pub fn is_unbeaten(&self, gain: &Gain, benefit: Measure, expense: Measure) -> bool {
         let point = |it: &Gain| Some(((benefit.read)(it)?.median, (expense.read)(it)?.median));
-        let rivals = self
+        let alike = self
             .all
             .iter()
             .filter(|it| it.baseline.name == gain.baseline.name);
-        point(gain).is_some_and(|own| {
-            !(rivals.filter_map(point)).any(|it| it != own && it.0 >= own.0 && it.1 <= own.1)
-        })
+        let points = Vec::from_iter(alike.filter_map(point));
+        let is_best = |own: (f64, f64)| {
+            !points
+                .iter()
+                .any(|it| *it != own && it.0 >= own.0 && it.1 <= own.1)
+        };
+        points.len() > 1 && point(gain).is_some_and(is_best)
     }
+
+    /// What a reader must know before trusting the figures.
+    pub fn caveats(&self, grid: &Grid) -> Vec<String> {
+        let has_row = |arm: &Arm| self.all.iter().any(|it| it.arm.name == arm.name);
+        let arms = grid
+            .run
+            .arms
+            .iter()
+            .filter(|it| it.model.is_some() && !has_row(it));
+        let services = grid
+            .run
+            .services
+            .iter()
+            .filter(|it| !self.services.iter().any(|own| own.name == it.name));
+        let has_prices = self.all.iter().any(|it| it.cost.is_some());
+        let named = |is_it: &dyn Fn(&Gain) -> bool| {
+            Vec::from_iter(
+                self.all
+                    .iter()
+                    .filter(|it| is_it(it))
+                    .map(|it| &it.arm.name),
+            )
+        };
+        let all = [
+            (
+                "Left out, with no finished repeat or no like arm without a model",
+                Vec::from_iter(arms.map(|it| &it.name)),
+            ),
+            (
+                "Left out, since an arm finished no trial there",
+                Vec::from_iter(services.map(|it| &it.name)),
+            ),
+            (
+                "Not compared on cost, having no prices",
+                named(&|it| has_prices && it.cost.is_none()),
+            ),
+            (
+                "Credited with more than the model, having further providers",
+                named(&|it| providers(it.arm) != providers(it.baseline)),
+            ),
+        ];
+        let shown = all.into_iter().filter(|(_, names)| !names.is_empty());
+        shown
+            .map(|(what, names)| format!("{what}: {}.", listed(&names)))
+            .collect()
+    }
+}
+
+/// An arm's providers, but for its model and the random values that every arm falls back to.
+fn providers(arm: &Arm) -> BTreeSet<&str> {
+    let names = arm.provider.iter().flat_map(|it| it.split('+'));
+    names.filter(|it| !["llm", "random"].contains(it)).collect()
 }
 
 /// Of the arms that differ from `arm` only in providers, the one whose providers are nearest.
@@ -145,15 +201,6 @@ fn baseline<'a>(arm: &Arm, plain: &[&'a Arm]) -> Option<&'a Arm> {
                 .any(|key| path.split('.').next() == Some(key))
         });
         settings
-    };
-    // Every arm falls back to random values.
-    let providers = |arm: &Arm| {
-        let names = arm.provider.iter().flat_map(|it| it.split('+'));
-        BTreeSet::from_iter(
-            names
-                .filter(|it| !["llm", "random"].contains(it))
-                .map(str::to_owned),
-        )
     };
     let alike = plain
         .iter()

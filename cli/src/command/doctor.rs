@@ -13,6 +13,7 @@ use crate::{columns, interrupt, output, probe};
 /// if something is missing that the experiment, or without one the demo, needs. With --model, it
 /// asks that model one small question.
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("asking").args(["model", "offline"])))]
 #[command(after_help = "Examples:
   tecton doctor
   tecton doctor bench-suites/smoke.toml --runtime docker

@@ -108,7 +108,8 @@ impl<'a> Asker<'a> {
             for _ in 1..total.min(self.model.most_in_flight()) {
                 scope.spawn(|| pace.slot(|| lock(&queue).len() > 0).map(work));
             }
-            work(first);
+            // The HTTP client may not be made on a thread of an async runtime, as the caller's may be.
+            scope.spawn(|| work(first));
         });
         lock(&failure).take().map_or(Ok(()), Err)
     }

@@ -1,4 +1,4 @@
-//! What all the suites that ask one model at one backend share: its limits, and its health.
+//! What all the suites that ask one model at one backend share: its limits.
 
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -23,14 +23,8 @@ pub(crate) struct State {
     claimed: HashSet<PathBuf>,
     /// When the next request may leave.
     pub(crate) next_start: Option<Instant>,
-    /// The number of answers so far.
-    pub(crate) answers: u64,
-    /// The first failure since the last answer.
-    pub(crate) failing_since: Option<Instant>,
-    /// Why the backend was given up for the rest of the run.
-    pub(crate) given_up: Option<String>,
-    /// The token limits that it refused, each with the size of its prompt.
-    pub(crate) refused_limits: Vec<(u32, u64)>,
+    /// The number of requests that have left.
+    pub(crate) turns: u32,
 }
 
 /// The right to have one request in flight.

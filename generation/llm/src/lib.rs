@@ -11,6 +11,7 @@ mod batch;
 mod cache;
 mod correction;
 mod error;
+mod health;
 mod lane;
 mod limiter;
 mod model;

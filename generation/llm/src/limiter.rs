@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use crate::health::Health;
 use crate::lane::Lane;
 use crate::{LlmError, Model};
 
@@ -22,6 +23,9 @@ pub struct Policy {
     pub cache: Option<PathBuf>,
 }
 
+/// By endpoint and model.
+type ByModel<T> = Mutex<HashMap<(String, String), Arc<T>>>;
+
 /// Holds one run's requests to its spending cap and to each backend's rate limit.
 #[derive(Debug)]
 pub struct Limiter {
@@ -29,8 +33,8 @@ pub struct Limiter {
     cancelled: AtomicBool,
     ledger: Mutex<Ledger>,
     settled: Condvar,
-    /// By endpoint and model.
-    lanes: Mutex<HashMap<(String, String), Arc<Lane>>>,
+    lanes: ByModel<Lane>,
+    healths: ByModel<Mutex<Health>>,
     usual_outage: Duration,
 }
 
@@ -61,6 +65,7 @@ impl Limiter {
             cancelled: AtomicBool::new(false),
             settled: Condvar::new(),
             lanes: Mutex::default(),
+            healths: Mutex::default(),
             usual_outage: Duration::ZERO,
         }
     }
@@ -104,6 +109,11 @@ impl Limiter {
         };
         let key = (model.endpoint()?.to_string(), id.to_owned());
         Ok(lock(&self.lanes).entry(key).or_default().clone())
+    }
+
+    pub(crate) fn health(&self, model: &Model) -> Result<Arc<Mutex<Health>>, LlmError> {
+        let key = (model.endpoint()?.to_string(), model.id().to_owned());
+        Ok(lock(&self.healths).entry(key).or_default().clone())
     }
 
     /// Sets aside the most that a request can cost, so that the cap is not passed.

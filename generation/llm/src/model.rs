@@ -25,6 +25,14 @@ const OWN_FIELDS: [&str; 6] = [
     "max_completion_tokens",
 ];
 
+const SECRET_FIELDS: [&str; 5] = [
+    "apikey",
+    "accesstoken",
+    "secret",
+    "password",
+    "authorization",
+];
+
 /// A model at a backend, or its recorded answers. It never holds a key.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -172,7 +180,10 @@ impl Model {
 
     /// The variable with its key. A URL of the user's own gets no vendor's key unless told to.
     pub fn key_variable(&self) -> Option<&str> {
-        let at = self.endpoint().ok().map(|url| Profile::at(&url));
+        let at = match self.url {
+            Some(_) => self.endpoint().ok().map(|url| Profile::at(&url)),
+            None => self.profile,
+        };
         self.key_variable.as_deref().or(at?.defaults().key_variable)
     }
 
@@ -273,6 +284,11 @@ impl Model {
                     .any(|it| self.extra_body.contains_key(*it)),
                 "free of `model`, `messages`, `stream`, `n` and the token limit, which tecton sets",
             ),
+            (
+                "extra_body",
+                !names_a_secret(&self.extra_body),
+                "free of credentials, since results keep it; put the key in the environment",
+            ),
             ("timeout_s", self.timeout_s != Some(0), "at least 1"),
             ("deadline_s", self.deadline_s != Some(0), "at least 1"),
             (
@@ -309,6 +325,14 @@ impl Model {
         let name = self.name.clone();
         ModelError::Unknown { name, hint }
     }
+}
+
+fn names_a_secret(fields: &Map<String, Value>) -> bool {
+    fields.iter().any(|(name, value)| {
+        let name = name.to_lowercase().replace(['_', '-'], "");
+        SECRET_FIELDS.iter().any(|it| name.contains(it))
+            || value.as_object().is_some_and(names_a_secret)
+    })
 }
 
 fn azure_url() -> Option<String> {

@@ -40,8 +40,10 @@ fn table(grid: &Grid, gains: &Gains) -> Table {
     let note = format!(
         "Medians over repeats, with 95% bootstrap intervals from five repeats on. A repeat gives the mean gain in coverage on {}, \
          and the sum of each other figure. Time is that of the model's answers, added up. An arm is unbeaten on a pair of \
-         figures if no other arm has a better median on both; see the intervals before you trust a small lead.",
-        counted(gains.services.len(), "service")
+         figures if no other arm with its baseline has a median that is better on one and as good on the other. \
+         See the intervals before you trust a small lead. {}",
+        counted(gains.services.len(), "service"),
+        gains.caveats(grid).join(" ")
     );
     let mut table = Table::new(NAME, TITLE, &columns).noted(&note);
     for gain in &gains.all {

@@ -95,3 +95,27 @@ fn a_repeat_that_failed_on_one_service_counts_on_none() {
         std::fs::read_to_string(folder.path().join("report/tables/model-gains.csv")).unwrap();
     assert!(table.contains("cheap,mock,4,2.25"), "{table}");
 }
+
+#[test]
+fn what_is_left_out_of_a_comparison_is_named_and_a_lone_price_wins_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut run = run(folder.path());
+    run.arms.retain(|it| it.name != "mock");
+    run.trials.retain(|it| it.arm != "mock");
+    for trial in &mut run.trials {
+        match &*trial.arm {
+            "poor" => trial.outcome = failure("bad_key", "who?"),
+            "cheap" => trial.generation.as_mut().unwrap().model = Some(ModelUsage::default()),
+            _ => {}
+        }
+    }
+    let page = std::fs::read_to_string(write(&run, folder.path()).unwrap()).unwrap();
+    for sentence in [
+        "without a model: poor.",
+        "having no prices: cheap.",
+        "further providers: cheap and strong.",
+    ] {
+        assert!(page.contains(sentence), "{sentence}");
+    }
+    assert!(!page.contains("coverage and cost"));
+}

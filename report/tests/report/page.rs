@@ -6,7 +6,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 use serde_json::json;
-use tecton_report::{summary, write, write_public, write_trend};
+use tecton_report::{summary, write, write_public, write_public_of, write_trend};
 use tecton_suite::{Arm, Run};
 
 use crate::synthetic::{self, SECRET, arm, failure, fault, figures, service};
@@ -60,7 +60,7 @@ fn a_full_run_has_every_section_and_every_link_leads_to_a_file() {
     let page = large("index.html");
     assert!(page.contains("<h1>llm+mock (replay) wins on line coverage</h1>"));
     assert!(page.find("login_failed").unwrap() < page.find("<h2>").unwrap());
-    let all = "Coverage, Statistics, Faults, Ablations, Models, Growth, Latency, What to do next, Reproduce";
+    let all = "Coverage, Statistics, Faults, Ablations, Choice of model, Models, Growth, Latency, What to do next, Reproduce";
     assert_eq!(headings(&page).join(", "), all);
     let links = page
         .split("<a href=\"")
@@ -169,7 +169,7 @@ fn a_public_copy_has_the_figures_and_nothing_that_a_service_said() {
     assert!(page.matches("marked").count() >= 5);
 
     write_public(&run, out.path()).unwrap();
-    let page = read_to_string(write_public(&run, out.path()).unwrap()).unwrap();
+    let page = read_to_string(write_public_of(&run, whole.path(), out.path()).unwrap()).unwrap();
     assert!(page.contains(traced) && page.contains("start_failed"));
     let links = page.split("<a href=\"").skip(1);
     for link in links.filter_map(|rest| rest.split('"').next()) {

@@ -37,14 +37,14 @@ fn trials(shop: &Shop, model: &str, status: &str) -> usize {
 #[test]
 fn an_outage_costs_no_trial_and_a_dead_backend_is_given_up_once() {
     let shaky = Server::start(|number, request| match number {
-        2..40 => fails(503, "down for a moment"),
+        2..26 => fails(503, "down for a moment"),
         _ => says(&request.answer()),
     });
     let dead = Server::start(|_, _| fails(503, "gone"));
     let shop = shop(
         &[
             ("shaky", &shaky, ""),
-            ("dead", &dead, "outage_s = 1\nconcurrency = 1"),
+            ("dead", &dead, "outage_s = 1\nconcurrency = 2"),
         ],
         "",
     );
@@ -56,10 +56,12 @@ fn an_outage_costs_no_trial_and_a_dead_backend_is_given_up_once() {
         ),
         (4, 4)
     );
-    assert_eq!(shaky.requests().len(), 38 + 8);
+    assert_eq!(shaky.requests().len(), 24 + 8);
     assert!(
-        dead.requests().iter().all(|it| it.body["seed"] == 100),
-        "only the first repeat asks"
+        dead.requests()
+            .iter()
+            .all(|it| it.body["seed"].as_u64() <= Some(200)),
+        "only the first two repeats ask"
     );
 }
 
@@ -112,4 +114,29 @@ fn arms_that_ask_at_once_pay_once_for_the_prompts_that_they_share() {
         "4/4",
     );
     assert_eq!(server.requests().len(), 8);
+}
+
+#[test]
+fn neither_a_bad_prompt_nor_another_model_on_its_server_gives_a_model_up() {
+    let server = Server::start(|_, request| {
+        let is_bad = request.body["seed"] == 100 && request.inputs() == ["sku"];
+        match is_bad || request.body["model"] == "big" {
+            true => fails(503, "out of memory"),
+            false => says(&request.answer()),
+        }
+    });
+    let settings = "profile = 'ollama'\noutage_s = 1";
+    let shop = shop(
+        &[("big", &server, settings), ("small", &server, settings)],
+        "",
+    );
+    exits(3, &mut shop.run("run models.toml --out out --workers 1"));
+    assert_eq!(
+        (trials(&shop, "big", "ok"), trials(&shop, "small", "ok")),
+        (0, 3)
+    );
+    assert!(
+        server.requests().len() < 60,
+        "a wait of nothing is not obeyed for ever"
+    );
 }

@@ -111,3 +111,43 @@ fn a_limit_that_does_not_fit_the_context_is_lowered_once() {
         assert_eq!(limits, [4096, 2048, 2048], "{wording}");
     }
 }
+
+#[test]
+fn a_prompt_that_fits_under_no_limit_lowers_that_of_no_other() {
+    let server = Server::start(|_, request| match request.inputs().len() {
+        4 => fails(
+            400,
+            "'max_tokens' is too large. This model's maximum context length is 9",
+        ),
+        _ => says(&request.answer()),
+    });
+    exits(0, &mut Shop::new().ask(&server, ""));
+    let limits = Vec::from_iter(
+        server
+            .requests()
+            .into_iter()
+            .map(|it| it.body["max_tokens"].clone()),
+    );
+    assert_eq!(limits, [4096, 2048, 1024, 512, 256, 128, 4096, 4096, 4096]);
+}
+
+#[test]
+fn azures_key_goes_to_the_host_in_azures_variable_and_no_key_into_a_body() {
+    let (shop, server) = (Shop::new(), Server::willing());
+    let mut command = shop.run("generate shop.yaml --out suite --model azure/ours");
+    command.env("AZURE_OPENAI_ENDPOINT", server.url.replace("v1", ""));
+    exits(0, command.env("AZURE_OPENAI_API_KEY", "a-key"));
+    let request = &server.requests()[0];
+    assert_eq!(
+        (&*request.path, &*request.headers["authorization"]),
+        ("/openai/v1/chat/completions", "Bearer a-key")
+    );
+    has(
+        &exits(
+            2,
+            &mut Shop::with("extra_body.auth.api_key = 'a-key'").ask(&server, ""),
+        )
+        .stderr,
+        "free of credentials",
+    );
+}

@@ -16,6 +16,7 @@ use pace::{Failures, Pace};
 use refusal::{Meaning, Refusal};
 pub(crate) use reply::Reply;
 
+use crate::health::RefusedLimit;
 use crate::limiter::lock;
 use crate::prompt::{Form, Prompt};
 use crate::{JsonMode, Limiter, LlmError, Model, name};
@@ -67,39 +68,46 @@ impl<'a> Backend<'a> {
                 self.connection.get_or_init(|| opened)
             }
         };
-        let mut failures = Failures::default();
+        let (mut failures, mut refused_limits) = (Failures::default(), Vec::new());
         loop {
             let dialect = lock(&self.dialect).clone();
+            let limit = self.limit_for(prompt, dialect.max_tokens, &refused_limits);
             let mut fitted = dialect.clone();
-            fitted.max_tokens = self.limit_for(prompt, dialect.max_tokens);
-            let limit = fitted.max_tokens;
+            fitted.max_tokens = limit;
             match self.attempt(connection, &fitted, prompt, turn)? {
-                Attempt::Reply(reply) => return Ok(reply),
-                Attempt::Broken(cause) => self.pace.back_off(&mut failures, cause, None)?,
+                Attempt::Reply(reply) => {
+                    lock(&self.pace.health)
+                        .refused_limits
+                        .extend(refused_limits);
+                    return Ok(reply);
+                }
+                Attempt::Broken(cause) => self.pace.back_off(prompt, &mut failures, cause, None)?,
                 Attempt::Refusal(it) if it.blames_limit(limit) && limit / 2 >= MIN_LIMIT => {
                     tracing::info!(
                         "`{}` has no room for an answer of {limit} tokens; asking for half",
                         self.model.name
                     );
-                    (self.pace.lane.state().refused_limits).push((limit, prompt.tokens()));
+                    let prompt_tokens = prompt.tokens();
+                    refused_limits.push(RefusedLimit {
+                        limit,
+                        prompt_tokens,
+                    });
                 }
                 Attempt::Refusal(it) if self.adapts(&dialect, prompt, &it, failures.count) => {}
                 Attempt::Refusal(it) if it.meaning == Meaning::Passing => {
                     let cause = format!("status {}: {}", it.status, it.message);
-                    self.pace.back_off(&mut failures, cause, Some(&it))?;
+                    self.pace
+                        .back_off(prompt, &mut failures, cause, Some(&it))?;
                 }
                 Attempt::Refusal(it) => return self.refused(connection, &dialect, it),
             }
         }
     }
 
-    /// `most`, halved until it is no limit that was refused for a prompt of about this size or less.
-    fn limit_for(&self, prompt: &Prompt, mut most: u32) -> u32 {
-        let state = self.pace.lane.state();
-        let was_refused = |limit| {
-            (state.refused_limits.iter()).any(|it| it.0 == limit && it.1 <= 2 * prompt.tokens())
-        };
-        while was_refused(most) {
+    /// `most`, halved until no refusal rules it out: neither one of this prompt's `own`, nor an earlier one.
+    fn limit_for(&self, prompt: &Prompt, mut most: u32, own: &[RefusedLimit]) -> u32 {
+        let (health, tokens) = (lock(&self.pace.health), prompt.tokens());
+        while (own.iter().chain(&health.refused_limits)).any(|it| it.rules_out(most, tokens)) {
             most /= 2;
         }
         most
