@@ -63,6 +63,11 @@ class Bench:
         with (out / "trials.csv").open(newline="") as trials:
             return run.seconds, list(csv.DictReader(trials))
 
+    def warm_up(self, settings: Mapping[str, object]) -> None:
+        """A machine's first instance lists its classes, and its second archives them."""
+        arms = [{"name": "a", "budget": 1}]
+        self.experiment({**settings, "arms": arms, "repeats": 2}, workers=1)
+
 
 def timed(*words: object, may_find: bool = False) -> Timed:
     """Runs a command to its end. The time is the whole process's, by the wall clock.

@@ -22,6 +22,7 @@ WORKERS = 2
 def rows(bench: Bench) -> Iterator[Row]:
     out, suites = bench.folder(), bench.folder()
     settings = {**DEFAULT_ARM, "services": [descriptor(it) for it in SERVICES]}
+    bench.warm_up(settings)
     slow, full = bench.experiment(settings, WORKERS, out)
     distilled = bench.tecton("distil", out, "--out", suites, may_find=True)
     log(f"{distilled.output}  distilling took {distilled.seconds:.0f} s")

@@ -26,10 +26,7 @@ def rows(bench: Bench) -> Iterator[Row]:
 
 def compare(bench: Bench, service: str, what: str) -> Row:
     settings = {**DEFAULT_ARM, "services": [descriptor(service)]}
-    # A machine's first instance lists its classes, and its second archives them.
-    bench.experiment(
-        {**settings, "arms": [{"name": "a", "budget": 1}], "repeats": 2}, 1
-    )
+    bench.warm_up(settings)
     arm = {"preset": "default", "model": "claude", "budget": 20, "shards": "method"}
     arms = [{"name": it, "reset": it, **arm} for it in ("restart", "data")]
     restart, reset = bench.experiment({**settings, "arms": arms}, workers=1)[1]

@@ -169,7 +169,10 @@ impl Distil {
             .await;
         runner.stop().await;
         let (tests, proof) = found?;
-        let small = Reach::of_pass(&proof, &service)?;
+        let mut small = Reach::of_pass(&proof, &service)?;
+        // Steps of the set-up, and methods that the spec does not declare, are no operations of its.
+        let operations = trial.figures().map_or(&[][..], |it| &it.operations);
+        (small.successes).retain(|name| operations.iter().any(|it| it.operation == *name));
         let folder = small
             .lacks(&full)
             .is_empty()

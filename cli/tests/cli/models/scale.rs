@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::server::{Server, fails, says};
+use super::server::{Response, Server, fails, says};
 use super::shop::{Shop, has};
 use crate::binary::exits;
 
@@ -40,11 +40,11 @@ fn an_outage_costs_no_trial_and_a_dead_backend_is_given_up_once() {
         2..26 => fails(503, "down for a moment"),
         _ => says(&request.answer()),
     });
-    let dead = Server::start(|_, _| fails(503, "gone"));
+    let dead = Server::start(|_, _| Response::HangUp);
     let shop = shop(
         &[
             ("shaky", &shaky, ""),
-            ("dead", &dead, "outage_s = 1\nconcurrency = 2"),
+            ("dead", &dead, "outage_s = 1\nretries = 1\nconcurrency = 1"),
         ],
         "",
     );
@@ -58,10 +58,8 @@ fn an_outage_costs_no_trial_and_a_dead_backend_is_given_up_once() {
     );
     assert_eq!(shaky.requests().len(), 24 + 8);
     assert!(
-        dead.requests()
-            .iter()
-            .all(|it| it.body["seed"].as_u64() <= Some(200)),
-        "only the first two repeats ask"
+        dead.requests().iter().all(|it| it.body["seed"] == 100),
+        "only the first repeat asks"
     );
 }
 

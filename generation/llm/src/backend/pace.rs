@@ -121,8 +121,8 @@ impl<'a> Pace<'a> {
     /// Holds the lane's requests back after a passing failure, or gives up.
     ///
     /// For the length of an outage, a failure uses up none of a prompt's `retries` if it may be the
-    /// backend's fault: a 429, or no answer to another prompt meanwhile. A backend that then fails
-    /// more than one prompt is given up once, and not by each trial in turn.
+    /// backend's fault: a 429, or no answer to another prompt meanwhile. A backend that is then silent,
+    /// or fails more than one prompt, is given up once, and not by each trial in turn.
     pub(super) fn back_off(
         &self,
         prompt: &Prompt,
@@ -146,7 +146,8 @@ impl<'a> Pace<'a> {
         if too_long.is_some() || failures.own > retries || is_down && failures.count > retries {
             self.time_left()?;
             cause.extend(too_long.map(|wait| format!(" (it asks to wait {} s)", wait.as_secs())));
-            let is_dead = is_down && health.failed_prompts.len() > 1 || too_long.is_some();
+            let is_general = refusal.is_none() || health.failed_prompts.len() > 1;
+            let is_dead = is_down && is_general || too_long.is_some();
             if is_dead && !outage.is_zero() {
                 health.given_up = Some(cause.clone());
             }
