@@ -111,9 +111,9 @@ impl<'a> Gains<'a> {
         }
     }
 
-    /// What gains are set against: cost, or tokens where no model has prices, and time.
+    /// What gains are set against: cost, or else tokens, and time. Each must be known of two arms.
     pub fn expenses(&self) -> Vec<Measure> {
-        let is_known = |measure: &Measure| self.all.iter().any(|it| (measure.read)(it).is_some());
+        let is_known = |measure: &Measure| self.all.iter().filter_map(measure.read).count() > 1;
         let money = [DOLLARS, TOKENS_USED].into_iter().find(is_known);
         money
             .into_iter()

@@ -78,7 +78,7 @@ fn table(grid: &Grid, gains: &Gains) -> Table {
 /// Such as `coverage and cost; faults and time`.
 fn unbeaten(gains: &Gains, gain: &Gain) -> String {
     let mut pairs = Vec::new();
-    for benefit in BENEFITS.into_iter().filter(|_| gains.all.len() > 1) {
+    for benefit in BENEFITS {
         let expenses = gains
             .expenses()
             .into_iter()
@@ -91,7 +91,7 @@ fn unbeaten(gains: &Gains, gain: &Gain) -> String {
 fn plot(grid: &Grid, gains: &Gains) -> Plot {
     let mut panels = Vec::new();
     for (benefit, title) in BENEFITS.into_iter().zip([grid.primary.title, "Faults"]) {
-        for expense in gains.expenses().into_iter().filter(|_| gains.all.len() > 1) {
+        for expense in gains.expenses() {
             let spots = gains.all.iter().filter_map(|gain| {
                 Some(Spot {
                     place: grid.place(gain.arm),
