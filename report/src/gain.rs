@@ -122,7 +122,8 @@ impl<'a> Gains<'a> {
     }
 
     /// Whether it has rivals, and none gains at least as much for at most as much while differing in
-    /// one of them. Its rivals have the same baseline, and a known expense.
+    /// one of them. Its rivals have the same baseline, and a known expense. The baseline itself
+    /// costs nothing, and so beats an arm that gains nothing.
     pub fn is_unbeaten(&self, gain: &Gain, benefit: Measure, expense: Measure) -> bool {
         let point = |it: &Gain| Some(((benefit.read)(it)?.median, (expense.read)(it)?.median));
         let alike = self
@@ -135,7 +136,7 @@ impl<'a> Gains<'a> {
                 .iter()
                 .any(|it| *it != own && it.0 >= own.0 && it.1 <= own.1)
         };
-        points.len() > 1 && point(gain).is_some_and(is_best)
+        points.len() > 1 && point(gain).is_some_and(|own| own.0 > 0.0 && is_best(own))
     }
 
     /// What a reader must know before trusting the figures.

@@ -39,6 +39,7 @@ def rows(bench: Bench) -> Iterator[Row]:
     # With no worker, the run generates its suites and then waits.
     words = (bench.binary, "run", path, "--out", folder / "out", "--workers=0")
     command = [str(word) for word in words]
+    signalled = []
     with (folder / "log").open("w") as printed:
         for seconds, end in ((KILL_AFTER, "SIGKILL"), (GIVE_UP_AFTER, "SIGINT")):
             with subprocess.Popen(command, stdout=printed, stderr=printed) as run:
@@ -47,7 +48,7 @@ def rows(bench: Bench) -> Iterator[Row]:
                     if run.poll() is not None:
                         break
                     time.sleep(0.5)
-                ended = time.monotonic()
+                signalled.append(time.monotonic())
                 run.send_signal(signal.Signals[end])
     if written(folder) < suites:
         said = (folder / "log").read_text()[-2000:]
@@ -60,16 +61,23 @@ def rows(bench: Bench) -> Iterator[Row]:
             f"at most {it.most_in_flight} in flight and {it.most_in_a_minute()} a minute"
         )
         it.shutdown()
+    killed, ended = signalled
     took = ended - min(it.arrivals[0] for it in backends)
     least = max(it.least_seconds() for it in backends)
     passed = sum(it.passed_limits() for it in backends)
-    twice = sum(it.paid.total() - len(it.paid) for it in backends)
+    again = [at for it in backends for each in it.paid.values() for at in each[:-1]]
+    log(
+        f"  given again, in ms from the kill: {[round(1000 * (at - killed)) for at in again]}"
+    )
+    # A killed process keeps its sockets for a moment, and reads nothing from them.
+    twice = sum(at < killed for at in again)
+    cut_off = len(again) - twice + sum(it.cut_off for it in backends)
     yield Row(
         f"{suites} suites from five backends",
         f"their limits: {least:.0f} s",
         f"{took:.0f} s; {passed} limits passed, {twice} of "
         f"{sum(len(it.paid) for it in backends):,} answers given twice, "
-        f"{sum(it.cut_off for it in backends)} cut off by the kill",
+        f"{cut_off} in flight at the kill",
         times(least / took),
         f"{1 / TARGET:.2f}×, none passed or twice",
         verdict(took <= TARGET * least and passed + twice == 0),

@@ -6,7 +6,7 @@ import re
 import select
 import threading
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -62,7 +62,8 @@ class Backend(ThreadingHTTPServer):
         self.lock, self.random = threading.Lock(), random.Random(habits.name)
         self.arrivals: list[float] = []
         self.told_to_wait: list[float] = []
-        self.paid: Counter[str] = Counter()
+        # When each request was answered, by its body.
+        self.paid: dict[str, list[float]] = defaultdict(list)
         self.in_flight = self.most_in_flight = self.cut_off = 0
         self.busy_seconds = self.last_answer = 0.0
         threading.Thread(target=self.serve_forever, daemon=True).start()
@@ -86,9 +87,9 @@ class Backend(ThreadingHTTPServer):
             if is_cut_off:
                 self.cut_off += 1
                 return 499, None
-            self.paid[body] += 1
             self.busy_seconds += delay
             self.last_answer = time.monotonic()
+            self.paid[body].append(self.last_answer)
         answer = self.recordings.answer(json.loads(body)["messages"][1]["content"])
         return 200, {"choices": [{"message": {"content": answer}}]}
 

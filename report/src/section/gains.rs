@@ -40,7 +40,7 @@ fn table(grid: &Grid, gains: &Gains) -> Table {
     let note = format!(
         "Medians over repeats, with 95% bootstrap intervals from five repeats on. A repeat gives the mean gain in coverage on {}, \
          and the sum of each other figure. Time is that of the model's answers, added up. An arm is unbeaten on a pair of \
-         figures if no other arm with its baseline has a median that is better on one and as good on the other. \
+         figures if it gains something, and no other arm with its baseline has a median that is better on one and as good on the other. \
          See the intervals before you trust a small lead. {}",
         counted(gains.services.len(), "service"),
         gains.caveats(grid).join(" ")
@@ -109,7 +109,7 @@ fn plot(grid: &Grid, gains: &Gains) -> Plot {
         }
     }
     let note = "Up and left is better. Marks are medians over repeats, and bars their 95% intervals. \
-                A ring marks an arm that no other beats on both axes. An arm is missing where its figure is not known.";
+                A ring marks an arm that gains something, and that no other beats on both axes. An arm is missing where its figure is not known.";
     let mut plot = Plot::new(NAME, TITLE, note, panels);
     for gain in &gains.all {
         let place = grid.place(gain.arm);

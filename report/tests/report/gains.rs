@@ -61,7 +61,7 @@ fn each_model_is_set_against_the_nearest_arm_without_one_and_the_unbeaten_are_na
     assert!(row("cheap").starts_with("cheap,mock,5,2.2"), "{table}");
     assert!(row("cheap").contains("+2.0 to +2.4"), "{table}");
     assert!(
-        row("cheap").ends_with(",coverage and cost; faults and cost"),
+        row("cheap").ends_with(",coverage and cost"),
         "{table}"
     );
     assert!(
@@ -69,7 +69,7 @@ fn each_model_is_set_against_the_nearest_arm_without_one_and_the_unbeaten_are_na
         "{table}"
     );
     assert!(
-        row("poor").ends_with(",coverage and time; faults and time"),
+        row("poor").ends_with(",coverage and time"),
         "{table}"
     );
     assert!(read("plots/model-gains.svg").contains("Line coverage against time"));
