@@ -60,18 +60,12 @@ fn each_model_is_set_against_the_nearest_arm_without_one_and_the_unbeaten_are_na
     let row = |name: &str| table.lines().find(|it| it.starts_with(name)).unwrap();
     assert!(row("cheap").starts_with("cheap,mock,5,2.2"), "{table}");
     assert!(row("cheap").contains("+2.0 to +2.4"), "{table}");
-    assert!(
-        row("cheap").ends_with(",coverage and cost"),
-        "{table}"
-    );
+    assert!(row("cheap").ends_with(",coverage and cost"), "{table}");
     assert!(
         row("strong").ends_with(",coverage and cost; coverage and time"),
         "{table}"
     );
-    assert!(
-        row("poor").ends_with(",coverage and time"),
-        "{table}"
-    );
+    assert!(row("poor").ends_with(",coverage and time"), "{table}");
     assert!(read("plots/model-gains.svg").contains("Line coverage against time"));
     let expected = "Over mock, strong gained +6.2 points and 0.0 faults, for $8.00, 200 tokens and 20.0 s of answers a repeat.";
     assert_eq!(
