@@ -151,3 +151,14 @@ fn azures_key_goes_to_the_host_in_azures_variable_and_no_key_into_a_body() {
         "free of credentials",
     );
 }
+
+#[test]
+fn a_gateways_429_that_names_no_wait_outlasts_the_retries() {
+    let server = Server::start(|number, request| match number {
+        0..4 => fails(429, "slow down"),
+        4 => error(429, &json!({"message": "Model rate limit exceeded"})),
+        _ => says(&request.answer()),
+    });
+    exits(0, &mut Shop::new().ask(&server, ""));
+    assert_eq!(server.requests().len(), 7);
+}

@@ -133,7 +133,15 @@ impl<'a> Pace<'a> {
         let (mut health, outage) = (lock(&self.health), self.limiter.outage(self.model));
         health.failed_prompts.insert(prompt.user.clone());
         let since = *health.failing_since.get_or_insert_with(Instant::now);
-        let is_down = since.elapsed() >= outage;
+        // A rate limit that names no wait most likely lifts within a minute.
+        let is_throttled = refusal.is_some_and(|it| it.status == 429 && it.wait.is_none());
+        let is_patient = is_throttled && (self.model.retries, self.model.outage_s) == (None, None);
+        let is_down = since.elapsed()
+            >= if is_patient {
+                outage.max(MINUTE)
+            } else {
+                outage
+            };
         let is_backends_fault =
             refusal.is_some_and(|it| it.status == 429) || health.answers == failures.answers;
         (failures.count, failures.answers) = (failures.count + 1, health.answers);
