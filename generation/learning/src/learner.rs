@@ -1,6 +1,6 @@
 //! The learner: it proposes rounds, takes in their exchanges, and freezes a suite.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::IndexMap;
 use rand::SeedableRng;
@@ -24,6 +24,9 @@ const PATIENCE: u32 = 2;
 const VARIATIONS: usize = 400;
 /// How many of those the frozen suite has, over all operations.
 const FROZEN_VARIATIONS: usize = 1200;
+/// The time that the frozen suite may take before rounds give way to it, and the most that they
+/// give, as a share of `learn_seconds`.
+const FROZEN_SHARE: f64 = 0.5;
 
 /// Learns from one service.
 pub struct Learner<'a> {
@@ -170,12 +173,7 @@ impl<'a> Learner<'a> {
 
     /// The next round, or `None` once rounds bring nothing or a limit is reached.
     pub fn next_round(&mut self) -> Option<Round> {
-        let (spent, last) = (
-            self.seconds.iter().sum::<f64>(),
-            self.seconds.last().unwrap_or(&0.0),
-        );
-        let is_late = spent + last > self.settings.learn_seconds.into();
-        if is_late || self.rounds >= self.settings.rounds() || self.idle_rounds >= PATIENCE {
+        if self.rounds >= self.settings.rounds() || self.idle_rounds >= PATIENCE || self.is_late() {
             return None;
         }
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
@@ -254,6 +252,27 @@ impl<'a> Learner<'a> {
         let (mut suite, mut annotations, _) = self.writer().write(entries, &self.manifest);
         deleted::add_reads(&mut suite, &mut annotations);
         (suite, annotations)
+    }
+
+    /// Whether another round like the last would overrun the rounds' time.
+    ///
+    /// With 200 s for rounds, a frozen suite of 160 s leaves them 140, so that both end in 300 s.
+    /// On a shared instance they keep it all, since a suite that falls behind is thinned out there.
+    fn is_late(&self) -> bool {
+        let end = self.seconds.iter().chain(self.seconds.last()).sum::<f64>();
+        let left = f64::from(self.settings.learn_seconds) - end;
+        let share = FROZEN_SHARE * f64::from(self.settings.learn_seconds);
+        let may_give_way = self.instances == Instances::Fresh && left < share;
+        left < 0.0 || may_give_way && self.frozen_seconds() > share + left
+    }
+
+    /// How long the frozen suite would take, at each operation's pace in the last round.
+    fn frozen_seconds(&self) -> f64 {
+        let names = self.forms.iter().map(|it| &it.operation.name);
+        let pace = HashMap::<_, _>::from_iter(names.zip(self.progress.iter().map(|it| it.seconds)));
+        let (suite, _) = self.freeze();
+        let tests = suite.tests.iter();
+        tests.filter_map(|it| pace.get(&it.operation)).sum()
     }
 
     /// Each user in the auth file, and then nobody.

@@ -16,7 +16,7 @@ pub struct Learning {
     /// The most rounds. By default 12, or none where `knowledge` is given.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub learn_rounds: Option<u32>,
-    /// No round starts that would be expected to end after this many seconds of rounds.
+    /// The most seconds for all rounds. They give up to half of it to a frozen suite that is slow.
     pub learn_seconds: u32,
     /// Learns who may call each operation.
     pub learn_users: bool,

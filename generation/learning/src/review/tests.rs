@@ -8,27 +8,28 @@ use tecton_suite::{Exchange, Test, User};
 
 use crate::{Instances, Knowledge, Learner, Learning};
 
+fn spec(paths: Value) -> Spec {
+    let spec = json!({"openapi": "3.0.3", "paths": paths}).to_string();
+    Spec::parse(Source::from_text("spec", &spec)).expect("a spec")
+}
+
+fn learner(spec: &Spec, settings: Learning, instances: Instances) -> Learner<'_> {
+    let mut options = Options::best();
+    options.users = vec!["ann".to_owned()];
+    Learner::new(spec, &Pool::default(), &options, settings, instances).expect("a learner")
+}
+
 /// Learns for three rounds. `instance` starts a service, which answers one request after another.
 fn learned<S: FnMut(&Test) -> (u16, Value)>(
     paths: Value,
     instance: impl Fn(u32) -> S,
 ) -> Knowledge {
-    let spec = json!({"openapi": "3.0.3", "paths": paths}).to_string();
-    let spec = Spec::parse(Source::from_text("spec", &spec)).expect("a spec");
-    let mut options = Options::best();
-    options.users = vec!["ann".to_owned()];
+    let spec = spec(paths);
     let settings = Learning {
         learn_rounds: Some(3),
         ..Learning::default()
     };
-    let learner = Learner::new(
-        &spec,
-        &Pool::default(),
-        &options,
-        settings,
-        Instances::Fresh,
-    );
-    let mut learner = learner.expect("a learner");
+    let mut learner = learner(&spec, settings, Instances::Fresh);
     while let Some(round) = learner.next_round() {
         let mut answer = instance(learner.rounds);
         let steps = round.annotations.setup.steps.values().map(|it| &it.request);
@@ -115,4 +116,25 @@ fn the_request_that_makes_an_account_comes_before_all_that_its_user_sends() {
     });
     assert_eq!(knowledge.accounts["ann"], "install");
     assert_eq!(knowledge.accepted_operations(), 5);
+}
+
+#[test]
+fn rounds_give_way_to_a_slow_frozen_suite_but_keep_half_their_time() {
+    let query = json!([{"name": "q", "in": "query", "schema": {"type": "string"}}]);
+    let spec = spec(json!({"/a": {"get": {"parameters": query}}}));
+    let rounds_of_20_s = |frozen_seconds: f64, instances| {
+        let mut learner = learner(&spec, Learning::default(), instances);
+        let (suite, _) = learner.freeze();
+        let tests = suite.tests.iter().filter(|it| it.operation == "GET /a");
+        learner.progress[0].seconds = frozen_seconds / tests.count() as f64;
+        while let Some(round) = learner.next_round() {
+            learner.learn(round, &[], 20.0);
+            learner.idle_rounds = 0;
+        }
+        learner.rounds
+    };
+    assert_eq!(rounds_of_20_s(90.0, Instances::Fresh), 10);
+    assert_eq!(rounds_of_20_s(150.0, Instances::Fresh), 7);
+    assert_eq!(rounds_of_20_s(900.0, Instances::Fresh), 5);
+    assert_eq!(rounds_of_20_s(900.0, Instances::Shared), 10);
 }
