@@ -6,7 +6,7 @@ use tecton_suite::Service;
 
 use crate::grid::Grid;
 use crate::number::{counted, listed, p_value};
-use crate::ranking::{Certainty, Ranking};
+use crate::ranking::{Certainty, Pair, Ranking};
 
 /// What opens the page and closes the terminal's table.
 pub struct Answer {
@@ -19,7 +19,11 @@ pub struct Answer {
 
 impl Answer {
     pub fn new(grid: &Grid, ranking: &Ranking) -> Self {
-        let (headline, findings) = findings(grid, ranking);
+        let (mut headline, mut findings) = findings(grid, ranking);
+        if let Some((clause, sentences)) = losses(grid, ranking) {
+            headline += &clause;
+            findings.extend(sentences);
+        }
         Self {
             headline,
             findings,
@@ -88,6 +92,29 @@ fn findings(grid: &Grid, ranking: &Ranking) -> (String, Vec<String>) {
         }
     };
     (headline, vec![lead + ".", sureness])
+}
+
+/// The end of the headline, which names the highest arm's losses, and a sentence for each two arms
+/// of which one loses to the other somewhere.
+fn losses(grid: &Grid, ranking: &Ranking) -> Option<(String, Vec<String>)> {
+    let losses = ranking.losses(grid);
+    let arms = |pair: &Pair| [pair.second, pair.first].map(|arm| grid.label(&arm.name));
+    let told = |losses: &[(&Service, Pair)], is_detailed: bool| {
+        let [loser, winner] = arms(&losses[0].1);
+        let services = losses.iter().map(|(service, pair)| match is_detailed {
+            true => {
+                let (points, p) = (pair.difference, p_value(pair.holm));
+                format!("{} (by {points:.1} points, {p})", service.name)
+            }
+            false => service.name.clone(),
+        });
+        let services = listed(&Vec::from_iter(services));
+        format!("{loser} loses to {winner} on {services}")
+    };
+    let groups = Vec::from_iter(losses.chunk_by(|a, b| arms(&a.1) == arms(&b.1)));
+    let clause = format!(", but {}", told(groups.first()?, false));
+    let sentences = groups.iter().map(|group| told(group, true) + ".");
+    Some((clause, sentences.collect()))
 }
 
 fn caveats(grid: &Grid, ranking: &Ranking) -> Vec<String> {

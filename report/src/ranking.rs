@@ -85,6 +85,32 @@ impl<'a> Ranking<'a> {
         })
     }
 
+    /// The significant losses on single services that the verdict would hide, the highest arm's first.
+    ///
+    /// Those are an arm's losses to one that ranks below it and, where the first arm has not won,
+    /// the losses to it of the rival that it is least surely ahead of.
+    pub fn losses(&self, grid: &Grid<'a>) -> Vec<(&'a Service, Pair<'a>)> {
+        let rank = |arm: &Arm| self.arms.iter().position(|(it, _)| it.name == arm.name);
+        let unbeaten = match self.certainty(grid) {
+            Some(Certainty::Tested {
+                rival, won: false, ..
+            }) => rank(rival),
+            _ => None,
+        };
+        let mut losses = Vec::new();
+        for service in &grid.run.services {
+            for pair in pairs(grid, service, grid.primary) {
+                let (winner, loser) = (rank(pair.first), rank(pair.second));
+                let is_hidden = loser < winner || (winner, loser) == (Some(0), unbeaten);
+                if is_hidden && pair.holm < ALPHA && pair.a12 > 0.5 {
+                    losses.push((service, pair));
+                }
+            }
+        }
+        losses.sort_by_key(|(_, pair)| (rank(pair.second), rank(pair.first)));
+        losses
+    }
+
     /// The p-value of the leader's lead over a rival, or 1 where the ranks point the other way.
     fn p_ahead(&self, grid: &Grid<'a>, leader: &Arm, rival: &Arm) -> f64 {
         if self.across_services() {

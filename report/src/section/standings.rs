@@ -66,12 +66,29 @@ fn given(arm: &Arm) -> String {
         };
         Some(input.to_owned())
     }));
+    let stored = [("suite", "a stored suite"), ("knowledge", "a knowledge file")];
+    let stored = stored.iter().filter(|(key, _)| settings.contains_key(*key));
+    given.extend(stored.map(|(_, input)| (*input).to_owned()));
     let seconds = settings.get("seconds");
     given.extend(seconds.map(|seconds| format!("{seconds} s of live responses")));
+    given.extend(rounds(arm));
     given.push(match settings.get("shards").map(String::as_str) {
         None | Some("whole") => "one instance".to_owned(),
         Some(rule @ ("method" | "operation")) => format!("an instance for each {rule}"),
         Some(size) => format!("an instance for each {size} tests"),
     });
     given.join(", ")
+}
+
+/// What an arm sees in its rounds of learning, if it has any.
+fn rounds(arm: &Arm) -> Option<String> {
+    let settings = &arm.settings;
+    let has_rounds = (settings["learn_rounds"].as_u64())
+        .map_or(settings["knowledge"].is_null(), |rounds| rounds > 0);
+    let seconds = settings["learn_seconds"].as_u64().filter(|_| has_rounds)?;
+    let seen = match settings["learn_probes"] == true {
+        true => "live responses and coverage",
+        false => "live responses",
+    };
+    Some(format!("up to {seconds} s of {seen}"))
 }

@@ -86,6 +86,29 @@ fn with_few_services_a_winner_must_win_on_each() {
 }
 
 #[test]
+fn the_headline_names_a_winners_loss_on_one_service() {
+    let one_loss = run(8, 2, 5, |service, arm, repeat| match (service, arm) {
+        (3, 0) => 47.0 + repeat as f64,
+        _ => (20 + (20 + service) * arm + repeat - 3 * arm) as f64,
+    });
+    let headline = "b wins on line coverage, but b loses to a on s3";
+    assert_says(&one_loss, &[headline, "s3 (by 7.0 points, p = 0.008)"]);
+    assert!(!summary(&run(8, 3, 5, far_apart)).contains("loses"));
+}
+
+#[test]
+fn a_tie_on_one_service_does_not_hide_a_loss_on_another() {
+    let lost_and_tied = |gap: f64| {
+        run(2, 2, 5, |service, arm, repeat| {
+            [[40.0, 40.0 + gap], [48.0, 48.0]][service][arm] + repeat as f64
+        })
+    };
+    let headline = "No clear winner, but a loses to b on s0";
+    assert_says(&lost_and_tied(9.0), &[headline]);
+    assert!(!summary(&lost_and_tied(1.0)).contains("loses"));
+}
+
+#[test]
 fn an_arm_gains_nothing_by_failing_on_a_hard_service() {
     let mut run = run(2, 2, 1, |service, arm, _| {
         [[80.0, 70.0], [10.0, 10.0]][service][arm]

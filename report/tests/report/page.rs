@@ -153,6 +153,26 @@ fn each_setting_is_set_against_the_arm_that_it_departs_from() {
 }
 
 #[test]
+fn an_arm_that_learns_is_said_to_see_the_service() {
+    let given = |more: serde_json::Value| {
+        let mut learner = arm("learner", "random", 2);
+        learner.settings = json!({"learn": true, "learn_seconds": 200, "learn_probes": true});
+        for (key, value) in more.as_object().unwrap() {
+            learner.settings[key] = value.clone();
+        }
+        let run = synthetic::run(vec![service("s")], vec![learner], 1, |_, _, _| 50.0);
+        let folder = tempfile::tempdir().unwrap();
+        write(&run, folder.path()).unwrap();
+        read_to_string(folder.path().join("report/tables/arms.csv")).unwrap()
+    };
+    assert!(given(json!({})).contains("\"up to 200 s of live responses and coverage, one"));
+    let blind = given(json!({"learn_probes": false}));
+    assert!(blind.contains("\"up to 200 s of live responses, one"));
+    let nightly = given(json!({"knowledge": "known.json"}));
+    assert!(nightly.contains("\"a knowledge file, one"));
+}
+
+#[test]
 fn a_public_copy_has_the_figures_and_nothing_that_a_service_said() {
     let mut run = small();
     let own = figures(&mut run.trials[0]);
