@@ -1,8 +1,10 @@
 //! What an experiment lacks, found before anything is started.
 
+use std::collections::HashSet;
 use std::fmt;
+use std::path::Path;
 
-use tecton_generator::Spec;
+use tecton_generator::{Spec, SpecError};
 use tecton_jvm::{Jdk, jacoco};
 use tecton_service::{Descriptor, Missing, Needs, Prepared, on_path};
 use tecton_suite::Suite;
@@ -80,7 +82,10 @@ pub(crate) async fn examine_unprepared(experiment: &Experiment, settings: &Setti
             missing.extend(on_runtime(&experiment.runtime, &service.needs(), settings).await);
         }
         missing.iter().for_each(|it| add(&service.name, it));
-        spec(service).iter().for_each(|it| add(&service.name, it));
+        let spec = spec(service);
+        if let Some(Err(error)) = &spec {
+            add(&service.name, &format!("a spec that can be read: {error}"));
+        }
         for (_, arm) in experiment.arms_on(&service.name) {
             let subject = format!("arm `{}`", arm.name);
             match &arm.method {
@@ -88,17 +93,9 @@ pub(crate) async fn examine_unprepared(experiment: &Experiment, settings: &Setti
                     (recipe.lacks(&service.name, &session).iter()).for_each(|it| add(&subject, it));
                 }
                 Method::Stored { .. } => {
-                    let read = arm
-                        .stored_suite(&service.name)
-                        .map(|it| Suite::read_annotated(&it));
-                    if let Some(Err(error)) = read {
-                        add(
-                            &subject,
-                            &format!(
-                                "a suite that can be read, such as `tecton distil` writes: {error}"
-                            ),
-                        );
-                    }
+                    let path = arm.stored_suite(&service.name).unwrap_or_default();
+                    (stored_suite(&path, spec.as_ref().and_then(|it| it.as_ref().ok())).iter())
+                        .for_each(|it| add(&subject, it));
                 }
                 Method::Peer(peer) if settings.runs_here() => {
                     peer::missing(peer).iter().for_each(|it| add(&subject, it));
@@ -175,13 +172,31 @@ async fn on_runtime(name: &str, needs: &Needs, settings: &Settings) -> Vec<Missi
 }
 
 /// Why the spec cannot be read, where that is not simply that its file is missing.
-fn spec(service: &Descriptor) -> Option<String> {
-    let is_there = service.spec_is_url() || std::path::Path::new(&service.spec).exists();
+fn spec(service: &Descriptor) -> Option<Result<Spec, SpecError>> {
+    let is_there = service.spec_is_url() || Path::new(&service.spec).exists();
     let location = service.spec.clone();
     // Reading a URL blocks, which it may not do on a thread of the runtime.
-    let read = is_there.then(|| std::thread::spawn(|| Spec::load(location).err()).join());
-    let error = read?.ok()??;
-    Some(format!("a spec that can be read: {error}"))
+    let read = is_there.then(|| std::thread::spawn(|| Spec::load(location)).join());
+    read?.ok()
+}
+
+/// What an arm lacks whose stored suite cannot be read, or would test nothing of the service.
+fn stored_suite(path: &Path, spec: Option<&Spec>) -> Option<String> {
+    let problem = match Suite::read_annotated(path) {
+        Err(error) => error.to_string(),
+        Ok((suite, _)) => {
+            let tested = HashSet::<_>::from_iter(suite.tests.iter().map(|it| &it.operation));
+            if spec?
+                .operations()
+                .iter()
+                .any(|it| tested.contains(&it.name))
+            {
+                return None;
+            }
+            format!("{} has no test of an operation in the spec", path.display())
+        }
+    };
+    Some(format!("a suite such as `tecton distil` writes: {problem}"))
 }
 
 fn analyser() -> Option<Missing> {

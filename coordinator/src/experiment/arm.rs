@@ -7,6 +7,7 @@ use tecton_input::InputError;
 use tecton_learning::{Knowledge, Learning};
 use tecton_providers::{Model, Recipe};
 use tecton_service::Descriptor;
+use tecton_suite::suite::TESTS_FILE;
 use tecton_suite::{Peer, ProviderKind, Reset, hash};
 
 use super::file::{FRAME_KEYS, Frame, Preset, is_learning};
@@ -295,6 +296,8 @@ impl Reader<'_> {
             .and(frame.shards)
             .unwrap_or_default();
         let settings = json!({"suite": folder, "shards": shards});
+        let holder = folder.parent().filter(|_| folder.ends_with(TESTS_FILE));
+        let folder = holder.unwrap_or(folder);
         Ok((
             Method::Stored {
                 folder: self.base.join(folder),

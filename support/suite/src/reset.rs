@@ -71,11 +71,11 @@ impl Resets {
         self.fallback = self.fallback.take().or_else(|| other.fallback.clone());
     }
 
-    /// What was used: `restart`, `data`, `writes`, or `mixed` if resets were given up midway.
+    /// What was used: `restart`, `data`, `writes`, or `mixed` if resets turned out not to give fresh state.
     pub fn used(&self) -> &'static str {
         match (self.asked, self.count, &self.fallback) {
             (Reset::Data, 0, _) => Reset::Restart.as_str(),
-            (Reset::Data, _, Some(_)) => "mixed",
+            (_, _, Some(_)) => "mixed",
             (asked, ..) => asked.as_str(),
         }
     }

@@ -109,9 +109,9 @@ async fn run_tests(
     let parse = |lines: &[u8]| parse_lines(lines, lease.name.as_ref()).map_err(io::Error::other);
     if runner.wants_rehearsal() {
         let (tests, annotations) = parse(&download::suite(client, lease).await?)?;
-        if tests.len() > parse(input)?.0.len()
-            && let Err(error) = runner.rehearse(&tests, &annotations, cancel).await
-        {
+        let is_one_shard = tests.len() <= parse(input)?.0.len();
+        let rehearsing = runner.rehearse(&tests, &annotations, is_one_shard, cancel);
+        if let Err(error) = rehearsing.await {
             return Ok(Err(error));
         }
     }

@@ -6,6 +6,7 @@
 
 mod answers;
 mod once;
+mod rehearsal;
 
 use std::collections::HashSet;
 use std::time::Instant;
@@ -19,9 +20,6 @@ use self::answers::Kind;
 use self::once::Once;
 use crate::shard::Tracing;
 use crate::{Host, Pass, Shard, ShardError, check_tests};
-
-/// The most tests of a suite that are sent for the first check.
-const MAX_REHEARSED: usize = 2000;
 
 /// Runs shards of one service. Dropping it ends the instance that it has kept.
 pub struct Runner {
@@ -91,30 +89,33 @@ impl Runner {
     }
 
     /// Sends a whole suite for the first check. One shard alone would not show that it leaves
-    /// something in memory which only another reads.
+    /// something in memory which only another reads. A suite that `is_one_shard` needs no check,
+    /// unless the data is to go back within it.
     pub async fn rehearse(
         &mut self,
         tests: &[Test],
         annotations: &Annotations,
+        is_one_shard: bool,
         cancel: &CancellationToken,
     ) -> Result<(), ShardError> {
         let began = Instant::now();
-        let tests = Vec::from_iter(
-            tests
-                .iter()
-                .step_by(tests.len().div_ceil(MAX_REHEARSED).max(1))
-                .cloned(),
-        );
-        let passing = self.on_restart(&tests, annotations, Tracing::New, |_| ());
-        match cancel
-            .run_until_cancelled(passing)
-            .await
-            .unwrap_or(Err(ShardError::Cancelled))
-        {
-            Ok(pass) => self.check_later(&tests, annotations, pass),
+        let rehearsing = async {
+            if !is_one_shard || self.plan.reset == Reset::Writes {
+                self.check_backwards(tests, annotations).await?;
+            }
+            if !is_one_shard && self.keeps_instances() {
+                let tests = rehearsal::forwards(tests);
+                let passing = self.on_restart(&tests, annotations, Tracing::New, |_| ());
+                let pass = passing.await?;
+                self.check_later(&tests, annotations, pass);
+            }
+            Ok(())
+        };
+        let rehearsed = cancel.run_until_cancelled(Box::pin(rehearsing)).await;
+        match rehearsed.unwrap_or(Err(ShardError::Cancelled)) {
             // The suite may be too much for one instance, where each of its shards is not.
             Err(error @ ShardError::Unstable { .. }) => self.give_up(error.to_string()).await,
-            Err(error) => return Err(error),
+            other => other?,
         }
         self.check_seconds += began.elapsed().as_secs_f64();
         Ok(())
@@ -274,6 +275,29 @@ impl Runner {
             annotations,
             pass,
         });
+    }
+
+    /// A short check in the other order, on an instance of its own.
+    async fn check_backwards(
+        &mut self,
+        suite: &[Test],
+        annotations: &Annotations,
+    ) -> Result<(), ShardError> {
+        let (tests, annotations) = (rehearsal::backwards(suite), annotations.clone());
+        let pass = (self.on_restart(&tests, &annotations, Tracing::Off, |_| ())).await?;
+        let again = self.on_reset(&tests, &annotations, |_| ()).await?;
+        let first = Sample {
+            tests,
+            annotations,
+            pass,
+        };
+        if let Some(again) = again
+            && let Some(leak) = self.leak(&first, &again, true).await?
+        {
+            self.give_up(leak).await;
+        }
+        self.stop().await;
+        Ok(())
     }
 
     /// Sends a sample's tests again after a reset, and gives up resets if that makes a difference.

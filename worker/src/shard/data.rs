@@ -14,8 +14,6 @@ pub(super) struct Data {
     plan: ResetPlan,
     /// The snapshot, or why there is none.
     snapshot: Result<Snapshot, String>,
-    /// Whether a request that writes was sent since the last reset.
-    pub(super) is_written: bool,
     pub(super) resets: Resets,
 }
 
@@ -24,7 +22,6 @@ impl Data {
         Self {
             plan: plan.clone(),
             snapshot: Err("no snapshot was asked for".to_owned()),
-            is_written: false,
             resets: Resets::new(plan.reset),
         }
     }
@@ -46,13 +43,13 @@ impl Data {
     }
 
     pub(super) async fn restore(&mut self, instance: &Instance) -> Result<(), ShardError> {
-        let (began, is_written) = (Instant::now(), std::mem::take(&mut self.is_written));
+        let began = Instant::now();
         let snapshot = self
             .snapshot
             .as_ref()
             .map_err(|cause| ShardError::Reset(cause.clone()))?;
         snapshot
-            .restore(instance, is_written)
+            .restore(instance)
             .await
             .map_err(ShardError::Reset)?;
         self.resets.count += 1;

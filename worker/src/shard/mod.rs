@@ -210,7 +210,6 @@ impl Shard {
         if let Some(problem) = problem {
             Box::pin(self.restart(test, problem)).await?;
         }
-        self.data.is_written |= !test.is_read();
         Box::pin(self.count_request()).await?;
         let exchange = self.result.exchanges.push_mut(sent.exchange);
         Ok(Reply {

@@ -53,6 +53,10 @@ fn a_reset_gives_the_figures_of_a_restart_or_says_why_it_was_given_up() {
 
     // No shard alone shows this leak: one writes, and another reads.
     let toy = notes("memory", experiment);
+    toy.write(
+        "spec.json",
+        &toy.read("spec.json").replace("delete", "x-delete"),
+    );
     let printed = exits(0, &mut toy.run(1));
     has(
         &printed.stderr,
@@ -70,6 +74,18 @@ fn a_reset_gives_the_figures_of_a_restart_or_says_why_it_was_given_up() {
         columns(&toy, "out", &["reset", "ops_2xx", "faults"]),
         ["restart 2 0"; 2]
     );
+}
+
+#[test]
+fn state_in_memory_is_noticed_where_only_a_later_test_reads_it() {
+    // With no GET, the first test that reads the notes is the DELETE, which follows the POST.
+    for experiment in ["shards = 'operation'\nreset = 'data'", "reset = 'writes'"] {
+        let toy = notes("memory", experiment);
+        toy.write("spec.json", &toy.read("spec.json").replace("get", "x-get"));
+        has(&exits(0, &mut toy.run(1)).stdout, "(DELETE /notes) gets");
+        let used = columns(&toy, "out", &["reset"]);
+        assert!(used == ["restart"] || used == ["mixed"], "{used:?}");
+    }
 }
 
 #[test]
@@ -141,6 +157,11 @@ fn a_distilled_suite_keeps_the_fault_and_replay_finds_its_write_with_resets() {
     let suite = toy.read("suites/toy/suite.jsonl");
     toy.write("suites/toy/suite.jsonl", suite.split_once('\n').unwrap().1);
     has(&exits(2, &mut small()).stderr, "stored suite");
+    toy.write("suites/toy/suite.jsonl", &suite.replace("/notes", "/memos"));
+    has(
+        &exits(2, &mut small()).stderr,
+        "has no test of an operation",
+    );
 
     // A build that no longer has the fault cannot give a suite that shows it.
     toy.write(

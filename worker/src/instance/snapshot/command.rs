@@ -17,16 +17,8 @@ pub(super) async fn save(member: &Member, settings: &Snapshot) -> io::Result<Vec
 }
 
 impl Saved for Restore {
-    fn restore<'a>(
-        &'a self,
-        member: &'a Member,
-        is_written: bool,
-    ) -> BoxFuture<'a, io::Result<()>> {
-        Box::pin(async move {
-            if is_written {
-                member.run(&self.0, &[]).await?;
-            }
-            Ok(())
-        })
+    /// It always runs, since nothing tells whether the data has changed: even a GET may write.
+    fn restore<'a>(&'a self, member: &'a Member) -> BoxFuture<'a, io::Result<()>> {
+        Box::pin(async move { member.run(&self.0, &[]).await.map(drop) })
     }
 }

@@ -64,7 +64,7 @@ impl Agent {
 }
 
 impl Saved for Agent {
-    fn restore<'a>(&'a self, member: &'a Member, _: bool) -> BoxFuture<'a, io::Result<()>> {
+    fn restore<'a>(&'a self, member: &'a Member) -> BoxFuture<'a, io::Result<()>> {
         Box::pin(async move { self.ask(member, "restore\n").await.map(drop) })
     }
 }

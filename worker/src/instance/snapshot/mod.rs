@@ -36,10 +36,8 @@ const SERVERS: [(&str, Database); 6] = [
 
 /// The saved data of one database.
 trait Saved: Send + Sync {
-    /// Puts back what has changed. `is_written` says whether any request that writes was sent
-    /// since the last time, for a database that cannot be asked what has changed.
-    fn restore<'a>(&'a self, member: &'a Member, is_written: bool)
-    -> BoxFuture<'a, io::Result<()>>;
+    /// Puts back what has changed.
+    fn restore<'a>(&'a self, member: &'a Member) -> BoxFuture<'a, io::Result<()>>;
 }
 
 /// The saved data of each of an instance's programs, in their starting order.
@@ -67,14 +65,10 @@ impl Snapshot {
         self.0.iter().all(Vec::is_empty)
     }
 
-    pub(crate) async fn restore(
-        &self,
-        instance: &Instance,
-        is_written: bool,
-    ) -> Result<(), String> {
+    pub(crate) async fn restore(&self, instance: &Instance) -> Result<(), String> {
         for (member, databases) in Vec::from_iter(instance.members().zip(&self.0)) {
             for saved in databases {
-                let restored = in_time(saved.restore(member, is_written)).await;
+                let restored = in_time(saved.restore(member)).await;
                 restored.map_err(|cause| {
                     format!("the data of {} cannot be put back: {cause}", member.name)
                 })?;

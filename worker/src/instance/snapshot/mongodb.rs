@@ -32,7 +32,7 @@ pub(super) async fn save(member: &Member) -> io::Result<Vec<Box<dyn Saved>>> {
 }
 
 impl Saved for Collections {
-    fn restore<'a>(&'a self, member: &'a Member, _: bool) -> BoxFuture<'a, io::Result<()>> {
+    fn restore<'a>(&'a self, member: &'a Member) -> BoxFuture<'a, io::Result<()>> {
         Box::pin(async move {
             let mut server = Connection::open(member).await?;
             let now = server.read_all().await?.0;

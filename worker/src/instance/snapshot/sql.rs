@@ -121,7 +121,7 @@ impl Parts {
 }
 
 impl Saved for Parts {
-    fn restore<'a>(&'a self, member: &'a Member, _: bool) -> BoxFuture<'a, io::Result<()>> {
+    fn restore<'a>(&'a self, member: &'a Member) -> BoxFuture<'a, io::Result<()>> {
         Box::pin(async move {
             let mut changed = self.changed_after(member, Vec::new()).await?;
             if !changed.is_empty() {
