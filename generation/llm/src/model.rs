@@ -191,9 +191,13 @@ impl Model {
         self.id.as_deref().unwrap_or(&self.name)
     }
 
+    /// The vendor at whose host its own URL is, if that is one that tecton knows.
+    pub(crate) fn host(&self) -> Option<Profile> {
+        let url = Url::parse(self.url.as_deref()?).ok()?;
+        Some(Profile::at(&url)).filter(|it| *it != Profile::Generic)
+    }
+
     pub(crate) fn profile(&self) -> Profile {
-        let url = self.url.as_deref().and_then(|url| Url::parse(url).ok());
-        let at = url.map(|url| Profile::at(&url));
         // Answers from these hosts are cached under the generic requests, which they all accept.
         let is_generic = |it: &Profile| {
             matches!(
@@ -202,7 +206,7 @@ impl Model {
             )
         };
         self.profile
-            .or(at.filter(|it| !is_generic(it)))
+            .or(self.host().filter(|it| !is_generic(it)))
             .unwrap_or(Profile::Generic)
     }
 
@@ -337,10 +341,13 @@ fn names_a_secret(fields: &Map<String, Value>) -> bool {
 
 fn azure_url() -> Option<String> {
     let host = std::env::var(AZURE_ENDPOINT).ok()?;
-    let host = host
-        .trim()
-        .trim_end_matches('/')
-        .trim_end_matches("/openai/v1");
+    // Azure's portal also shows a deployment's whole URL.
+    let mut host = host.trim().trim_end_matches('/').to_owned() + "/";
+    let after_host = host.find("//").map_or(0, |at| at + 2);
+    let end = host[after_host..]
+        .find("/openai/")
+        .map(|at| after_host + at);
+    host.truncate(end.unwrap_or(host.len() - 1));
     (!host.is_empty()).then(|| format!("{host}/openai/v1"))
 }
 

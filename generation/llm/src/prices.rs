@@ -68,12 +68,12 @@ impl PriceFile {
         let (entries, id) = (self.document.value(), model.id());
         let vendor = VENDORS
             .iter()
-            .find(|it| it.1 == model.profile())
+            .find(|it| it.1 == model.host().unwrap_or(model.profile()))
             .map(|it| it.0);
         // The file leaves the vendor out of some names. Another vendor's price would be wrong.
         let is_its_own = |name: &String| match (entries.get(name), vendor) {
             (None, _) => false,
-            (Some(entry), Some(vendor)) if name == id => {
+            (Some(entry), Some(vendor)) if !name.starts_with(&format!("{vendor}/")) => {
                 (entry["litellm_provider"].as_str()).is_none_or(|it| it == vendor)
             }
             _ => true,

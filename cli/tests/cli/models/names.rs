@@ -185,6 +185,9 @@ fn prices_come_from_a_file_in_litellms_format() {
         "needs `input_cost_per_token` as a number, 0 or more",
     );
     has(&refused, "prices.json:");
+    let gateway = "generate shop.yaml --dry-run --price-file prices.json \
+                   --model deepseek/shopper --llm-url https://openrouter.ai/api/v1";
+    has(&exits(0, &mut shop.run(gateway)).stderr, "has no prices");
     shop.write("prices.json", "[]");
     has(&ask(2, "openai").stderr, "no prices in LiteLLM's format");
 }

@@ -54,7 +54,14 @@ fn a_filtered_prompt_falls_back_alone() {
     let azure = json!({"code": "content_filter", "message": "The response was filtered"});
     let openrouter =
         json!({"message": "Your input was flagged", "metadata": {"flagged_input": "api key"}});
-    for (status, refusal) in [(400, azure), (403, openrouter)] {
+    let deepseek = json!({"message": "Content Exists Risk"});
+    let inside = json!({"code": 403, "message": "Your input was flagged"});
+    for (status, refusal) in [
+        (400, azure),
+        (403, openrouter),
+        (400, deepseek),
+        (200, inside),
+    ] {
         let server = Server::start(move |_, request| match request.inputs()[..] {
             ["sku"] => error(status, &refusal),
             _ => says(&request.answer()),
@@ -91,6 +98,8 @@ fn a_limit_that_does_not_fit_the_context_is_lowered_once() {
         "'max_tokens' or 'max_completion_tokens' is too large: 4096. This model's maximum context length is 4096 tokens and your request has 286 input tokens",
         "You passed 286 input tokens and requested 4096 output tokens. However, the model's context length is only 4096 tokens",
         "max_tokens=4096 cannot be greater than max_model_len=4000. Please request fewer output tokens.",
+        "input length and `max_tokens` exceed context limit: 286 + 4096 > 4096",
+        "`inputs` tokens + `max_new_tokens` must be <= 4096",
     ] {
         let server = Server::start(
             move |_, request| match request.body["max_tokens"].as_u64() {
@@ -135,7 +144,12 @@ fn a_prompt_that_fits_under_no_limit_lowers_that_of_no_other() {
 fn azures_key_goes_to_the_host_in_azures_variable_and_no_key_into_a_body() {
     let (shop, server) = (Shop::new(), Server::willing());
     let mut command = shop.run("generate shop.yaml --out suite --model azure/ours");
-    command.env("AZURE_OPENAI_ENDPOINT", server.url.replace("v1", ""));
+    command.env(
+        "AZURE_OPENAI_ENDPOINT",
+        server
+            .url
+            .replace("v1", "openai/deployments/ours?api-version=1"),
+    );
     exits(0, command.env("AZURE_OPENAI_API_KEY", "a-key"));
     let request = &server.requests()[0];
     assert_eq!(

@@ -6,23 +6,26 @@ use reqwest::header::HeaderMap;
 use serde_json::Value;
 
 const MAX_MESSAGE: usize = 600;
-// Backends tell these refusals apart by their words alone.
+// Backends tell these refusals apart by their words alone, with spaces or underscores.
 const FILTERED: &[&str] = &[
-    "content_filter",
-    "content_policy",
+    "content filter",
+    "content policy",
+    "content exists risk",
     "contentpolicy",
     "moderation",
     "flagged",
 ];
 const TOO_LONG: &[&str] = &[
-    "context_length",
     "context length",
+    "context limit",
     "context size",
     "context window",
+    "input token count",
+    "max new tokens",
     "prompt is too long",
 ];
 const UNKNOWN_MODEL: &[&str] = &[
-    "model_not_found",
+    "model not found",
     "model not exist",
     "model name",
     "valid model",
@@ -67,16 +70,22 @@ impl Refusal {
             .into_iter()
             .find_map(Value::as_str);
         let message = message.unwrap_or(text);
-        let says = |words: &[&str]| words.iter().any(|word| text.to_lowercase().contains(word));
+        let said = text.to_lowercase().replace('_', " ");
+        let says = |words: &[&str]| words.iter().any(|word| said.contains(word));
+        // A gateway that has begun its answer can give the real status only inside it.
+        let inner = error["code"]
+            .as_u64()
+            .filter(|it| status == 200 && (400..600).contains(it));
+        let status = inner.map_or(status, |it| it as u16);
         let wait = wait(headers, error);
         let meaning = match (status, header(headers, "x-should-retry")) {
             (400 | 403, _) if says(FILTERED) => Meaning::Filtered,
             (401 | 403, _) => Meaning::BadKey,
-            (400, _) if says(&["api key", "api_key"]) => Meaning::BadKey,
+            (400, _) if says(&["api key"]) => Meaning::BadKey,
             // OpenRouter sets credit aside for requests in flight, and frees it when they end.
             (402, _) if wait.is_some() => Meaning::Passing,
             (402, _) => Meaning::Billing,
-            _ if says(&["insufficient_quota", "credit balance"]) => Meaning::Billing,
+            _ if says(&["insufficient quota", "credit balance"]) => Meaning::Billing,
             (413, _) => Meaning::TooLong,
             (400 | 422 | 500, _) if says(TOO_LONG) => Meaning::TooLong,
             (404 | 410, _) => Meaning::UnknownModel,
@@ -97,7 +106,7 @@ impl Refusal {
     pub(super) fn blames_limit(&self, limit: u32) -> bool {
         let mut numbers = self.message.split(|c: char| !c.is_ascii_digit());
         let names = |words: &[&str]| words.iter().any(|word| self.message.contains(word));
-        let names_field = names(&["max_tokens", "max_completion_tokens"]);
+        let names_field = names(&["max_tokens", "max_completion_tokens", "max_new_tokens"]);
         match self.meaning {
             Meaning::TooLong => {
                 names_field
@@ -124,7 +133,10 @@ fn wait(headers: &HeaderMap, error: &Value) -> Option<Duration> {
         Some(date.duration_since(SystemTime::now()).unwrap_or_default())
     };
     let after = |text| seconds(text, 1.0).or_else(|| until(text));
-    let delay = |detail: &Value| seconds(detail["retryDelay"].as_str()?.strip_suffix('s')?, 1.0);
+    // Gemini rounds down, so `0s` does not mean that the limit has lifted.
+    let delay = |detail: &Value| {
+        seconds(detail["retryDelay"].as_str()?.strip_suffix('s')?, 1.0).filter(|it| !it.is_zero())
+    };
     (header(headers, "retry-after-ms").and_then(|text| seconds(text, 1e-3)))
         .or_else(|| header(headers, "retry-after").and_then(after))
         .or_else(|| error["details"].as_array()?.iter().find_map(delay))
