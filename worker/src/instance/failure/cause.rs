@@ -87,7 +87,9 @@ fn traces<'a>(lines: &[&'a str]) -> Vec<Trace<'a>> {
         };
         let what = thrown.name("what").map_or("", |what| what.as_str());
         let link = thrown.name("link").map_or("", |link| link.as_str());
-        let is_wrapper = matches!(link, "Causing: " | "Wrapped by: ");
+        let since = &lines[traces.last().map_or(at, |trace| trace.end)..at];
+        let is_wrapper = matches!(link, "Causing: " | "Wrapped by: ")
+            || (since.iter()).any(|it| it.starts_with("The above exception was the direct cause"));
         // The launcher gives a cause on the very next line, with no word before it.
         let continues = |trace: &Trace| {
             is_wrapper || link == "Caused by: " || (link.is_empty() && trace.end + 1 == at)

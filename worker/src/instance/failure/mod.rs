@@ -55,7 +55,10 @@ fn plain(log: &str) -> String {
 /// Says in one line what `happened` to a program and why, and then gives a hint if there is one.
 /// Where the cause is a guess, the last lines of the log follow.
 pub(crate) fn describe(program: &str, happened: &str, log: &str) -> String {
-    let log = plain(log);
+    // A log in JSON has a whole trace on one line.
+    let log = plain(log)
+        .replace(r"\n\tat ", "\n\tat ")
+        .replace(r"\nCaused by: ", "\nCaused by: ");
     let lines = Vec::from_iter(log.lines().filter(|line| !line.trim().is_empty()));
     let mut text = format!("{program} {happened}");
     let Some(cause) = Cause::find(&lines) else {

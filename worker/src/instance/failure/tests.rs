@@ -83,6 +83,14 @@ fn each_way_to_print_a_cause_is_read_and_known_causes_get_their_hint() {
         python,
     ];
     assert_told(&log, python, "its port is in use");
+    let link = "The above exception was the direct cause of the following exception:";
+    let wrapped = [&log[..], &[link, log[0], log[1], "RuntimeError: no server"]].concat();
+    assert_told(&wrapped, python, "its port is in use");
+
+    let json = format!(
+        r#"{{"message":"Application run failed","trace":"a.BeanException: x\n\tat a.B.c(B.java:1)\nCaused by: {refused}\n\tat a.B.d(B.java:2)"}}"#
+    );
+    assert_told(&[&json], refused, "its database");
 }
 
 #[test]
@@ -126,6 +134,12 @@ fn last_words_and_then_no_progress_end_the_wait() {
         (14, "12:14 tick 3"),
     ];
     assert_eq!(given_up_at(&ticks, false), Some(16));
+    let polls = [
+        FAILED,
+        (6, "poll 3fa1 will retry"),
+        (9, "poll c07e will retry"),
+    ];
+    assert_eq!(given_up_at(&polls, false), Some(16));
     let frame = (
         5,
         "\tat org.springframework.retry.Template.run(Template.java:1)",

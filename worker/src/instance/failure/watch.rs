@@ -26,8 +26,10 @@ pub(in crate::instance) struct Watch {
     patience: Duration,
     /// The last sign of progress, once the program has said its last words.
     stalled_since: Option<Instant>,
-    /// The lines since those words, without their numbers. A timer that prints one line again and
-    /// again is no progress.
+    /// Whether it has said that it tries again, for which it may stay silent for any time.
+    is_retrying: bool,
+    /// The lines since those words, without their numbers and ids. A timer that prints one line
+    /// again and again is no progress, even if the line speaks of a retry.
     seen: HashSet<String>,
 }
 
@@ -37,6 +39,7 @@ impl Watch {
         Self {
             patience: MIN_PATIENCE.max(timeout / TIMEOUT_TO_PATIENCE),
             stalled_since: None,
+            is_retrying: false,
             seen: HashSet::new(),
         }
     }
@@ -46,13 +49,16 @@ impl Watch {
         for line in plain(lines).lines() {
             if LAST_WORDS.is_match(line) {
                 self.seen.clear();
-                self.stalled_since = Some(now);
-            } else if self.stalled_since.is_none() {
-                continue;
-            } else if TRIES_AGAIN.is_match(line) && !cause::is_part_of_trace(line) {
-                self.stalled_since = None;
-            } else if self.seen.insert(line.replace(char::is_numeric, "")) {
-                self.stalled_since = Some(now);
+                (self.stalled_since, self.is_retrying) = (Some(now), false);
+            } else if self.stalled_since.is_some() {
+                let words = line.split(' ').filter(|it| !it.contains(char::is_numeric));
+                let is_new = self.seen.insert(words.collect());
+                if TRIES_AGAIN.is_match(line) && !cause::is_part_of_trace(line) {
+                    self.is_retrying = is_new;
+                }
+                if is_new {
+                    self.stalled_since = Some(now);
+                }
             }
         }
     }
@@ -60,6 +66,7 @@ impl Watch {
     /// Whether it has said its last words, and shown no progress for long enough since.
     pub(in crate::instance) fn has_given_up(&self, now: Instant, is_listening: bool) -> bool {
         let patience = self.patience * if is_listening { LISTENING_FACTOR } else { 1 };
-        (self.stalled_since).is_some_and(|since| now.duration_since(since) >= patience)
+        let since = self.stalled_since.filter(|_| !self.is_retrying);
+        since.is_some_and(|since| now.duration_since(since) >= patience)
     }
 }
