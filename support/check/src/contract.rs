@@ -3,6 +3,7 @@
 use jsonschema::Validator;
 use serde_json::Value;
 use tecton_suite::Test;
+use tecton_suite::secret::is_secret_header;
 
 use crate::files::{Files, Node};
 use crate::schema::{Direction, validator};
@@ -20,6 +21,8 @@ pub(crate) struct Contract {
     pub(crate) query: Vec<Parameter>,
     /// Whether every request must carry credentials.
     pub(crate) needs_login: bool,
+    /// The names of the headers and query parameters that carry credentials, in lower case.
+    credentials: Vec<String>,
     /// The other paths that a request's could be taken for.
     rivals: Vec<String>,
 }
@@ -56,6 +59,12 @@ impl Contract {
                 _ => {}
             }
         }
+        // The sender adds those, so a test that lacks one is not invalid.
+        let credentials = credentials(root.value());
+        query.retain(|it| {
+            let name = it.name.to_lowercase();
+            !credentials.contains(&name) && !is_secret_header(&name.replace('_', "-"))
+        });
         let responses = files.follow(own.child("responses"));
         let responses = responses.members().map(|(status, node)| {
             let node = files.follow(node);
@@ -75,6 +84,7 @@ impl Contract {
                 .map(|(it, _)| it.clone())
                 .filter(is_rival)
                 .collect(),
+            credentials,
             body,
             query,
         })
@@ -85,6 +95,14 @@ impl Contract {
         let path = test.path();
         let diverts = path.contains('%') && DIVERTING.iter().any(|it| path.contains(it));
         !diverts && !self.rivals.iter().any(|it| fits(it, path))
+    }
+
+    /// Whether a test has a credential of its own, as where the spec also lists the key as a parameter.
+    pub(crate) fn has_credential(&self, test: &Test) -> bool {
+        let query = test.target.split_once('?').map_or("", |(_, query)| query);
+        let parameters = query.split('&').filter_map(|it| it.split('=').next());
+        let mut names = test.headers.keys().map(String::as_str).chain(parameters);
+        names.any(|it| self.credentials.contains(&it.to_lowercase()))
     }
 
     /// What the spec declares for a status.
@@ -153,6 +171,16 @@ fn parameter(files: &mut Files, node: &Node) -> Option<Parameter> {
             is_required: given["required"] == true && !has_default,
             schema: validator(files, &holder, Direction::Request),
         })
+}
+
+fn credentials(root: &Value) -> Vec<String> {
+    let lists = [
+        &root["components"]["securitySchemes"],
+        &root["securityDefinitions"],
+    ];
+    let schemes = lists.into_iter().filter_map(Value::as_object).flatten();
+    let names = schemes.map(|(_, it)| it["name"].as_str().unwrap_or("authorization"));
+    names.map(str::to_lowercase).collect()
 }
 
 fn needs_login(root: &Value, operation: &Value) -> bool {

@@ -71,6 +71,9 @@ pub(crate) fn explain(error: &ValidationError, whole: &str) -> String {
     }
 }
 
+/// How far `allOf` is followed for a field's own schema. It may lead in a circle.
+const MAX_PARTS_DEPTH: usize = 4;
+
 struct Writer<'a> {
     files: &'a mut Files,
     direction: Direction,
@@ -111,6 +114,13 @@ impl Writer<'_> {
                 others.pop()
             });
         }
+        // One part of `allOf` may require a field that another part excuses.
+        let excused = self.excused(node, 0);
+        for part in parts.iter_mut().chain([&mut schema]) {
+            if let Some(required) = part.get_mut("required").and_then(Value::as_array_mut) {
+                required.retain(|it| !excused.iter().any(|name| it == name));
+            }
+        }
         if !parts.is_empty() {
             schema["allOf"] = parts.into();
         }
@@ -125,6 +135,30 @@ impl Writer<'_> {
         }
     }
 
+    /// The fields of an object and its `allOf` that may be left out, even if they are required.
+    fn excused(&mut self, node: &Node, depth: usize) -> Vec<String> {
+        let (mut names, fields) = (Vec::new(), node.child("properties"));
+        for (name, field) in fields.members() {
+            let target = self.files.follow(field.clone());
+            let is_optional = |it: &Value| {
+                self.is_absent(it)
+                    || self.direction == Direction::Request && it.get("default").is_some()
+            };
+            if is_optional(field.value()) || is_optional(target.value()) {
+                names.push(name.clone());
+            }
+        }
+        for part in node
+            .child("allOf")
+            .items()
+            .filter(|_| depth < MAX_PARTS_DEPTH)
+        {
+            let part = self.files.follow(part);
+            names.extend(self.excused(&part, depth + 1));
+        }
+        names
+    }
+
     fn object(&mut self, node: &Node, schema: &mut Value) {
         let (given, fields) = (node.value(), node.child("properties"));
         let listed = given["required"].as_array().into_iter().flatten();
@@ -137,14 +171,6 @@ impl Writer<'_> {
                 self.files.root.value().get("swagger").is_some() && !required.contains(&&**name);
             let own = self.schema(&field);
             schema["properties"][name] = if may_be_null { or_null(own) } else { own };
-            let target = self.files.follow(field.clone());
-            let is_optional = |it: &Value| {
-                self.is_absent(it)
-                    || self.direction == Direction::Request && it.get("default").is_some()
-            };
-            if is_optional(field.value()) || is_optional(target.value()) {
-                required.retain(|it| it != name);
-            }
         }
         if !required.is_empty() {
             schema["required"] = json!(required);

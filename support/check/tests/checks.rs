@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 use tecton_check::Checker;
-use tecton_suite::Exchange;
 use tecton_suite::check::{CheckName, Finding};
+use tecton_suite::{Exchange, User};
 
 fn spec() -> Value {
     let content = json!({"application/json": {"schema": {"$ref": "#/components/schemas/Note"}}});
@@ -233,4 +233,34 @@ fn json_is_text_too_where_the_whole_body_is_a_string() {
     sent.test.valid = false;
     let mut checker = Checker::new(CheckName::ALL, spec, None, &[]);
     assert_eq!(checker.add(0, &sent), [""; 0]);
+}
+
+#[test]
+fn a_field_that_one_part_requires_may_be_write_only_in_another() {
+    let mut spec = spec();
+    let schemas = &mut spec["components"]["schemas"];
+    schemas["Base"] = json!({"properties": {"pin": {"writeOnly": true}}});
+    schemas["Note"] =
+        json!({"allOf": [{"$ref": "#/components/schemas/Base"}, {"required": ["id", "pin"]}]});
+    let mut checker = Checker::new(CheckName::ALL, spec, None, &[]);
+    let mut faults = |body| checker.add(0, &exchange("GET /notes/1", 200, body)).len();
+    assert_eq!((faults(NOTE), faults("{}")), (0, 1));
+}
+
+#[test]
+fn a_key_that_is_also_a_parameter_is_neither_missing_nor_no_login() {
+    let mut spec = spec();
+    let key = json!({"name": "k", "in": "query", "required": true, "schema": {"type": "string"}});
+    spec["components"]["securitySchemes"]["key"] =
+        json!({"type": "apiKey", "in": "query", "name": "k"});
+    spec["paths"]["/notes"]["post"]["parameters"] = json!([key]);
+    let mut checker = Checker::new(CheckName::ALL, spec, None, &["ann".to_owned()]);
+    let mut faults = |request, user| {
+        let mut sent = exchange(request, 200, NOTE);
+        (sent.test.valid, sent.test.user) = (false, user);
+        checker.add(0, &sent).len()
+    };
+    assert_eq!(faults("POST /notes", User::First), 0);
+    assert_eq!(faults("POST /notes?k=1", User::Nobody), 0);
+    assert_eq!(faults("POST /notes", User::Nobody), 1);
 }

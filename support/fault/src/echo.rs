@@ -9,6 +9,10 @@ use tecton_suite::Test;
 /// What stands where something was removed.
 pub(crate) const GAP: &str = "…";
 
+/// From this length on, a value is also found in capitals or without. A shorter one, such as `json`,
+/// would be found in messages that do not repeat it.
+const RECASED: usize = 5;
+
 /// Words that error messages use by themselves, so that an input which equals one proves nothing.
 const MESSAGE_WORDS: &[&str] = &[
     "argument",
@@ -86,6 +90,9 @@ impl Echoes {
         }
         let mut values: Vec<String> = values.iter().map(|value| value.trim().to_owned()).collect();
         values.retain(|value| !value.is_empty());
+        let long = values.iter().filter(|value| value.len() >= RECASED);
+        let recased = Vec::from_iter(long.flat_map(|it| [it.to_uppercase(), it.to_lowercase()]));
+        values.extend(recased);
         values.sort_unstable_by(|a, b| (Reverse(a.len()), a).cmp(&(Reverse(b.len()), b)));
         values.dedup();
         Self { addresses, values }

@@ -25,7 +25,9 @@ impl Check for MissingLogin {
             false => self.has_refused,
         };
         // A browser sends OPTIONS without credentials, before the request itself.
-        let is_let_in = contract.is_some() && case.is_success() && case.test.method != "OPTIONS";
+        let is_let_in = contract.is_some_and(|it| !it.has_credential(case.test))
+            && case.is_success()
+            && case.test.method != "OPTIONS";
         (is_anonymous && is_let_in).then(|| Violation {
             cause: case.test.operation.clone(),
             line: format!(

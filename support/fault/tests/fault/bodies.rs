@@ -60,6 +60,7 @@ fn echoed_fields_of_a_body_are_removed() {
     };
     let exchanges = [
         exchange("Anna", "Anna"),
+        exchange("Bertha", "BERTHA"),
         exchange("<b>\"x\"", "&lt;b&gt;&quot;x&quot;"),
     ];
     assert_eq!(causes(&exchanges), ["No role for … was found"]);
