@@ -40,9 +40,9 @@ pub(super) fn spend(
             while plan.budget_left() > end
                 && let Some(Proposal { stage, build }) = queue.proposals.next()
             {
-                // A first-round request that the array has already is moved forward, at no cost.
+                // An early request that the array has already is moved forward, at no cost.
                 match build(builder, context) {
-                    Some(test) if stage == Stage::FirstRound && plan.move_to(&test, stage) => {}
+                    Some(test) if stage <= Stage::Example && plan.move_to(&test, stage) => {}
                     Some(test) => _ = plan.add(test, queue.strategy.name(), stage)?,
                     None => {}
                 }

@@ -30,6 +30,8 @@ const METHODS: [Method; 8] = [
 pub(crate) enum Stage {
     /// Before the other tests of every operation that writes or deletes.
     FirstRound,
+    /// Its author knows it to work, so it comes before the operation's guesses.
+    Example,
     /// It may well succeed, so it runs while the service's data is still as it started.
     Likely,
     /// With the rows of the array.

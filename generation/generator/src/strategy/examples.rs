@@ -114,7 +114,7 @@ fn overlay(schemas: &Schemas, ids: &[SchemaId], value: &mut Value, depth: usize)
 }
 
 fn proposal(mut inputs: Inputs, body: Option<(usize, Example)>) -> Proposal {
-    Proposal::new(Stage::Likely, move |builder, _| {
+    Proposal::new(Stage::Example, move |builder, _| {
         let operation = builder.space.operation;
         let Some((index, Example { value, .. })) = body else {
             return builder.encode(&inputs);

@@ -49,6 +49,8 @@ fn each_example_is_sent_whole_once_and_those_of_one_name_go_together() {
     ] {
         assert_eq!(count(&suite, target, body), 1, "{target} {body:?}");
     }
+    let first = Vec::from_iter(suite.tests.iter().take(2).map(|it| &it.target));
+    assert_eq!(first, ["/rates?from=LIS&to=OPO", "/rates?from=OSL&to=BGO"]);
 }
 
 #[test]
