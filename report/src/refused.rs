@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use tecton_suite::trial::Figures;
 use tecton_suite::{Access, Run, Service};
 
 use crate::grid::Grid;
@@ -28,10 +27,6 @@ fn access(grid: &Grid, service: &Service, folder: &Path) -> Access {
         let mut trials = grid.trials(service, arm).iter();
         trials.find(|trial| trial.figures().is_some())
     });
-    let trials = Vec::from_iter(trials);
-    if !(trials.iter().filter_map(|trial| trial.figures())).any(may_deny_access) {
-        return access;
-    }
     for trial in trials {
         if access.all_are_in() {
             break;
@@ -40,9 +35,4 @@ fn access(grid: &Grid, service: &Service, folder: &Path) -> Access {
         let _ = stored::each_exchange(folder, trial, |exchange| access.add(&exchange));
     }
     access
-}
-
-fn may_deny_access(figures: &Figures) -> bool {
-    let mut statuses = figures.operations.iter().flat_map(|op| op.statuses.keys());
-    statuses.any(|status| matches!(status, 300..=399 | 401 | 403))
 }

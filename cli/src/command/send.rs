@@ -51,7 +51,7 @@ pub fn run(args: Args) -> Outcome {
             args.suite.display()
         )));
     }
-    let connection = args.sending.connection(args.url.clone())?;
+    let mut connection = args.sending.connection(args.url.clone())?;
     let Connection {
         auth, network, url, ..
     } = &connection;
@@ -60,6 +60,7 @@ pub fn run(args: Args) -> Outcome {
     let (spec, mut judging) = (spec.transpose()?, Judging::default());
     (judging.checks, judging.spec) = (vec![CheckName::ServerError], spec.as_ref());
     judging.apart = CheckName::list(&args.checks).map_err(Stop::bad_input)?;
+    connection.url = connection.url.before(&suite.tests);
     let live = Live::new(connection, judging);
     live.check(&suite.tests, &annotations)?;
     if args.url.path().is_empty() && !suite.manifest.base_path.is_empty() {

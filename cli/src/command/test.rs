@@ -126,7 +126,8 @@ pub fn run(args: Args) -> Outcome {
     let made = recipe.generate(&inputs, &session)?;
 
     campaign.adviser = Adviser::of(&recipe, &session, args.asking.repeat);
-    connection.url = connection.url.or_path(&made.suite.manifest.base_path);
+    let url = connection.url.before(&made.suite.tests);
+    connection.url = url.or_path(&made.suite.manifest.base_path);
     let (url, out, spec) = (connection.url.to_string(), &args.out, &subject.spec);
     tracing::info!("testing {url}: requests will create, change and delete its data");
     sending::run(

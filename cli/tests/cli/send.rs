@@ -23,6 +23,7 @@ fn serve(folder: &Path) -> String {
             let target = head[0].split(' ').nth(1).unwrap();
             let (status, body) = match target.split_once('?').unwrap_or((target, "")) {
                 ("/stop", _) => return,
+                ("/drop", _) => continue,
                 ("/login", _) => (401, "wrong password".to_owned()),
                 ("/echo", query) => (500, format!("cannot parse {}\x1b[2J", &query[2..])),
                 ("/logged", query) => {
@@ -171,6 +172,48 @@ fn a_user_whom_every_request_refuses_gets_a_warning() {
     assert!(
         stderr.contains(warning) && !stderr.contains("`ann`"),
         "{stderr}"
+    );
+}
+
+#[test]
+fn a_user_is_also_named_where_the_refusal_has_an_unusual_status() {
+    let folder = suite(&[&["/a"][..], &["/status?498"; 10]].concat());
+    let mut stored = tecton_suite::Suite::read(folder.path()).unwrap();
+    (stored.tests[1..].iter_mut()).for_each(|test| test.user = Some("bob".to_owned()).into());
+    stored.write(folder.path()).unwrap();
+    let user = |name| json!({"name": name, "fixedHeaders": [{"name": "x-key", "value": name}]});
+    let auth = json!({"auth": [user("ann"), user("bob")]});
+    fs::write(folder.path().join("auth.yaml"), auth.to_string()).unwrap();
+    let stderr = exits(0, send(&folder).args(["--auth", "auth.yaml"])).stderr;
+    assert!(stderr.contains("10 of 10 got 498"), "{stderr}");
+}
+
+#[test]
+fn a_2xx_for_a_stray_alone_is_no_test_of_the_service() {
+    let folder = suite(&["/status?401", "/a", "/b"]);
+    let mut stored = tecton_suite::Suite::read(folder.path()).unwrap();
+    (stored.tests[1..].iter_mut()).for_each(|test| test.operation.clear());
+    stored.write(folder.path()).unwrap();
+    let stderr = exits(3, &mut send(&folder)).stderr;
+    assert!(stderr.contains("1 of 3 tests got 401"), "{stderr}");
+}
+
+#[test]
+fn a_request_that_gets_no_answer_is_named() {
+    let stderr = exits(0, &mut send(&suite(&["/a", "/drop?n=0", "/a"]))).stderr;
+    assert!(stderr.contains("GET /drop?n=0 got no answer"), "{stderr}");
+}
+
+#[test]
+fn a_servers_path_that_the_url_and_the_targets_both_have_is_sent_once() {
+    let folder = suite(&["/v1/notes", "/status?500"]);
+    let mut stored = tecton_suite::Suite::read(folder.path()).unwrap();
+    stored.tests[0].operation = "GET /notes".to_owned();
+    stored.write(folder.path()).unwrap();
+    let (mut send, url) = (tecton(), serve(folder.path()) + "/v1");
+    exits(
+        1,
+        send.current_dir(&folder).args(["send", ".", "--url", &url]),
     );
 }
 

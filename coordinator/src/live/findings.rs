@@ -9,7 +9,7 @@ use tecton_suite::check::{self, CheckName, Finding, Unreached};
 use tecton_suite::{Exchange, exchanges, fault};
 use tecton_worker::{Assessment, HeldUp, Tally, Target, Verdict};
 
-use super::{Live, unreached};
+use super::{Live, locked_out, unreached};
 
 /// The figures of the suite, and the faults that it or any round of learning showed.
 #[derive(Debug)]
@@ -76,7 +76,7 @@ impl Live {
         let users = self.connection.auth.names();
         let target = Target::new(&self.connection.url, &last.spec_base_path, &users);
         let assessment = Assessment::of(&last.exchanges, target);
-        let verdict = match assessment.verdict {
+        let mut verdict = match assessment.verdict {
             _ if faults.iter().any(|it| !it.is_accepted) => Verdict::Faults,
             // Its 500s do not count, so the rest decides.
             Verdict::Faults => {
@@ -88,6 +88,15 @@ impl Live {
         let (suite, rounds): (Vec<_>, Vec<_>) = self.sent.iter().partition(|it| it.round == 0);
         let mut warnings = Vec::from_iter(suite.iter().flat_map(|it| it.warnings.iter().cloned()));
         warnings.extend(assessment.warnings);
+        let learned = Vec::from_iter(rounds.iter().flat_map(|it| &it.exchanges));
+        match suite
+            .first()
+            .and_then(|it| locked_out::find(&learned, &it.exchanges, &users))
+        {
+            Some(why) if verdict == Verdict::Faults => warnings.push(why.to_string()),
+            Some(why) => verdict = Verdict::Untested(why),
+            None => {}
+        }
         if self.has_enough_faults() {
             warnings.push("--max-faults was reached, so not every test was sent".to_owned());
         }

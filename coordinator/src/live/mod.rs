@@ -3,6 +3,7 @@
 mod campaign;
 mod error;
 mod findings;
+mod locked_out;
 mod shrink;
 mod spec;
 mod unreached;

@@ -17,7 +17,7 @@ pub(super) fn all(spec: &Spec, exchanges: &[Exchange], has_users: bool) -> Vec<U
     }
     let tried = spec.operations().iter().filter_map(|operation| {
         let own = by_operation.remove(&*operation.name).unwrap_or_default();
-        let is_reached = own.iter().any(|it| matches!(it.status(), Some(200..300)));
+        let is_reached = own.iter().any(|it| it.is_success());
         let (why, advice) =
             (!is_reached).then(|| explain(&own, !operation.components.is_empty(), has_users))?;
         Some(Unreached {
@@ -39,6 +39,10 @@ fn explain(exchanges: &[&Exchange], has_inputs: bool, has_users: bool) -> (Strin
     let is_earnest = |it: &Exchange| it.test.valid && it.test.user != tecton_suite::User::Nobody;
     let has_earnest = exchanges.iter().any(|it| is_earnest(it));
     let mut earnest = Vec::from_iter(exchanges.iter().filter(|it| is_earnest(it) || !has_earnest));
+    // A 500 shows that some requests found what they name, so the guessed ids are not the reason.
+    if earnest.iter().any(|it| it.status() == Some(500)) {
+        earnest.retain(|it| it.status() != Some(404));
+    }
     // The smaller requests have fewer optional parts that could be to blame.
     earnest.sort_by_key(|it| it.test.size());
     let plain = &earnest[..earnest.len().div_ceil(2)];

@@ -150,9 +150,10 @@ impl<'a> Learner<'a> {
             .setup
             .retain(|_, it| is_known(&it.operation) && has_user(&it.request));
         let mut earlier = std::mem::take(&mut knowledge.operations);
-        for operation in self.forms.iter().map(|it| it.operation) {
+        for form in &self.forms {
+            let operation = form.operation;
             let known = earlier.swap_remove(&operation.name);
-            let harmful = self.settings.learn_harm && phase::sounds_harmful(operation);
+            let harmful = self.settings.learn_harm && phase::sounds_harmful(form);
             let mut known = known.unwrap_or(crate::knowledge::Known {
                 harmful,
                 ..Default::default()

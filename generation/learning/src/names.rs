@@ -99,6 +99,8 @@ impl Name {
     pub fn is_secret(&self) -> bool {
         let words = [
             "password",
+            "pass",
+            "passphrase",
             "passwd",
             "pwd",
             "token",

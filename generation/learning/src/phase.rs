@@ -3,6 +3,7 @@
 use tecton_generator::Operation;
 use tecton_suite::Method;
 
+use crate::form::Form;
 use crate::knowledge::Knowledge;
 use crate::names::stems;
 use crate::request::Request;
@@ -54,7 +55,8 @@ pub(crate) fn of(operation: &Operation, request: Option<&Request>, knowledge: &K
 
 /// Whether an operation's name says that it ends a login or the service. This is judged before it
 /// is ever sent, since on a shared instance there is no second chance.
-pub(crate) fn sounds_harmful(operation: &Operation) -> bool {
+pub(crate) fn sounds_harmful(form: &Form) -> bool {
+    let operation = form.operation;
     let literal = Vec::from_iter(
         operation
             .path
@@ -73,7 +75,11 @@ pub(crate) fn sounds_harmful(operation: &Operation) -> bool {
         "me", "self", "account", "session", "token", "current", "profile", "user",
     ]
     .contains(&&*last);
+    let sets_login = matches!(method, Method::Put | Method::Patch)
+        && (form.slots.iter()).any(|it| it.pointer.starts_with("/body/") && it.name.is_secret());
     says(&["logout", "logoff", "signout", "shutdown"])
         || !method.is_read() && says(&["password", "revoke", "restart"])
-        || method == Method::Delete && is_own_account && !operation.path.contains('{')
+        || (method == Method::Delete || sets_login)
+            && is_own_account
+            && !operation.path.contains('{')
 }

@@ -66,7 +66,10 @@ fn given(arm: &Arm) -> String {
         };
         Some(input.to_owned())
     }));
-    let stored = [("suite", "a stored suite"), ("knowledge", "a knowledge file")];
+    let stored = [
+        ("suite", "a stored suite"),
+        ("knowledge", "a knowledge file"),
+    ];
     let stored = stored.iter().filter(|(key, _)| settings.contains_key(*key));
     given.extend(stored.map(|(_, input)| (*input).to_owned()));
     let seconds = settings.get("seconds");

@@ -19,6 +19,9 @@ const LOGIN_WORDS: [&str; 9] = [
     "authenticate",
 ];
 
+/// From this many requests on, it is no chance that a user gets none of the 2xx that others get.
+const TELLING: u64 = 10;
+
 impl Response {
     /// Whether it turns the caller away: a 401, a 403, or a redirect to a login page.
     pub fn denies_access(&self) -> bool {
@@ -45,8 +48,10 @@ pub struct Access {
 struct Answers {
     all: u64,
     has_2xx: bool,
-    /// Those that deny access, by status.
-    denials: BTreeMap<u16, u64>,
+    /// How many deny access in one of the usual ways.
+    denials: u64,
+    /// The redirects and the 4xx, by status.
+    refusals: BTreeMap<u16, u64>,
 }
 
 /// A user who got no 2xx, and was turned away from most requests. The rest may be malformed ones,
@@ -72,18 +77,20 @@ impl Access {
         Self { users }
     }
 
-    /// Counts an exchange for the user who sent it.
+    /// Counts an exchange for the user who sent it, unless it is a stray's.
     pub fn add(&mut self, exchange: &Exchange) {
         let user = match &exchange.test.user {
+            _ if exchange.test.operation.is_empty() => None,
             User::First => self.users.first_mut(),
             User::Named(wanted) => self.users.iter_mut().find(|(name, _)| name == wanted),
             User::Nobody => None,
         };
         if let Some(((_, answers), response)) = user.zip(exchange.response.as_ref()) {
             answers.all += 1;
-            answers.has_2xx |= (200..300).contains(&response.status);
-            if response.denies_access() {
-                *answers.denials.entry(response.status).or_default() += 1;
+            answers.has_2xx |= exchange.is_success();
+            answers.denials += u64::from(response.denies_access());
+            if (300..500).contains(&response.status) {
+                *answers.refusals.entry(response.status).or_default() += 1;
             }
         }
     }
@@ -95,10 +102,15 @@ impl Access {
 
     /// The users who were never let in.
     pub fn refused(&self) -> Vec<RefusedUser> {
+        let another_is_in = self.users.iter().any(|(_, answers)| answers.has_2xx);
         let refused = |(name, answers): &(String, Answers)| {
-            let (&status, &count) = answers.denials.iter().max_by_key(|(_, count)| **count)?;
-            let is_mostly_denied = 2 * answers.denials.values().sum::<u64>() > answers.all;
-            (is_mostly_denied && !answers.has_2xx).then(|| RefusedUser {
+            let (&status, &count) = answers.refusals.iter().max_by_key(|(_, count)| **count)?;
+            // Some services turn a user away with a 400, a 404 or a status of their own.
+            let turned_away = match another_is_in && answers.all >= TELLING {
+                true => answers.denials.max(count),
+                false => answers.denials,
+            };
+            (2 * turned_away > answers.all && !answers.has_2xx).then(|| RefusedUser {
                 name: name.clone(),
                 requests: answers.all,
                 status,

@@ -41,6 +41,11 @@ impl Exchange {
     pub fn status(&self) -> Option<u16> {
         self.response.as_ref().map(|response| response.status)
     }
+
+    /// Whether it got a 2xx.
+    pub fn is_success(&self) -> bool {
+        matches!(self.status(), Some(200..300))
+    }
 }
 
 /// What a service answered.

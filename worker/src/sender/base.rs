@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::{IpAddr, SocketAddr};
 use std::str::FromStr;
 
+use tecton_suite::Test;
 use url::{Position, Url};
 
 /// An origin and a base path, such as `http://localhost:8080/api`.
@@ -50,6 +51,25 @@ impl BaseUrl {
             },
             _ => self,
         }
+    }
+
+    /// This URL without an ending that `tests` bring themselves.
+    ///
+    /// Where a spec has the servers `/api/v1` and `/manage`, targets start with one of those. Given
+    /// `http://localhost/api/v1`, they are then appended to `http://localhost`.
+    pub fn before(mut self, tests: &[Test]) -> Self {
+        let own_server = |test: &Test| {
+            let template = test.operation.split_once(' ')?.1;
+            let extra =
+                (test.path().matches('/').count()).checked_sub(template.matches('/').count())?;
+            let end = test.path().match_indices('/').nth(extra)?.0;
+            let rest = self.path.strip_suffix(&test.path()[..end]);
+            rest.filter(|_| extra > 0 && test.valid).map(str::len)
+        };
+        if let Some(end) = tests.iter().find_map(own_server) {
+            self.path.truncate(end);
+        }
+        self
     }
 
     /// Whether its host is this machine or on a private network, going by its name or addresses.

@@ -1,5 +1,6 @@
 //! What makes a request a user's, and keeping it out of all that is recorded.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use http::header::{COOKIE, SET_COOKIE};
 use http::{HeaderMap, HeaderName, HeaderValue};
 use percent_encoding::percent_decode_str;
@@ -32,6 +33,9 @@ impl Credentials {
             self.headers.append(name, legal);
             // What follows `Basic` or `Bearer` is the secret, and may be echoed alone.
             self.add_secret(value.rsplit(' ').next().unwrap_or(value));
+            // Masking a password that is a plain word, such as `password`, would garble ordinary text.
+            let password = basic_password(value).filter(|it| !it.chars().all(char::is_alphabetic));
+            password.iter().for_each(|it| self.add_secret(it));
         }
         Some(())
     }
@@ -139,6 +143,13 @@ impl Credentials {
     }
 }
 
+fn basic_password(header: &str) -> Option<String> {
+    let pair = BASE64_STANDARD
+        .decode(header.strip_prefix("Basic ")?)
+        .ok()?;
+    Some(String::from_utf8(pair).ok()?.split_once(':')?.1.to_owned())
+}
+
 /// Each `name=value` that an answer sets. An empty value tells a browser to forget the cookie.
 pub(super) fn set_cookies(answer: &Answer) -> impl Iterator<Item = &str> {
     let lines = answer.headers.get_all(SET_COOKIE).iter();
@@ -152,6 +163,15 @@ pub(super) fn set_cookies(answer: &Answer) -> impl Iterator<Item = &str> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_basic_password_is_masked_where_it_is_echoed_alone() {
+        let (mut credentials, mut body) = (Credentials::default(), "pass: s3cret-99".to_owned());
+        let header = format!("Basic {}", BASE64_STANDARD.encode("ann:s3cret-99"));
+        credentials.add_header("authorization", &header).unwrap();
+        credentials.mask(&mut body);
+        assert_eq!(body, "pass: ***");
+    }
 
     #[test]
     fn an_earlier_token_stays_masked() {

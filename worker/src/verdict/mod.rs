@@ -64,7 +64,7 @@ pub struct Assessment {
     pub verdict: Verdict,
     /// Each status with its count, the commonest first.
     pub statuses: Vec<(u16, u64)>,
-    /// Users who were never let in, and faults that came with no 2xx at all.
+    /// Users who were never let in, requests that got no answer, and faults that came with no 2xx at all.
     pub warnings: Vec<String>,
 }
 
@@ -78,12 +78,15 @@ impl Assessment {
                 *counts.entry(status).or_default() += 1;
             }
         }
-        let has_2xx = counts.range(200..300).next().is_some();
+        // A stray is no operation's, and a gateway may answer an OPTIONS before any login.
+        let has_2xx = (exchanges.iter()).any(|it| it.is_success() && !it.test.operation.is_empty());
         let has_500 = counts.contains_key(&500);
         let mut statuses = Vec::from_iter(counts);
         statuses.sort_by_key(|&(_, count)| Reverse(count));
         let mut warnings = Vec::from_iter(access.refused().iter().map(RefusedUser::to_string));
-        let untested = (!has_2xx).then(|| Untested::new(exchanges, statuses.first(), target));
+        warnings.extend(unanswered(exchanges, target));
+        let commonest = statuses.iter().find(|(it, _)| !(200..300).contains(it));
+        let untested = (!has_2xx).then(|| Untested::new(exchanges, commonest, target));
         let verdict = match untested {
             _ if has_500 => {
                 warnings.extend(untested.map(|untested| untested.explanation));
@@ -100,7 +103,39 @@ impl Assessment {
     }
 }
 
+/// A sentence for each operation that left a request unanswered, as one does that crashes or hangs on it.
+fn unanswered(exchanges: &[Exchange], target: Target) -> impl Iterator<Item = String> {
+    let mut by_operation = BTreeMap::<&str, Vec<&Exchange>>::new();
+    // Where nothing answers, the verdict says so.
+    if exchanges.iter().any(|it| it.response.is_some()) {
+        let silent = (exchanges.iter()).filter(|it| it.response.is_none() && it.was_sent());
+        silent.for_each(|it| by_operation.entry(&it.test.operation).or_default().push(it));
+    }
+    by_operation.into_values().map(move |silent| {
+        let (test, error) = (&silent[0].test, silent[0].error.as_deref());
+        format!(
+            "{} {}{} got no answer{}: {}",
+            test.method,
+            target.url.path(),
+            quoted(&test.target),
+            match silent.len() - 1 {
+                0 => String::new(),
+                more => format!(", nor did {more} more of that operation's requests"),
+            },
+            quoted(error.unwrap_or_default()),
+        )
+    })
+}
+
 impl Untested {
+    /// For a run in which too little was tested for another reason, which `explanation` gives.
+    pub fn because(status: u16, explanation: String) -> Self {
+        Self {
+            status: Some(status),
+            explanation,
+        }
+    }
+
     fn new(exchanges: &[Exchange], commonest: Option<&(u16, u64)>, target: Target) -> Self {
         let status = commonest.map(|&(status, _)| status);
         // The answer to a test that breaks the spec on purpose says the least.

@@ -21,6 +21,8 @@ fn test(tracker: &Tracker, instance: &Instance, more: &str) -> Command {
 #[test]
 fn it_learns_what_the_spec_omits_and_its_suite_and_commands_work_on_fresh_instances() {
     let tracker = Tracker::new();
+    // One instance cannot show that what it lists is the same on the next.
+    tracker.write("new-regions", "");
     let instance = tracker.start();
     let printed = exits(1, &mut test(&tracker, &instance, "--out=out"));
     has(&printed.stderr, "round 2: ");
@@ -79,6 +81,15 @@ fn a_500_that_only_a_round_saw_is_reported() {
         "once, only while learning, on GET /regions",
     );
     has(&tracker.read("runs/test/faults.json"), "the cache is cold");
+}
+
+#[test]
+fn a_login_that_a_round_ended_is_no_clean_run() {
+    let tracker = Tracker::new();
+    tracker.write("audit-ends-logins", "");
+    let instance = tracker.start();
+    let printed = exits(3, &mut test(&tracker, &instance, "--rounds=1"));
+    has(&printed.stderr, "was let in at first, but then got 401");
 }
 
 #[test]

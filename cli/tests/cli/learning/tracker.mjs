@@ -11,7 +11,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 const [port, host, folder] = process.argv.slice(2);
 const has = (name) => existsSync(join(folder, name));
 const users = new Map([["Bearer token-of-ann-0001", "ann"], ["Bearer token-of-bob-0002", "bob"]]);
-const regions = ["qx-north", "zv-south"];
+const regions = ["qx-north", "zv-south"].map((code) => (has("new-regions") ? `${code}-${process.pid}` : code));
 const projects = new Map();
 let requests = 0;
 
@@ -61,6 +61,7 @@ function answer({ method, headers }, [first, ...rest], raw) {
     return [200, regions.map((code) => ({ code }))];
   }
   if (first === "me") return [200, { name: user, token: headers.authorization.slice(7) }];
+  if (first === "audit" && has("audit-ends-logins") && user === "bob") users.clear();
   if (first === "audit") return user === "bob" ? [200, []] : [403, ""];
   if (first === "logout" && method === "POST") return [users.delete(headers.authorization) ? 204 : 401, ""];
   if (first !== "projects") return [404, ""];

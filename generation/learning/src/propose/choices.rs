@@ -6,11 +6,11 @@ use serde_json::Value;
 
 use super::binding::{self, LIKELY};
 use super::shapes;
-use crate::Learner;
 use crate::form::{Form, Slot};
 use crate::knowledge::{Knowledge, Known};
 use crate::names::{Name, STRONG, noun, skeleton};
 use crate::request::{Request, TWIN, made_unique};
+use crate::{Instances, Learner};
 
 pub(crate) struct Choices<'a> {
     pub form: &'a Form<'a>,
@@ -21,6 +21,8 @@ pub(crate) struct Choices<'a> {
     pub likely_users: Vec<Option<String>>,
     /// The steps that write to the same part of the API, the nearest first.
     pub related: Vec<&'a str>,
+    /// Whether the values from answers are the same on every instance. One instance cannot show that.
+    pub values_last: bool,
 }
 
 /// An input, with the values that learning has found for it. Each list has the best first.
@@ -68,6 +70,7 @@ impl<'a> Choices<'a> {
                 .map(|(_, name)| name)
                 .collect(),
             likely_users: known.likely_users(&users),
+            values_last: learner.instances == Instances::Fresh,
             inputs: inputs.collect(),
             form,
             known,

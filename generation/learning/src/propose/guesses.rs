@@ -277,7 +277,8 @@ fn informed(choices: &Choices, request: &Request, rng: &mut ChaCha8Rng) -> Reque
         let seen = input.surely_seen().filter(|_| !is_own);
         // A value from a list needs no step if it is the same on every instance.
         let is_listed = |it: &Value| {
-            seen.is_some()
+            choices.values_last
+                && seen.is_some()
                 && reference(it)
                     .and_then(|(step, _)| choices.knowledge.thing(step))
                     .is_some_and(|it| it.is_read())

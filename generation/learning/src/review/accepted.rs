@@ -6,12 +6,12 @@ use serde_json::Value;
 use tecton_suite::Method;
 
 use super::Result;
-use crate::Learner;
 use crate::form::{Form, Slot};
 use crate::knowledge::is_flawed;
 use crate::names::{Name, STRONG, skeleton};
 use crate::propose::binding::{self, LIKELY};
 use crate::request::{Request, UNIQUE, parts, reference, text};
+use crate::{Instances, Learner};
 
 /// The most accepted requests that an operation keeps.
 const MAX_ACCEPTED: usize = 3;
@@ -69,21 +69,22 @@ pub(super) fn update(learner: &mut Learner, results: &[Result], failed: &HashSet
     }
 }
 
-/// The inputs that name things: the path's, ids, and those that suit a name which a write binds.
+/// The inputs that name things: the path's, ids, and those that suit a name which a step binds.
+/// A step that only reads is left out where fresh instances show whether its values last.
 pub(super) fn keys<'a>(learner: &Learner, form: &'a Form) -> Vec<&'a Slot> {
-    let writes = learner
-        .knowledge
-        .setup
-        .values()
-        .filter(|it| !it.is_read() && it.operation != form.operation.name);
+    let things = learner.knowledge.setup.values().filter(|it| {
+        (!it.is_read() || learner.instances == Instances::Shared)
+            && it.operation != form.operation.name
+    });
     let names =
-        Vec::from_iter(writes.flat_map(|thing| thing.binds.keys().map(move |name| (thing, name))));
+        Vec::from_iter(things.flat_map(|thing| thing.binds.keys().map(move |name| (thing, name))));
     let refers = |slot: &Slot| {
         !slot.name.is_key()
             && slot.depth() == 1
-            && names
-                .iter()
-                .any(|(thing, name)| binding::affinity(learner, form, slot, thing, name) >= STRONG)
+            && names.iter().any(|(thing, name)| {
+                let least = if thing.is_read() { LIKELY } else { STRONG };
+                binding::affinity(learner, form, slot, thing, name) >= least
+            })
     };
     Vec::from_iter(
         form.slots

@@ -20,10 +20,6 @@ pub(super) fn find<'a>(
     round: &Round,
     exchanges: &'a [(Exchange, Observation)],
 ) -> Vec<(&'a Exchange, Observation)> {
-    let is_success = |it: &Exchange| {
-        it.status()
-            .is_some_and(|status| (200..300).contains(&status))
-    };
     let mut accepted = HashSet::<(&User, &str)>::new();
     // For each user: where its run of refusals began, and how many of them were a surprise.
     let mut refusals = HashMap::<&User, (usize, usize)>::new();
@@ -55,7 +51,7 @@ pub(super) fn find<'a>(
             Some(_) => drop(refusals.remove(user)),
             None => {}
         }
-        accepted.extend(is_success(exchange).then_some((user, operation)));
+        accepted.extend(exchange.is_success().then_some((user, operation)));
     }
     // A login that came back was not lost: the service also says 401 for what a user does not own.
     let is_lost = |&(at, user, is_crash): &(usize, &User, bool)| {
@@ -71,7 +67,7 @@ pub(super) fn find<'a>(
             .iter()
             .map(|(it, _)| it)
             .rev()
-            .filter(|it| !is_crash && is_success(it));
+            .filter(|it| !is_crash && it.is_success());
         let mut suspects = suspects.filter(|it| {
             it.test.user == *user && !exchanges[end].1.restarted || !it.test.is_read()
         });

@@ -62,6 +62,9 @@ static FIELD: LazyLock<Regex> = LazyLock::new(|| {
     )
 });
 
+/// Words that stand where a refusal could name a missing input, as in "Field required", and name none.
+const NO_NAMES: [&str; 4] = ["body", "query", "missing", "field"];
+
 /// Adds to `hints` the values that the refusal asks for, and returns the inputs that it names.
 pub(super) fn read(
     form: &Form,
@@ -96,7 +99,7 @@ pub(super) fn read(
         {
             if slots.iter().all(|it| folded(&it.key()) != folded(name))
                 && is_harmless(name)
-                && !["body", "query", "missing"].contains(&name)
+                && !NO_NAMES.contains(&name.to_lowercase().as_str())
             {
                 let in_body = form.operation.method != "GET"
                     && request.get("/body").is_none_or(Value::is_object)

@@ -138,3 +138,16 @@ fn rounds_give_way_to_a_slow_frozen_suite_but_keep_half_their_time() {
     assert_eq!(rounds_of_20_s(900.0, Instances::Fresh), 5);
     assert_eq!(rounds_of_20_s(900.0, Instances::Shared), 10);
 }
+
+#[test]
+fn a_change_to_ones_own_account_is_held_back_if_it_can_set_the_password() {
+    let patch = |field: &str| {
+        let schema = json!({"properties": {field: {"type": "string"}}});
+        json!({"patch": {"requestBody": {"content": {"application/json": {"schema": schema}}}}})
+    };
+    let paths = json!({"/me": patch("password"), "/profile": patch("motto"), "/servers/{id}": patch("password")});
+    let spec = spec(paths);
+    let learner = learner(&spec, Learning::default(), Instances::Shared);
+    let harmful = (learner.knowledge.operations.iter()).filter(|(_, it)| it.harmful);
+    assert_eq!(Vec::from_iter(harmful.map(|(name, _)| name)), ["PATCH /me"]);
+}
