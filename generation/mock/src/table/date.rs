@@ -6,8 +6,11 @@ use crate::lazy_regex::LazyRegex;
 
 static TIME: LazyRegex = LazyRegex::new(
     r"(?ix) T? ([0-9]{1,2}) : ([0-9]{2}) (?: : ([0-9]{2}) (?: [.,] ([0-9]+) )? )? \s* (?: ([ap]) \.? m \.? )?
-      \s* (?: Z | UTC | GMT )? (?: ([+-][0-9]{2}) :? ([0-9]{2})? )?",
+      \s* (?: Z | UTC | GMT )? (?: ([+-][0-9]{2}) :? ([0-9]{2})? (?: \s* [\[(] .* [\])] )? )?",
 );
+/// `1.2.10` is a version, unless it stands among dates.
+static VERSION: LazyRegex = LazyRegex::new(r"^\W*(\d[^\d/]+\d\d?|\d\d[^\d/]+\d)[^\d/]+\d\d\W*$");
+static COMPACT: LazyRegex = LazyRegex::new(r"^(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)");
 static PART: LazyRegex = LazyRegex::new(r"[0-9]+|\p{Alphabetic}+");
 /// Weekdays, the endings of ordinals, and the words that stand between the parts of a date.
 static FILLER: LazyRegex = LazyRegex::new(
@@ -29,7 +32,7 @@ const MONTHS: [&str; 12] = [
     "december dezember décembre diciembre dezembro dicembre",
 ];
 /// Longer text is not tried as a date.
-const MAX_BYTES: usize = 60;
+const MAX_BYTES: usize = 80;
 
 /// A day, with its time or else at midnight.
 #[derive(Debug, PartialEq)]
@@ -43,6 +46,9 @@ impl Date {
     /// `day_first` says how to read `01/02/2024` where both orders give a date. Without it, the
     /// month comes first between slashes, and the day otherwise.
     pub(crate) fn parse(text: &str, day_first: Option<bool>) -> Option<Self> {
+        if day_first.is_none() && VERSION.is_match(text) {
+            return None;
+        }
         let day_first = day_first.unwrap_or(!text.contains('/'));
         Self::in_order(text, day_first).or_else(|| Self::in_order(text, !day_first))
     }
@@ -67,7 +73,10 @@ impl Date {
     }
 
     fn in_order(text: &str, day_first: bool) -> Option<Self> {
-        let time = TIME.captures(Some(text).filter(|text| text.len() <= MAX_BYTES)?);
+        let text = Some(text).filter(|text| text.len() <= MAX_BYTES)?;
+        let text = COMPACT.replace(text, "$1-$2-$3 $4:$5:$6");
+        let text = text.replace(" CET", " +01").replace(" CEST", " +02");
+        let time = TIME.captures(&text);
         let field = |index| Some(time.as_ref()?.get(index)?.as_str());
         let number = |index| field(index).and_then(|it| it.parse().ok()).unwrap_or(0);
         let hour = match field(5) {
@@ -76,7 +85,7 @@ impl Date {
         };
         let fraction = field(4).map_or(String::new(), |digits| format!(".{digits}"));
         let offset = field(6).map(|hours| format!("{hours}:{:02}", number(7)));
-        let day = day(&TIME.replace(text, " ").to_lowercase(), day_first)?;
+        let day = day(&TIME.replace(&text, " ").to_lowercase(), day_first)?;
         Some(Self {
             local: day.and_hms_opt(hour, number(2), number(3))?,
             ending: fraction + offset.as_deref().unwrap_or("Z"),
@@ -93,10 +102,6 @@ fn day(text: &str, day_first: bool) -> Option<NaiveDate> {
         (&[year, day], &[name]) if year.len() == 4 => (year, month(name)?, day),
         (&[day, year], &[name]) => (year, month(name)?, day),
         (&[year, month, day], []) if year.len() == 4 => (year, month.parse().ok()?, day),
-        // `1.2.10` is a version.
-        (&[a, b, year], []) if year.len() + a.len() + b.len() < 6 && !text.contains('/') => {
-            return None;
-        }
         (&[day, month, year], []) if day_first => (year, month.parse().ok()?, day),
         (&[month, day, year], []) => (year, month.parse().ok()?, day),
         _ => return None,

@@ -2,6 +2,9 @@
 
 use super::Table;
 use super::date::{self, Date};
+use crate::lazy_regex::LazyRegex;
+
+static SHORT: LazyRegex = LazyRegex::new(r"^\d\d[-./]\d\d?[-./]\d\d(\D|$)");
 
 /// How many of a column's values show whether it holds dates.
 const TRIED_VALUES: usize = 20;
@@ -9,10 +12,11 @@ const TRIED_VALUES: usize = 20;
 /// Notes the order of day and month in each column of dates, and returns a warning for each guess.
 /// One `31/01/2024` decides for its column, and for columns of its table that have no such date.
 pub(crate) fn settle(table: &mut Table) -> Vec<String> {
-    let is_date = |text: &&str| Date::parse(text, None).is_some();
+    let is_date = |text: &&str| Date::parse(text, Some(true)).is_some();
     let columns = Vec::from_iter((0..table.columns.len()).filter(|&column| {
         let tried = Vec::from_iter(texts(table, column).take(TRIED_VALUES));
-        2 * tried.iter().copied().filter(is_date).count() > tried.len()
+        let is_sure = tried.iter().any(|it| Date::parse(it, None).is_some());
+        is_sure && 2 * tried.iter().copied().filter(is_date).count() > tried.len()
     }));
     let shared = date::order(columns.iter().flat_map(|&column| texts(table, column)));
     let mut warnings = Vec::new();
@@ -21,10 +25,19 @@ pub(crate) fn settle(table: &mut Table) -> Vec<String> {
         table.columns[column].day_first = order;
         let is_ambiguous =
             |text: &&str| Date::parse(text, Some(true)) != Date::parse(text, Some(false));
-        let ambiguous = texts(table, column).find(|it| order.is_none() && is_ambiguous(it));
-        if let Some((text, date)) = ambiguous.and_then(|it| Some((it, Date::parse(it, None)?))) {
+        let ambiguous = texts(table, column)
+            .find(|it| order.is_none() && is_ambiguous(it) && Date::parse(it, None).is_some());
+        // `24-01-31` may start with its year, unless another date of that shape cannot.
+        let year_first = |text: &str| Date::parse(&format!("20{text}"), None);
+        let short = || texts(table, column).filter(|it| SHORT.is_match(it));
+        let may_be = short().all(|it| year_first(it).is_some());
+        let reversed = short().find(|it| may_be && year_first(it) != Date::parse(it, order));
+        for (part, text) in [("month", ambiguous), ("year", reversed)] {
+            let Some((text, date)) = text.and_then(|it| Some((it, Date::parse(it, order)?))) else {
+                continue;
+            };
             warnings.push(format!(
-                "{}: day and month cannot be told apart in `{text}` under `{}`, so it is read as {}; write dates as YYYY-MM-DD",
+                "{}: day and {part} cannot be told apart in `{text}` under `{}`, so it is read as {}; write dates as YYYY-MM-DD",
                 table.files.join(", "),
                 table.columns[column].name,
                 date.local.date()

@@ -23,7 +23,6 @@ fn every_spelling_of_a_day_gives_that_day() {
         "28.03.2023",
         "28.3.2023",
         "28. 3. 2023",
-        "28.03.23",
         "28/03/2023",
         "3/28/2023",
         "3/28/23",
@@ -41,6 +40,7 @@ fn every_spelling_of_a_day_gives_that_day() {
         "2023年3月28日",
         "2023-03-28 09:30",
         "Tue Mar 28 09:30:00 UTC 2023",
+        "Tue Mar 28 09:30:00 CEST 2023",
         "45013",
         "1679995800",
         "1679995800000",
@@ -57,6 +57,16 @@ fn every_spelling_of_a_day_gives_that_day() {
 fn a_time_keeps_its_half_of_the_day_its_fraction_and_its_offset() {
     for (cell, expected) in [
         ("28.03.2023", "2023-03-28T00:00:00Z"),
+        ("20230328T140506Z", "2023-03-28T14:05:06Z"),
+        ("Tue Feb 28 14:05:06 CET 2023", "2023-02-28T14:05:06+01:00"),
+        (
+            "2023-03-28T14:05:06+02:00[Europe/Rome]",
+            "2023-03-28T14:05:06+02:00",
+        ),
+        (
+            "Tue Mar 28 2023 14:05:06 GMT+0200 (Central European Summer Time)",
+            "2023-03-28T14:05:06+02:00",
+        ),
         ("3/28/2023 2:05 PM", "2023-03-28T14:05:00Z"),
         ("March 28, 2023 at 12:05 a.m.", "2023-03-28T00:05:00Z"),
         ("2023-03-28 14:05:06.50+01", "2023-03-28T14:05:06.50+01:00"),
@@ -102,4 +112,27 @@ fn what_is_no_date_is_named_and_plain_text_stays_as_it_is() {
     for cell in ["28.03.2023", "1.2.10"] {
         assert_eq!(sent(&[cell], "text"), (json!([cell]), String::new()));
     }
+}
+
+#[test]
+fn dates_that_may_all_start_with_their_year_are_named() {
+    for cells in [["23-03-28", "22-11-30"], ["28/03/2023", "23/03/28"]] {
+        let (_, warning) = sent(&cells, "date");
+        assert!(
+            warning.contains("day and year cannot be told apart in `23"),
+            "{warning}"
+        );
+    }
+    assert_eq!(
+        sent(&["28.03.23", "15.06.85"], "date"),
+        (json!(["1985-06-15", "2023-03-28"]), String::new())
+    );
+}
+
+#[test]
+fn what_looks_like_a_version_is_a_date_among_dates() {
+    let (dates, warning) = sent(&["28.3.85", "15.11.85"], "date");
+    assert_eq!(dates, json!(["1985-03-28", "1985-11-15"]));
+    assert_eq!(warning, "");
+    assert_eq!(sent(&["1.2.10", "1.3.11"], "date").0, json!([]));
 }

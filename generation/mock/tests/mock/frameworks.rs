@@ -219,3 +219,15 @@ fn a_liquibase_changelog_is_run_as_its_sql_would_be() {
     let data = scan(&[("log.yaml", YAML_CHANGELOG)]);
     assert!(data.warnings()[0].contains("`more.csv` is not among the files"));
 }
+
+#[test]
+fn flask_and_phpmyadmin_name_their_tables() {
+    let flask = "- table: boats\n  records:\n    - id: 1\n    - id: 2\n";
+    let export = r#"[{"type": "header", "version": "5"}, {"type": "database", "name": "sea"},
+        {"type": "table", "name": "boats", "database": "sea", "data": [{"id": 1}, {"id": 2}]}]"#;
+    for file in [("all.yaml", flask), ("all.json", export)] {
+        let data = scan(&[file]);
+        assert_eq!(names(&data), ["boats"]);
+        assert_eq!(rows(&data, "boats"), json!([{"id": 1}, {"id": 2}]));
+    }
+}

@@ -185,3 +185,33 @@ fn tables_of_one_name_in_two_schemas_stay_apart() {
     let keys = &data.table("link").unwrap().foreign_keys;
     assert_eq!([&keys[0].table, &keys[1].table], ["item", "audit_item"]);
 }
+
+#[test]
+fn the_down_section_of_a_migration_is_not_run() {
+    let create = "CREATE TABLE a (id INT); INSERT INTO a VALUES (1);";
+    let undo = "DROP TABLE a; INSERT INTO b (id) VALUES (2);";
+    for text in [
+        format!("-- +goose Up\n{create}\n-- +goose Down\n{undo}"),
+        format!("-- +migrate Down\n{undo}\n-- +migrate Up notransaction\n{create}"),
+        format!("-- migrate:up\n{create}\n-- migrate:down\n{undo}"),
+        format!("# --- !Ups\n{create}\n# --- !Downs\n{undo}"),
+        format!("-- // First\n{create}\n-- //@UNDO\n{undo}"),
+    ] {
+        let data = scan(&[("001_first.sql", &text)]);
+        assert_eq!(rows(&data, "a"), json!([{"id": 1}]), "{text}");
+        assert!(
+            data.tables().len() == 1 && data.warnings().is_empty(),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn changes_that_wait_in_a_sqlite_log_are_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let open = rusqlite::Connection::open(folder.path().join("a.db")).unwrap();
+    let script = "CREATE TABLE a (id); PRAGMA journal_mode = WAL; INSERT INTO a VALUES (1);";
+    open.execute_batch(script).unwrap();
+    let data = MockData::scan(&[folder.path()]).unwrap();
+    assert!(data.warnings()[0].contains("`-wal` file are not read"));
+}

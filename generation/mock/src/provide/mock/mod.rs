@@ -116,13 +116,14 @@ impl Mock<'_> {
             _ => return,
         };
         // A number under the same name, such as a count of `days`, is another thing.
-        let is_unread = |value: &&Value| {
-            let adapted = adapt(value, component, None);
+        let is_unread = |value: &Value, day_first| {
+            let adapted = adapt(value, component, day_first);
             let is_text = value.is_string() && adapted.is_string() && adapted != "";
             is_text && !operation.accepts(component, &adapted)
         };
         for (table, column) in self.data.catalog.same_named(Words::of(&component.name)) {
-            if let Some(value) = table.cells(column).map(|(_, it)| it).find(is_unread) {
+            let day_first = table.columns[column].day_first;
+            if let Some((_, value)) = table.cells(column).find(|(_, it)| is_unread(it, day_first)) {
                 let (files, name) = (table.files.join(", "), &table.columns[column].name);
                 let problem = format!("{value} under `{name}` is no {kind} that the spec accepts");
                 pool.warn(format!("{files}: {problem}, so it is not sent"));

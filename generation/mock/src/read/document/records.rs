@@ -22,17 +22,24 @@ const ENVELOPES: &[&str] = &[
 ];
 
 /// An object of only these keys names its table by one and holds its rows under another, as the
-/// fixtures of Django, Sequelize and TypeORM do.
+/// fixtures of Django, Flask, Sequelize and TypeORM do.
 const TABLE_KEYS: &[&str] = &["model", "entity", "table", "collection"];
-const ROW_KEYS: &[&str] = &["fields", "data", "items", "rows"];
+const ROW_KEYS: &[&str] = &["fields", "data", "items", "records", "rows"];
 const OTHER_KEYS: &[&str] = &["pk", "parameters", "processor", "locale"];
 
 /// The rows in `value`. Those that name no table are of `table`. `is_fixture` says that the file is
 /// known to be a fixture, where any object of objects is a list of labelled rows.
 pub(super) fn of(table: &str, value: &Value, is_fixture: bool) -> Vec<Row> {
+    let is_export =
+        |it: &Value| it["type"] == "table" && it["data"].is_array() && it["database"].is_string();
     match value {
         Value::Array(items) if let Some(object) = ordered_map(items).filter(|_| is_fixture) => {
             labelled(table, &object, true)
+        }
+        // phpMyAdmin lists its tables after a header.
+        Value::Array(items) if items.iter().any(is_export) => {
+            let rows = |it: &Value| of(it["name"].as_str().unwrap_or(table), &it["data"], false);
+            items.iter().flat_map(rows).collect()
         }
         Value::Array(items) => {
             let rows = |item| self_named(item).unwrap_or_else(|| vec![row(table, item)]);

@@ -29,6 +29,12 @@ static CREATES: LazyRegex = LazyRegex::new(r"(?i-u)\bcreate\s+(\w+\s+)?table\b")
 static MIGRATION: LazyRegex = LazyRegex::new(r"(^|/)[Vv]?[0-9]+[-_.][^/]*(/(up|migration)\.sql)?$");
 static UNDO: LazyRegex =
     LazyRegex::new(r"(?i)(^|/)U[0-9][0-9._]*__[^/]*$|[-_./](down|rollback)\.sql$");
+static LIMITED: LazyRegex = LazyRegex::new(r"(?im)^-- *changeset .* (dbms|context\w*):");
+/// The part of a migration that undoes it, for goose, sql-migrate, dbmate, Play and MyBatis.
+static DOWN: LazyRegex = LazyRegex::new(
+    r"(?imsx) ^ [\ \t]* (--|\#) [-\ \t]* ((\+goose\ +|\+migrate\ +|migrate:|!) downs? | //\ *@undo) \b
+        .*? ((\+goose\ +|\+migrate\ +|migrate:|!) ups? \b [^\n]* | \z)",
+);
 
 /// SQL to run.
 pub(crate) struct Script {
@@ -40,9 +46,10 @@ pub(crate) struct Script {
 
 impl Script {
     pub(crate) fn new(file: &File, text: &str) -> Self {
+        let blank = |down: &regex::Captures| String::from_iter(down[0].matches('\n'));
         Self {
             file: file.clone(),
-            text: text.to_owned(),
+            text: DOWN.replace_all(text, blank).into_owned(),
             is_changelog: false,
         }
     }
@@ -65,7 +72,9 @@ pub(crate) fn read(mut scripts: Vec<Script>, findings: &mut Findings) {
 fn run(script: &Script, database: &mut Database, findings: &mut Findings) {
     let Script { file, text, .. } = script;
     let is_mysql = split::is_mysql(text);
-
+    if LIMITED.find_iter(text).count() > 1 {
+        findings.warn(file, "change sets for every `dbms` and `context` are run");
+    }
     let is_migration = script.is_changelog || MIGRATION.is_match(&file.name);
     let mut skipped = 0;
     for statement in split::statements(text, is_mysql) {

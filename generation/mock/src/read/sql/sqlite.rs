@@ -19,6 +19,10 @@ pub(crate) fn read(file: &File, findings: &mut Findings) {
     if let Err(error) = copy(file, &mut database, findings) {
         findings.warn(file, format!("cannot be read as SQLite: {error}"));
     }
+    let log = std::fs::metadata(format!("{}-wal", file.path.display()));
+    if log.is_ok_and(|log| log.len() > 0) {
+        findings.warn(file, "changes in its `-wal` file are not read");
+    }
     database.finish(findings);
 }
 
