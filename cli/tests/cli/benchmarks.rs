@@ -13,7 +13,7 @@ fn every_descriptor_is_valid_and_an_unbuilt_checkout_is_named() {
     let folder = tempfile::tempdir().unwrap();
     let descriptors = in_repository("bench-suites/services").read_dir().unwrap();
     let descriptors = Vec::from_iter(descriptors.map(|entry| entry.unwrap().path()));
-    assert_eq!(descriptors.len(), 14);
+    assert_eq!(descriptors.len(), 25);
     let all = folder.path().join("all.toml");
     fs::write(&all, format!("services = {descriptors:?}")).unwrap();
 
@@ -40,7 +40,15 @@ fn every_descriptor_is_valid_and_an_unbuilt_checkout_is_named() {
         doctor(in_repository("bench-suites/smoke.toml")).contains("/unbuilt/dist/market-sut.jar")
     );
     assert!(doctor(in_repository("bench-suites/coverage.toml")).contains("/absent.jar"));
-    for name in ["providers", "strength", "models", "unseen", "long-peers"] {
+    for name in [
+        "held-out",
+        "development",
+        "providers",
+        "strength",
+        "models",
+        "unseen",
+        "long-peers",
+    ] {
         let lacks = doctor(in_repository(&format!("bench-suites/{name}.toml")));
         assert!(lacks.contains("/unbuilt/dist/"), "{name}: {lacks}");
     }
@@ -58,6 +66,27 @@ fn reproducing_goes_on_past_an_experiment_that_cannot_start() {
     assert!(reproduce(&["model"]).contains("unknown experiment model"));
     let stderr = reproduce(&["unseen", "strength", "--repeats=1"]);
     assert_eq!(stderr.matches("did not start").count(), 2, "{stderr}");
+}
+
+#[test]
+fn a_record_is_set_only_beside_a_service_that_counts_the_same_classes() {
+    let folder = tempfile::tempdir().unwrap();
+    let trials = "\
+service,arm,status,line_total,startup_line_covered,line_covered,learn_line_covered,learn_s,run_s,tests,learn_requests,faults
+rest-ncs,learn,ok,1000,51,900,950,100,20,10,5,2
+rest-ncs,learn,start_failed,,,,,,,,,
+rest-scs,learn,ok,1000,200,700,700,10,10,10,5,1
+";
+    fs::write(folder.path().join("trials.csv"), trials).unwrap();
+    let mut script = Command::new(in_repository("scripts/leaderboard"));
+    let tables = exits(0, script.arg(folder.path())).stdout;
+    for row in [
+        "| learn | 2 | 1 | 82.5 | 1 of 1 | 0 | 3 | 30 | 120 |",
+        "| rest-ncs | 5.1 | 94.5 | 95.0 (90.0) |",
+        "| rest-scs | 20.0 |  | 70.0 (70.0) |",
+    ] {
+        assert!(tables.contains(row), "no {row} in\n{tables}");
+    }
 }
 
 #[test]
