@@ -43,6 +43,7 @@ fn every_descriptor_is_valid_and_an_unbuilt_checkout_is_named() {
     for name in [
         "held-out",
         "development",
+        "learning",
         "providers",
         "strength",
         "models",
