@@ -49,6 +49,9 @@ impl Demo {
     fn start(&self, is_correct: bool) -> (Running, String) {
         let flag = format!("-Dforecast.correct={is_correct}");
         let process = Running::start(Command::new("java").args([
+            // The optimising compiler would cost more than it saves in so short a life.
+            "-XX:TieredStopAtLevel=1",
+            "-XX:+UseSerialGC",
             &flag,
             "-cp",
             &self.class_path,

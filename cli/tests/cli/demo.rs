@@ -12,10 +12,10 @@ use crate::binary::{exits, in_repository, tecton};
 const NEEDS_A_SEEDED_ID: &str = "java.lang.NullPointerException at forecast.Outlooks.sensorBias";
 const SENSOR: &str = "/stations/{stationId}/sensors/{sensorId}";
 
-fn demo(folder: &TempDir, options: &[&str]) -> (Run, PathBuf) {
+fn demo(folder: &TempDir) -> (Run, PathBuf) {
     let mut demo = tecton();
     demo.current_dir(folder).env_remove("OPENAI_API_KEY");
-    let printed = exits(0, demo.arg("demo").args(options)).stdout;
+    let printed = exits(0, demo.args(["demo", "--repeats=1"])).stdout;
     let last = printed.lines().last().unwrap();
     let page = folder.path().join(last.strip_prefix("Report: ").unwrap());
     let run = tecton_coordinator::load(&folder.path().join("runs/demo")).unwrap();
@@ -98,7 +98,7 @@ fn assert_the_frozen_suite_works_on_another_instance(folder: &TempDir) {
 #[test]
 fn mock_data_finds_the_seeded_fault_learning_reaches_sensors_and_a_second_start_keeps_edits() {
     let folder = TempDir::new().unwrap();
-    let (run, page) = demo(&folder, &["--repeats=1"]);
+    let (run, page) = demo(&folder);
     let arms: Vec<&str> = run.arms.iter().map(|arm| arm.name.as_str()).collect();
     assert_eq!(arms, ["random", "llm", "llm+mock", "learn"]);
     assert_learning_is_counted(&folder.path().join("runs/demo"));
@@ -121,7 +121,7 @@ fn mock_data_finds_the_seeded_fault_learning_reaches_sensors_and_a_second_start_
     let experiment = folder.path().join("runs/demo/bench-suites/demo.toml");
     let edited = fs::read_to_string(&experiment).unwrap() + "# A note.\n";
     fs::write(&experiment, &edited).unwrap();
-    assert_eq!(demo(&folder, &["--repeats=1"]).0.trials, run.trials);
+    assert_eq!(demo(&folder).0.trials, run.trials);
     assert_eq!(fs::read_to_string(experiment).unwrap(), edited);
 }
 
@@ -129,8 +129,13 @@ fn mock_data_finds_the_seeded_fault_learning_reaches_sensors_and_a_second_start_
 #[ignore = "needs Chromium, and a Docker engine with the image of scripts/jre-image"]
 fn needs_docker_needs_browser_it_runs_in_containers_and_its_page_opens() {
     let folder = TempDir::new().unwrap();
-    let (run, page) = demo(&folder, &["--repeats=1", "--runtime=docker"]);
+    let options = ["demo", "--arm=llm+mock", "--runtime=docker", "--out=out"];
+    exits(0, tecton().current_dir(&folder).args(options));
+    let run = tecton_coordinator::load(&folder.path().join("out")).unwrap();
     assert_eq!(run.runtime, "docker");
+    let faults = &run.trials[0].figures().unwrap().faults;
+    assert!(faults.iter().any(|fault| fault.cause == NEEDS_A_SEEDED_ID));
+    let page = folder.path().join("out/report/index.html");
     exits(
         0,
         Command::new(in_repository("scripts/check-page")).arg(page),
