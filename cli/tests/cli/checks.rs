@@ -90,7 +90,7 @@ impl Demo {
 }
 
 #[test]
-fn each_check_finds_its_planted_fault_and_accepted_faults_do_not_fail_a_run() {
+fn each_check_finds_its_planted_fault_and_none_that_is_accepted_or_mended() {
     let demo = Demo::build();
     let printed = demo.test(1, false, "--rounds 5 --out out");
     let findings = check::read(&demo.folder.path().join("out/faults.json")).unwrap();
@@ -122,14 +122,11 @@ fn each_check_finds_its_planted_fault_and_accepted_faults_do_not_fail_a_run() {
         &demo.test(1, false, "--knowledge out/knowledge.json --max-faults 1"),
         "faults      1\n",
     );
-}
 
-#[test]
-fn a_correct_build_has_no_fault() {
-    has(
-        &Demo::build().test(0, true, "--rounds 5"),
-        "faults      0\n",
-    );
+    // Starting from the knowledge, one round already reaches every operation that five did.
+    let printed = demo.test(0, true, "--knowledge out/knowledge.json --rounds 1");
+    has(&printed, "13 with a 2xx");
+    has(&printed, "faults      0\n");
 }
 
 #[test]

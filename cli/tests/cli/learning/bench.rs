@@ -61,7 +61,7 @@ fn a_run_that_is_killed_after_a_round_repeats_none() {
 #[test]
 fn what_was_learned_is_replayed_sharded_and_compared() {
     let tracker = Tracker::new();
-    set(&tracker, "");
+    set(&tracker, "learn_rounds = 4");
     let learned = run(&tracker, "learned");
     assert_eq!((learned.ops_2xx(), learned.faults.len()), (9, 1));
     let printed = exits(
