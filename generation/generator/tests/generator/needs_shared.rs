@@ -42,11 +42,9 @@ pub fn real_specs() -> Vec<PathBuf> {
 #[ignore = "needs the shared folder"]
 fn every_operation_of_every_real_spec_has_a_valid_test() {
     assert_eq!(real_specs().len(), 36);
-    let mut options = Options::default();
-    options.budget = 20;
     for path in real_specs() {
         let spec = Spec::load(&path).unwrap();
-        let suite = random(&spec, &options);
+        let suite = random(&spec, &Options::default());
         let tested = BTreeSet::from_iter(
             suite
                 .tests
