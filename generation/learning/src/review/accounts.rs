@@ -17,38 +17,30 @@ const REFUSING_OPERATIONS: usize = 3;
 pub(super) fn find(learner: &mut Learner, results: &mut Vec<Result>) {
     for user in learner.users().into_iter().flatten() {
         let is_own = |it: &Result| it.request.user.as_ref() == Some(&user);
+        let is_refused = |it: &Result| is_own(it) && it.response.status == 401;
+        let public = forms(results, |it| it.request.user.is_none() && it.is_success());
+        let ever_refusing = forms(results, is_refused);
+        // A public operation that never refuses the user, such as an error page, may not look at
+        // logins at all.
+        let checks_login = |form| !public.contains(&form) || ever_refusing.contains(&form);
         // A request that is too broken to be read is refused before its login is looked at.
-        let is_let_in = |it: &Result| is_own(it) && (it.is_success() || it.response.status == 403);
+        let is_let_in = |it: &Result| {
+            is_own(it) && checks_login(it.form) && (it.is_success() || it.response.status == 403)
+        };
         let Some(first) = results.iter().position(is_let_in) else {
             continue;
         };
-        let refusals = results[..first]
-            .iter()
-            .filter(|it| is_own(it) && it.response.status == 401);
-        let refusing = HashSet::<_>::from_iter(refusals.map(|it| it.form));
+        let refusing = forms(&results[..first], is_refused);
+        let letting_in = forms(&results[first..], is_let_in);
         // An operation that takes a request with no login refuses a login only if it is wrong.
-        let is_public = |form: usize| {
-            results
-                .iter()
-                .any(|it| it.form == form && it.request.user.is_none() && it.is_success())
-        };
-        let lets_in_later = |form: usize| {
-            results[first..]
-                .iter()
-                .any(|it| it.form == form && is_let_in(it))
-        };
-        let is_telling = refusing
-            .iter()
-            .any(|&it| is_public(it) || lets_in_later(it));
+        let is_telling = !refusing.is_disjoint(&public) || !refusing.is_disjoint(&letting_in);
         if refusing.len() < REFUSING_OPERATIONS
             || !is_telling
             || learner.knowledge.accounts.contains_key(&user)
         {
             continue;
         }
-        let last_refusal = results[..first]
-            .iter()
-            .rposition(|it| is_own(it) && it.response.status == 401);
+        let last_refusal = results[..first].iter().rposition(is_refused);
         let mut writes = results[last_refusal.unwrap_or(0)..first].iter();
         let is_cause = |it: &&Result| {
             it.is_success() && !it.exchange.test.is_read() && it.request.needs().is_empty()
@@ -68,4 +60,10 @@ pub(super) fn find(learner: &mut Learner, results: &mut Vec<Result>) {
             }
         }
     }
+}
+
+/// The operations that have such a result.
+fn forms(results: &[Result], is_such: impl Fn(&Result) -> bool) -> HashSet<usize> {
+    let such = results.iter().filter(|it| is_such(it));
+    such.map(|it| it.form).collect()
 }

@@ -119,6 +119,23 @@ fn the_request_that_makes_an_account_comes_before_all_that_its_user_sends() {
 }
 
 #[test]
+fn an_operation_that_ignores_logins_does_not_hide_what_makes_an_account() {
+    let reads = ["/about", "/b", "/c", "/e"].map(|it| (it, json!({"get": {}})));
+    let writes = ["/install", "/d"].map(|it| (it, json!({"post": {}})));
+    let knowledge = learned(Value::from_iter(reads.into_iter().chain(writes)), |_| {
+        let mut has_account = false;
+        move |test: &Test| {
+            let installs = test.user == User::Nobody && test.target == "/install";
+            has_account |= installs;
+            let is_logged_in = has_account && test.user != User::Nobody;
+            let is_allowed = installs || is_logged_in || test.operation == "GET /about";
+            (if is_allowed { 200 } else { 401 }, json!({}))
+        }
+    });
+    assert_eq!(knowledge.accounts["ann"], "install");
+}
+
+#[test]
 fn rounds_give_way_to_a_slow_frozen_suite_but_keep_half_their_time() {
     let query = json!([{"name": "q", "in": "query", "schema": {"type": "string"}}]);
     let spec = spec(json!({"/a": {"get": {"parameters": query}}}));
