@@ -82,7 +82,7 @@ rest-scs,learn,ok,1000,200,700,700,10,10,10,5,1
     let mut script = Command::new(in_repository("scripts/leaderboard"));
     let tables = exits(0, script.arg(folder.path())).stdout;
     for row in [
-        "| learn | 2 | 1 | 82.5 | 1 of 1 | 0 | 3 | 30 | 120 |",
+        "| learn | 2 | 1 | 82.5 | 1 of 1 | +0.5 | 0 | 3 | 30 | 120 |",
         "| rest-ncs | 5.1 | 94.5 | 95.0 (90.0) |",
         "| rest-scs | 20.0 |  | 70.0 (70.0) |",
     ] {
