@@ -75,11 +75,15 @@ pub(crate) fn sounds_harmful(form: &Form) -> bool {
         "me", "self", "account", "session", "token", "current", "profile", "user",
     ]
     .contains(&&*last);
-    let sets_login = matches!(method, Method::Put | Method::Patch)
-        && (form.slots.iter()).any(|it| it.pointer.starts_with("/body/") && it.name.is_secret());
     says(&["logout", "logoff", "signout", "shutdown"])
         || !method.is_read() && says(&["password", "revoke", "restart"])
-        || (method == Method::Delete || sets_login)
+        || (method == Method::Delete || changes_secret(form))
             && is_own_account
             && !operation.path.contains('{')
+}
+
+/// Whether an operation can replace a password, or some other secret, of a thing that exists.
+pub(crate) fn changes_secret(form: &Form) -> bool {
+    matches!(form.operation.http_method(), Method::Put | Method::Patch)
+        && (form.slots.iter()).any(|it| it.pointer.starts_with("/body/") && it.name.is_secret())
 }

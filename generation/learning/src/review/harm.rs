@@ -3,12 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use tecton_suite::exchanges::Observation;
-use tecton_suite::{Exchange, User};
+use tecton_suite::{Exchange, Method, User};
 
 use crate::Learner;
 use crate::knowledge::Access;
 use crate::learner::Round;
-use crate::phase::Phase;
+use crate::phase::{self, Phase};
 
 /// A user has lost its login once this many requests in a row get a 401 from operations that had
 /// accepted it before.
@@ -58,28 +58,14 @@ pub(super) fn find<'a>(
         is_crash || exchanges[at].1.restarted || refusals.get(user).is_some_and(|it| it.0 == at)
     };
     for (end, user, is_crash) in harmed.into_iter().filter(is_lost) {
-        if !is_crash && !exchanges[end].1.restarted {
+        // A request that got no answer is not kept, which is enough.
+        if is_crash {
+            continue;
+        }
+        if !exchanges[end].1.restarted {
             unsound.extend((end..exchanges.len()).filter(|&it| exchanges[it].0.test.user == *user));
         }
-        // A request that got no answer is not kept, which is enough. Otherwise the last success of
-        // that user, or the last write of any, is to blame.
-        let suspects = exchanges[..end]
-            .iter()
-            .map(|(it, _)| it)
-            .rev()
-            .filter(|it| !is_crash && it.is_success());
-        let mut suspects = suspects.filter(|it| {
-            it.test.user == *user && !exchanges[end].1.restarted || !it.test.is_read()
-        });
-        let is_own = |it: &Exchange| {
-            round
-                .entries
-                .get(&it.test.id)
-                .is_none_or(|it| it.phase == Phase::Own)
-                && it.test.user != *user
-        };
-        let blamed = suspects
-            .find(|it| !is_own(it))
+        let blamed = culprit(learner, round, exchanges, end, user)
             .and_then(|it| learner.knowledge.operations.get_mut(&it.test.operation));
         if let Some(known) = blamed.filter(|it| learner.settings.learn_harm && !it.harmful) {
             known.harmful = true;
@@ -98,4 +84,35 @@ pub(super) fn find<'a>(
     sound
         .map(|(_, (exchange, seen))| (exchange, *seen))
         .collect()
+}
+
+/// The request that most likely ended the login that `user` was found to have lost at `end`.
+fn culprit<'a>(
+    learner: &Learner,
+    round: &Round,
+    exchanges: &'a [(Exchange, Observation)],
+    end: usize,
+    user: &User,
+) -> Option<&'a Exchange> {
+    let started = exchanges[..end].iter().rposition(|it| it.1.restarted);
+    let on_this_instance = exchanges[started.unwrap_or(0)..end].iter().map(|it| &it.0);
+    let is_own = |it: &Exchange| {
+        (round.entries.get(&it.test.id)).is_none_or(|entry| entry.phase == Phase::Own)
+    };
+    let mut suspects = (on_this_instance.rev())
+        .filter(|it| it.is_success() && (it.test.user == *user || !is_own(it)));
+    if !exchanges[end].1.restarted {
+        // The refusals began at once, and even a GET can log its user out.
+        return suspects.find(|it| it.test.user == *user || !it.test.is_read());
+    }
+    // Logging in again has failed. A token outlives its password, so the cause may lie far back.
+    let could_end_a_login = |it: &&Exchange| {
+        let known = learner.knowledge.operations.get_full(&it.test.operation);
+        it.test.http_method() == Some(Method::Delete) && !is_own(it)
+            || known.is_some_and(|(index, _, known)| {
+                known.harmful || phase::changes_secret(&learner.forms[index])
+            })
+    };
+    let mut writes = suspects.filter(|it| !it.test.is_read());
+    (writes.clone().find(could_end_a_login)).or_else(|| writes.next())
 }

@@ -4,9 +4,13 @@ use serde_json::{Value, json};
 use tecton_generator::{Options, Pool, Spec};
 use tecton_input::Source;
 use tecton_suite::exchange::Response;
+use tecton_suite::exchanges::Observation;
 use tecton_suite::{Exchange, Test, User};
 
 use crate::{Instances, Knowledge, Learner, Learning};
+
+/// The answer of a service that a worker had to restart for this request.
+const RESTARTED: &str = "restarted";
 
 fn spec(paths: Value) -> Spec {
     let spec = json!({"openapi": "3.0.3", "paths": paths}).to_string();
@@ -35,6 +39,8 @@ fn learned<S: FnMut(&Test) -> (u16, Value)>(
         let steps = round.annotations.setup.steps.values().map(|it| &it.request);
         let exchanges = Vec::from_iter(steps.chain(&round.suite.tests).map(|test| {
             let (status, body) = answer(test);
+            let mut seen = Observation::default();
+            seen.restarted = body == RESTARTED;
             let response = Response {
                 status,
                 headers: Default::default(),
@@ -49,7 +55,7 @@ fn learned<S: FnMut(&Test) -> (u16, Value)>(
                 error: None,
                 log: None,
             };
-            (exchange, Default::default())
+            (exchange, seen)
         }));
         learner.learn(round, &exchanges, 1.0);
     }
@@ -97,6 +103,36 @@ fn an_operation_after_which_a_login_is_refused_is_harmful_whatever_its_name() {
         ["POST /leave"]
     );
     assert!(!knowledge.operations["POST /e"].accepted.is_empty());
+}
+
+#[test]
+fn a_login_that_fails_much_later_is_blamed_on_the_change_of_password_alone() {
+    let put = |field: &str| {
+        let schema = json!({"required": [field], "properties": {field: {"type": "string"}}});
+        json!({"put": {"requestBody": {"content": {"application/json": {"schema": schema}}}}})
+    };
+    let paths = json!({"/owner": put("password"), "/motto": put("text"), "/title": put("text")});
+    let knowledge = learned(paths, |_| {
+        let (mut is_changed, mut has_written_since) = (false, false);
+        move |test: &Test| {
+            // The token still holds, until this operation makes the worker log in again.
+            if has_written_since && test.operation == "PUT /title" {
+                (is_changed, has_written_since) = (false, false);
+                return (200, json!(RESTARTED));
+            }
+            if test.user == User::Nobody {
+                return (401, json!({}));
+            }
+            is_changed |= test.operation == "PUT /owner";
+            has_written_since = is_changed && test.operation == "PUT /motto";
+            (200, json!({}))
+        }
+    });
+    let harmful = knowledge.operations.iter().filter(|(_, it)| it.harmful);
+    assert_eq!(
+        Vec::from_iter(harmful.map(|(name, _)| name)),
+        ["PUT /owner"]
+    );
 }
 
 #[test]
