@@ -85,6 +85,7 @@ rest-scs,learn,ok,1000,200,700,700,10,10,10,5,1
         "| learn | 2 | 1 | 82.5 | 1 of 1 | +0.5 | 0 | 3 | 30 | 120 |",
         "| rest-ncs | 5.1 | 94.5 | 95.0 (90.0) |",
         "| rest-scs | 20.0 |  | 70.0 (70.0) |",
+        "| rest-ncs | 2 |",
     ] {
         assert!(tables.contains(row), "no {row} in\n{tables}");
     }
