@@ -30,7 +30,7 @@ pub struct Learning {
     pub learn_setup: bool,
     /// Learns which operations harm the run, and sends those last.
     pub learn_harm: bool,
-    /// Gives more requests to operations that showed something new.
+    /// Gives more requests to operations that showed something new. Off by default.
     pub learn_budget: bool,
     /// Counts newly covered code as something new, where coverage is measured.
     pub learn_probes: bool,
@@ -50,7 +50,7 @@ impl Default for Learning {
             learn_values: true,
             learn_setup: true,
             learn_harm: true,
-            learn_budget: true,
+            learn_budget: false,
             learn_probes: true,
             learn_model: true,
         }
